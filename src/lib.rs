@@ -1,0 +1,9 @@
+//! Rollbook makes a Google Workspace domain match a spreadsheet, and backs the domain up to CSV.
+//!
+//! The interface is the command line. `docs/architecture.md` describes the modules.
+#![forbid(unsafe_code)]
+
+mod cli;
+mod sandbox;
+
+pub use cli::main;
