@@ -4,6 +4,10 @@
 #![forbid(unsafe_code)]
 
 mod cli;
+mod input;
+mod model;
+mod output;
+mod platform;
 mod sandbox;
 
 pub use cli::main;

@@ -1,0 +1,146 @@
+//! Email addresses, and when two spellings mean one person.
+
+use std::{borrow::Cow, fmt, sync::Arc};
+
+use serde::{Deserialize, Serialize};
+
+/// A lower-case address, a bare name that still awaits its domain, or `*`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Address(Arc<str>);
+
+impl Address {
+    /// Takes the text on trust: for what a server or our own files say.
+    pub fn new(text: &str) -> Self {
+        let text = text.trim();
+        if text.bytes().any(|byte| byte.is_ascii_uppercase() || !byte.is_ascii()) {
+            Self(text.to_lowercase().into())
+        } else {
+            Self(text.into())
+        }
+    }
+
+    /// Checks the shape that every mail address has. The error says what is wrong.
+    pub fn parse(text: &str) -> Result<Self, &'static str> {
+        let address = Self::new(text);
+        let forbidden = |c: char| c.is_whitespace() || c.is_control() || "<>(),;:\"\\[]".contains(c);
+        if address.0.contains(forbidden) {
+            return Err("an address has no spaces, brackets, commas, colons or quotes");
+        }
+        if address.local().is_empty() {
+            return Err("the name before the @ is missing");
+        }
+        if address.local().contains('@') {
+            return Err("an address has one @");
+        }
+        // A URL path would resolve such a name to its parent.
+        if address.local().chars().all(|c| c == '.') {
+            return Err("the name before the @ is only dots");
+        }
+        let bad_label =
+            |label: &str| label.is_empty() || label.contains(|c: char| !c.is_alphanumeric() && !"-_".contains(c));
+        match address.domain() {
+            Some(domain) if !domain.contains('.') || domain.split('.').any(bad_label) => {
+                Err("the part after the @ is not a domain name")
+            }
+            _ => Ok(address),
+        }
+    }
+
+    /// Why Google would refuse this as the name of a new user, alias or group.
+    pub fn name_fault(&self) -> Option<&'static str> {
+        let local = self.local();
+        if !local.chars().all(Self::allows_in_name) {
+            Some("a name holds only a-z, 0-9, dashes, underscores, apostrophes and dots")
+        } else if local.starts_with('.') || local.ends_with('.') || local.contains("..") {
+            Some("a dot cannot come first, last or twice in a row")
+        } else if local.len() > Self::MAX_NAME {
+            Some("a name has at most 64 characters")
+        } else {
+            None
+        }
+    }
+
+    pub const MAX_NAME: usize = 64;
+
+    pub fn allows_in_name(c: char) -> bool {
+        c.is_ascii_lowercase() || c.is_ascii_digit() || "-_'.".contains(c)
+    }
+
+    /// Google keeps these names from users and aliases.
+    pub fn is_reserved(&self) -> bool {
+        matches!(self.local(), "abuse" | "postmaster")
+    }
+
+    /// The member that stands for everyone in the organisation.
+    pub fn everyone() -> Self {
+        Self("*".into())
+    }
+
+    pub fn is_everyone(&self) -> bool {
+        &*self.0 == "*"
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    pub fn local(&self) -> &str {
+        self.0.rsplit_once('@').map_or(&self.0, |(local, _)| local)
+    }
+
+    pub fn domain(&self) -> Option<&str> {
+        self.0.rsplit_once('@').map(|(_, domain)| domain)
+    }
+
+    /// The same name at another domain.
+    pub fn at(&self, domain: &str) -> Self {
+        Self::new(&format!("{}@{domain}", self.local()))
+    }
+
+    /// A bare name gets `@domain`; anything else stays.
+    pub fn or_at(&self, domain: &str) -> Self {
+        if self.domain().is_none() && !self.is_everyone() { self.at(domain) } else { self.clone() }
+    }
+
+    pub fn is_gmail(&self) -> bool {
+        matches!(self.domain(), Some("gmail.com" | "googlemail.com"))
+    }
+
+    /// Equal for spellings of one mailbox. Dots count everywhere but in Gmail.
+    pub fn mailbox(&self) -> Cow<'_, Self> {
+        if self.is_gmail() {
+            Cow::Owned(Self::new(&format!("{}@gmail.com", self.local().replace('.', ""))))
+        } else {
+            Cow::Borrowed(self)
+        }
+    }
+}
+
+impl fmt::Display for Address {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn dots_count_everywhere_but_in_gmail() {
+        let same = |a: &str, b: &str| Address::new(a).mailbox() == Address::new(b).mailbox();
+        assert!(same("Kit.Marsh@googlemail.com", "kitmarsh@gmail.com"));
+        assert!(!same("kit.marsh@example.com", "kitmarsh@example.com"));
+    }
+
+    #[test]
+    fn malformed_addresses_are_refused() {
+        for text in ["ana ruiz@example.com", "@example.com", "a@b@example.com", "ana@example", "ana@exa..com", ".."] {
+            assert!(Address::parse(text).is_err(), "{text}");
+        }
+        for text in ["o'neil@example.com", "kit+news@other.test", "ana"] {
+            assert!(Address::parse(text).is_ok(), "{text}");
+        }
+    }
+}

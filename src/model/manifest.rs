@@ -1,0 +1,37 @@
+//! `manifest.json`: what an export folder holds.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+pub const MANIFEST_FILE: &str = "manifest.json";
+pub const EXPORT_FORMAT: u32 = 1;
+
+/// A subfolder that holds a finished export whose files are being moved into place. While it
+/// exists, a file in it replaces the one of the same name beside it.
+pub const PENDING_EXPORT_DIR: &str = ".rollbook-ready";
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Manifest {
+    pub format_version: u32,
+    pub domain: String,
+    /// RFC 3339.
+    pub time: String,
+    /// `directory` or `provisioning`.
+    pub api: String,
+    /// Whether cells were written without formula protection.
+    pub raw: bool,
+    /// The flags that narrowed the export (`only`, `org_unit`, `group`), with their values.
+    pub narrowed: BTreeMap<String, Vec<String>>,
+    /// By file name.
+    pub files: BTreeMap<String, FileEntry>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct FileEntry {
+    pub rows: usize,
+    /// Of the file's bytes, in hex.
+    pub sha256: String,
+    /// Columns that were not read, and so are not in the file.
+    pub columns_left_out: Vec<String>,
+}

@@ -1,0 +1,290 @@
+//! What the input files ask for: one record for each row.
+
+use std::fmt;
+
+use secrecy::SecretString;
+use serde::{Deserialize, Serialize};
+
+use super::{Address, Field, Role, Schema, Values};
+
+/// The kind of a file, and of its rows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Kind {
+    Users,
+    Aliases,
+    Groups,
+    Members,
+    OrgUnits,
+    Schemas,
+}
+
+impl Kind {
+    pub const ALL: [Kind; 6] = [Self::Users, Self::Aliases, Self::Groups, Self::Members, Self::OrgUnits, Self::Schemas];
+
+    /// As in `--kind`, `--only` and an export's file names.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Users => "users",
+            Self::Aliases => "aliases",
+            Self::Groups => "groups",
+            Self::Members => "members",
+            Self::OrgUnits => "org_units",
+            Self::Schemas => "schemas",
+        }
+    }
+
+    /// As in the `kind` column of results.
+    pub fn singular(self) -> &'static str {
+        match self {
+            Self::Users => "user",
+            Self::Aliases => "alias",
+            Self::Groups => "group",
+            Self::Members => "member",
+            Self::OrgUnits => "org_unit",
+            Self::Schemas => "schema",
+        }
+    }
+}
+
+impl std::str::FromStr for Kind {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let word = text.trim().to_lowercase().replace('-', "_");
+        let found = Self::ALL.into_iter().find(|kind| word == kind.name() || word == kind.singular());
+        found.ok_or_else(|| format!("use one of {}", Self::ALL.map(Kind::name).join(", ")))
+    }
+}
+
+/// The `action` column. The last four are for users only.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Action {
+    /// Blank: create or update, as needed.
+    #[default]
+    Match,
+    Create,
+    Update,
+    Delete,
+    Suspend,
+    Unsuspend,
+    Undelete,
+    ResetPassword,
+}
+
+impl Action {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Match => "",
+            Self::Create => "create",
+            Self::Update => "update",
+            Self::Delete => "delete",
+            Self::Suspend => "suspend",
+            Self::Unsuspend => "unsuspend",
+            Self::Undelete => "undelete",
+            Self::ResetPassword => "reset-password",
+        }
+    }
+}
+
+/// What a row's layout says about the person.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Standing {
+    #[default]
+    Current,
+    /// Terminated or disabled: never created, and an existing account is suspended and otherwise left alone.
+    Left,
+    /// Shown as suspended by a read-only column: never created, and an existing account is updated as usual.
+    Dormant,
+    /// Not one of the organisation's people: nothing is done.
+    Guest,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum HashFunction {
+    Md5,
+    Sha1,
+    Crypt,
+}
+
+impl HashFunction {
+    /// As both APIs and the `hash_function` column spell it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Md5 => "MD5",
+            Self::Sha1 => "SHA-1",
+            Self::Crypt => "crypt",
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Password {
+    pub secret: SecretString,
+    /// If set, `secret` is a digest.
+    pub hash_function: Option<HashFunction>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct UserRecord {
+    /// `None` if the row has no address, or a malformed one.
+    pub email: Option<Address>,
+    /// What `--username` made of a row with no address: a valid name or address, not yet numbered.
+    pub username: Option<Address>,
+    /// Google's id, from a backup.
+    pub id: Option<Box<str>>,
+    pub standing: Standing,
+    pub values: Values,
+    /// Second and later values of a cell that lists several phones or addresses.
+    pub further: Vec<(Field, String)>,
+    pub password: Option<Password>,
+    pub new_email: Option<Address>,
+    pub aliases: Vec<Address>,
+    pub groups: Vec<Address>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct AliasRecord {
+    pub alias: Option<Address>,
+    /// May be blank when the alias is to be deleted.
+    pub holder: Option<Address>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct GroupRecord {
+    pub email: Option<Address>,
+    pub values: Values,
+    pub aliases: Vec<Address>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum MemberRef {
+    Address(Address),
+    /// The person of this users row, whose address may be still to generate.
+    Row(RowId),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct MemberRecord {
+    pub group: Option<Address>,
+    pub member: Option<MemberRef>,
+    /// `None` adds as a member and never demotes.
+    pub role: Option<Role>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct OrgUnitRecord {
+    /// In the form of [`super::org_unit::tidy`]; empty if missing.
+    pub path: String,
+    /// `None` leaves it alone.
+    pub description: Option<String>,
+}
+
+/// What one row says. In a row with faults, whatever could be read is still here, so that a sync
+/// can tell whom the row meant. In a row without faults, the keys are all present.
+#[derive(Clone, Debug)]
+pub enum Record {
+    User(Box<UserRecord>),
+    Alias(AliasRecord),
+    Group(Box<GroupRecord>),
+    Member(MemberRecord),
+    OrgUnit(Box<OrgUnitRecord>),
+    Schema(Box<Schema>),
+    /// A row that asks for nothing, such as a template's example.
+    Nothing {
+        key: Box<str>,
+        reason: Box<str>,
+    },
+}
+
+/// Why a row cannot be used.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fault {
+    /// As the file spells it.
+    pub column: Option<String>,
+    /// The value (never a password), what is wrong with it, and the remedy.
+    pub message: String,
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.column {
+            Some(column) => write!(f, "column {column}: {}", self.message),
+            None => f.write_str(&self.message),
+        }
+    }
+}
+
+/// An index into [`Desired::rows`].
+pub type RowId = usize;
+
+#[derive(Clone, Debug)]
+pub struct Row {
+    /// An index into [`Desired::sources`].
+    pub source: usize,
+    /// As the user's editor or spreadsheet numbers it.
+    pub line: u32,
+    pub action: Action,
+    pub record: Record,
+    pub faults: Vec<Fault>,
+}
+
+/// One table: a file, or a sheet of a workbook.
+#[derive(Clone, Debug)]
+pub struct Source {
+    /// The path as given, with the sheet's name for a workbook.
+    pub name: String,
+    pub kind: Kind,
+    /// Part of an export folder, in which a blank cell became an empty value.
+    pub backup: bool,
+    /// The text stops without a line end, so its last row may be cut short.
+    pub ends_abruptly: bool,
+}
+
+/// Everything that one import asks for, in input order.
+#[derive(Clone, Debug, Default)]
+pub struct Desired {
+    pub sources: Vec<Source>,
+    pub rows: Vec<Row>,
+}
+
+impl Desired {
+    /// `users.csv:14`.
+    pub fn place(&self, row: RowId) -> String {
+        let row = &self.rows[row];
+        format!("{}:{}", self.sources[row.source].name, row.line)
+    }
+
+    /// Replaces every address that names a user, alias, group or member.
+    pub fn rewrite_addresses(&mut self, mut rewrite: impl FnMut(&Address) -> Address) {
+        for row in &mut self.rows {
+            let mut each = |addresses: &mut dyn Iterator<Item = &mut Address>| {
+                addresses.for_each(|address| *address = rewrite(address));
+            };
+            match &mut row.record {
+                Record::User(user) => {
+                    let UserRecord { email, username, new_email, aliases, groups, values, .. } = &mut **user;
+                    each(&mut email.iter_mut().chain(username).chain(new_email).chain(aliases).chain(groups));
+                    // A backup may hold a name here, which is no address to complete.
+                    let written = values.text(&Field::Manager);
+                    if written.contains('@') || !written.is_empty() && !self.sources[row.source].backup {
+                        let manager = Address::new(written);
+                        let rewritten = rewrite(&manager);
+                        if rewritten != manager {
+                            values.set(Field::Manager, rewritten.as_str());
+                        }
+                    }
+                }
+                Record::Alias(alias) => each(&mut alias.alias.iter_mut().chain(&mut alias.holder)),
+                Record::Group(group) => each(&mut group.email.iter_mut().chain(&mut group.aliases)),
+                Record::Member(member) => {
+                    each(&mut member.group.iter_mut());
+                    if let Some(MemberRef::Address(address)) = &mut member.member {
+                        *address = rewrite(address);
+                    }
+                }
+                Record::OrgUnit(_) | Record::Schema(_) | Record::Nothing { .. } => {}
+            }
+        }
+    }
+}

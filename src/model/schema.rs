@@ -1,0 +1,70 @@
+//! Definitions of custom user fields.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
+
+/// A custom schema. In `schemas.csv` the columns are `schema` and `definition`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Schema {
+    pub name: String,
+    /// Google's `displayName` and `fields`, without ids and etags.
+    pub definition: Map<String, Value>,
+}
+
+impl Schema {
+    pub fn fields(&self) -> impl Iterator<Item = &Value> {
+        self.definition.get("fields").and_then(Value::as_array).into_iter().flatten()
+    }
+
+    /// The definition of a field, whatever the case of `name`.
+    pub fn field(&self, name: &str) -> Option<&Value> {
+        self.fields().find(|field| Self::field_name(field).eq_ignore_ascii_case(name))
+    }
+
+    pub fn field_name(field: &Value) -> &str {
+        field["fieldName"].as_str().unwrap_or_default()
+    }
+
+    /// This schema plus the fields that only `existing` has: dropping a field would erase its values.
+    pub fn keeping_fields_of(&self, existing: &Schema) -> Schema {
+        let mut definition = existing.definition.clone();
+        definition.extend(self.definition.clone());
+        let kept = existing.fields().map(|field| self.field(Self::field_name(field)).unwrap_or(field));
+        let added = self.fields().filter(|field| existing.field(Self::field_name(field)).is_none());
+        definition.insert("fields".into(), kept.chain(added).cloned().collect());
+        Schema { name: existing.name.clone(), definition }
+    }
+
+    /// A cell as the JSON value that `field` takes. The error says what the field expects.
+    pub fn typed(field: &Value, text: &str) -> Result<Value, &'static str> {
+        if field["multiValued"] != true && field["multiValued"] != "true" {
+            return Self::single(field, text);
+        }
+        if let Ok(entries @ Value::Array(_)) = serde_json::from_str(text) {
+            return Ok(entries);
+        }
+        let entries = text.split(';').map(str::trim).filter(|part| !part.is_empty());
+        entries.map(|part| Ok(json!({"value": Self::single(field, part)?}))).collect()
+    }
+
+    fn single(field: &Value, text: &str) -> Result<Value, &'static str> {
+        match field["fieldType"].as_str().unwrap_or_default() {
+            "BOOL" => super::field::parse_flag(text).map(Value::Bool).ok_or("true or false"),
+            "INT64" => text.parse::<i64>().map(Value::from).map_err(|_| "a whole number"),
+            "DOUBLE" => text.parse().map(Value::Number).map_err(|_| "a number such as 1.5"),
+            _ => Ok(text.into()),
+        }
+    }
+
+    /// A stored custom value as a cell.
+    pub fn cell(value: &Value) -> String {
+        match value {
+            Value::Null => String::new(),
+            Value::String(text) => text.clone(),
+            Value::Array(entries) if entries.is_empty() => String::new(),
+            // 2.0 and 2 are one number, and servers differ in which they send.
+            Value::Number(number) => number.to_string().trim_end_matches(".0").to_owned(),
+            other => other.to_string(),
+        }
+    }
+}

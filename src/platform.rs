@@ -1,0 +1,56 @@
+//! Everything that differs between operating systems.
+
+use std::{
+    fs::{self, File, OpenOptions},
+    io::{self, Write},
+    path::Path,
+};
+
+/// Who may read a file that we write.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Access {
+    /// Whoever the user's defaults allow.
+    Usual,
+    /// Mode 0600. On Windows a file takes the permissions of its folder.
+    Private,
+}
+
+/// Creates or empties a file.
+pub fn create(path: &Path, access: Access) -> io::Result<File> {
+    let mut options = OpenOptions::new();
+    options.write(true).create(true).truncate(true);
+    if access == Access::Private {
+        // The mode applies to new files only.
+        match fs::remove_file(path) {
+            Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error),
+            _ => {}
+        }
+        #[cfg(unix)]
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    }
+    options.open(path)
+}
+
+/// Writes a file so that, whatever happens, it holds either its old content or all of the new.
+pub fn replace(path: &Path, content: &[u8], access: Access) -> io::Result<()> {
+    let mut draft = path.as_os_str().to_owned();
+    draft.push(".part");
+    let draft = Path::new(&draft);
+    let written = create(draft, access).and_then(|mut file| {
+        file.write_all(content)?;
+        file.sync_all()
+    });
+    if let Err(error) = written.and_then(|()| fs::rename(draft, path)) {
+        let _ = fs::remove_file(draft);
+        return Err(io::Error::new(error.kind(), format!("cannot write {}: {error}", path.display())));
+    }
+    path.parent().into_iter().for_each(sync_folder);
+    Ok(())
+}
+
+/// Makes the renames in a folder durable, where the system and the file system can.
+pub fn sync_folder(folder: &Path) {
+    if cfg!(unix) {
+        let _ = File::open(folder.join(".")).and_then(|folder| folder.sync_all());
+    }
+}
