@@ -1,1 +1,16 @@
-//! The files that Rollbook writes.
+//! The files that Rollbook writes, and the plan as a terminal shows it.
+
+mod export;
+mod html;
+mod report;
+mod results;
+mod sheet;
+mod slips;
+mod terminal;
+mod words;
+
+pub use export::{ExportFolder, ExportOptions};
+pub use report::{Report, write_report};
+pub use results::write_results;
+pub use slips::{Slip, write_slips};
+pub use terminal::{plan_text, printable};

@@ -1,0 +1,38 @@
+//! CSV that a spreadsheet opens correctly and does not run.
+
+use std::io::{self, Write};
+
+use crate::model::cell;
+
+/// Without it Excel takes UTF-8 for the local code page.
+const BYTE_ORDER_MARK: &str = "\u{feff}";
+
+pub struct Sheet<W: Write> {
+    writer: csv::Writer<W>,
+    raw: bool,
+    rows: usize,
+}
+
+impl<W: Write> Sheet<W> {
+    /// With `raw`, cells get no formula protection.
+    pub fn new(mut sink: W, header: &[impl AsRef<str>], raw: bool) -> io::Result<Self> {
+        sink.write_all(BYTE_ORDER_MARK.as_bytes())?;
+        let mut writer = csv::WriterBuilder::new().buffer_capacity(1 << 16).from_writer(sink);
+        writer.write_record(header.iter().map(AsRef::as_ref))?;
+        Ok(Self { writer, raw, rows: 0 })
+    }
+
+    pub fn row<'a>(&mut self, cells: impl IntoIterator<Item = &'a str>) -> io::Result<()> {
+        for text in cells {
+            let text = if self.raw { text.into() } else { cell::protect(text) };
+            self.writer.write_field(text.as_bytes())?;
+        }
+        self.rows += 1;
+        Ok(self.writer.write_record(None::<&[u8]>)?)
+    }
+
+    /// The sink, with everything written to it, and the number of rows below the header.
+    pub fn finish(self) -> io::Result<(W, usize)> {
+        Ok((self.writer.into_inner().map_err(|error| error.into_error())?, self.rows))
+    }
+}
