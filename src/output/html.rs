@@ -1,9 +1,19 @@
 //! What the HTML pages share: escaping, and a frame that lets nothing else load or run.
 
-use std::fmt::{self, Write};
+use std::{
+    fmt::{self, Write},
+    io,
+};
 
 use base64::{Engine, engine::general_purpose::STANDARD};
 use sha2::{Digest, Sha256};
+
+use super::terminal::is_unprintable;
+
+/// Whether a page must spell the character out, because it would show as nothing or reorder its neighbours.
+pub fn is_hidden(c: char) -> bool {
+    is_unprintable(c) && c != '\n'
+}
 
 /// Text to show as it is, in an element or a quoted attribute.
 pub struct Text<'a>(pub &'a str);
@@ -16,6 +26,7 @@ impl fmt::Display for Text<'_> {
             '>' => f.write_str("&gt;"),
             '"' => f.write_str("&quot;"),
             '\'' => f.write_str("&#39;"),
+            _ if is_hidden(c) => write!(f, "{}", c.escape_default()),
             _ => f.write_char(c),
         })
     }
@@ -26,8 +37,8 @@ pub fn page(
     title: &str,
     style: &str,
     script: Option<&str>,
-    body: impl FnOnce(&mut Vec<u8>) -> std::io::Result<()>,
-) -> std::io::Result<Vec<u8>> {
+    body: impl FnOnce(&mut Vec<u8>) -> io::Result<()>,
+) -> io::Result<Vec<u8>> {
     let mut page = format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src {}; script-src {}; \

@@ -44,7 +44,7 @@ pub fn plan_text(rows: &[ResultRow], most_rows: usize) -> String {
         ("! Unsuspensions", Attention::Unsuspension),
     ];
     for (title, wanted) in marked {
-        section(title, Style::new().yellow(), &|row| !row.status.is_problem() && attention(row) == Some(wanted));
+        section(title, Style::new().yellow(), &|row| attention(row) == Some(wanted));
     }
     section("Changes", Style::new(), &|row| is_change(row.status) && attention(row).is_none());
     section("Unchanged, with a note", Style::new(), &|row| row.status == Status::Unchanged && !row.detail.is_empty());

@@ -15,6 +15,11 @@ pub fn number(count: usize) -> String {
     text
 }
 
+/// `1 row`, `1,200 rows`.
+pub fn counted(count: usize, one: &str, many: &str) -> String {
+    format!("{} {}", number(count), if count == 1 { one } else { many })
+}
+
 /// `users.csv:14`, or nothing for a change that no row asked for.
 pub fn place(row: &ResultRow) -> Option<String> {
     row.line.map(|line| format!("{}:{line}", row.file))

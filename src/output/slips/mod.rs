@@ -10,7 +10,7 @@ use secrecy::{ExposeSecret, SecretString};
 
 use super::{
     html::{self, Text},
-    words::number,
+    words::counted,
 };
 use crate::platform::{self, Access};
 
@@ -49,15 +49,19 @@ fn section_order(a: &str, b: &str) -> Ordering {
 fn write_section(out: &mut Vec<u8>, slips: &[&Slip]) -> io::Result<()> {
     let section = slips.first().map_or("", |slip| &slip.section);
     let section = Text(if section == "/" { "" } else { section });
-    let count = if slips.len() == 1 { "1 slip".into() } else { format!("{} slips", number(slips.len())) };
+    let count = counted(slips.len(), "slip", "slips");
     writeln!(out, "<section><h2><bdi>{section}</bdi> <small>{count}</small></h2><div class=\"slips\">")?;
     for slip in slips {
-        let advice = if slip.must_change { "You will then choose a new password." } else { "Keep this slip safe." };
+        let advice = if slip.must_change {
+            "Sign in to Google, then choose a new password."
+        } else {
+            "Sign in to Google. Keep this slip safe."
+        };
         writeln!(
             out,
             "<article><h3><bdi>{}</bdi> <small><bdi>{section}</bdi></small></h3>\
              <dl><dt>Address</dt><dd class=\"email\">{}</dd><dt>Password</dt><dd class=\"password\">{}</dd></dl>\
-             <p>Sign in at accounts.google.com. {advice}</p></article>",
+             <p>{advice}</p></article>",
             Text(&slip.name),
             Text(&slip.email),
             Text(slip.password.expose_secret()),
