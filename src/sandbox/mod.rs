@@ -1,1 +1,117 @@
-//! A stand-in for Google.
+//! A stand-in for Google: a real HTTP server on loopback, with one domain behind both APIs.
+//!
+//! It uses nothing else in the crate, so that it and the back ends check each other.
+//! `docs/sandbox.md` describes its behaviour.
+
+mod auth;
+mod conditions;
+mod control;
+mod gateway;
+mod http;
+mod paging;
+mod provisioning;
+mod server;
+mod store;
+#[cfg(test)]
+mod tests;
+
+use std::net::{Ipv4Addr, TcpListener};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use anyhow::Context;
+
+pub use conditions::Conditions;
+use gateway::Gateway;
+use server::Server;
+use store::Store;
+
+/// How to start a sandbox.
+#[derive(Clone, Default)]
+pub struct Options {
+    /// 0 picks a free port.
+    pub port: u16,
+    /// The folder that keeps the domain between runs. `None` keeps it in memory.
+    pub state: Option<PathBuf>,
+    pub conditions: Conditions,
+}
+
+/// A running sandbox. Dropping it stops the server and saves the state.
+pub struct Sandbox {
+    gateway: Arc<Gateway>,
+    server: Server,
+}
+
+impl Sandbox {
+    pub fn start(options: Options) -> anyhow::Result<Sandbox> {
+        let store = match &options.state {
+            Some(dir) => Store::open(dir)?,
+            None => Store::in_memory(),
+        };
+        let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, options.port))
+            .with_context(|| format!("starting the sandbox on 127.0.0.1:{}", options.port))?;
+        let url = format!("http://{}", listener.local_addr()?);
+        let gateway = Arc::new(Gateway::new(url, store, options.conditions));
+        let server = Server::start(listener, Arc::clone(&gateway))?;
+        Ok(Sandbox { gateway, server })
+    }
+
+    /// The origin, such as `http://127.0.0.1:8080`.
+    pub fn url(&self) -> &str {
+        &self.gateway.url
+    }
+
+    /// Tells this domain from any other, whatever the port. A reset gives a new one.
+    pub fn id(&self) -> String {
+        self.gateway.store().id().to_owned()
+    }
+
+    pub fn first_domain(&self) -> Option<String> {
+        self.gateway.store().domains().first().cloned()
+    }
+
+    /// The ClientLogin password, for any admin address.
+    pub fn password(&self) -> &str {
+        &self.gateway.auth.password
+    }
+
+    /// The text of an `authorized_user` credentials file.
+    pub fn authorized_user(&self) -> String {
+        self.gateway.auth.authorized_user(self.url())
+    }
+}
+
+impl Drop for Sandbox {
+    fn drop(&mut self) {
+        self.server.stop();
+        self.gateway.store().close();
+    }
+}
+
+/// Forgets the domain kept in `dir`. Files that the sandbox did not write stay.
+pub fn reset(dir: &Path) -> anyhow::Result<()> {
+    store::disk::reset(dir)
+}
+
+/// One failed connection thread must not take the others with it, so poisoning is ignored.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// 32 random hex digits.
+fn random_hex() -> String {
+    let mut bytes = [0; 16];
+    if getrandom::fill(&mut bytes).is_err() {
+        fastrand::fill(&mut bytes);
+    }
+    hex::encode(bytes)
+}
+
+fn now_ms() -> i64 {
+    jiff::Timestamp::now().as_millisecond()
+}
+
+/// Google's time format: UTC with milliseconds.
+fn timestamp(ms: i64) -> String {
+    format!("{:.3}", jiff::Timestamp::from_millisecond(ms).unwrap_or_default())
+}

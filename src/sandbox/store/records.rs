@@ -1,0 +1,154 @@
+//! What the sandbox keeps. These types are the format on disk: see `disk::FORMAT`.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use super::password::Password;
+
+pub const ROOT_UNIT: &str = "id:03ph8a2z0000000";
+/// The member key that stands for every user of the organisation.
+pub const EVERYONE: &str = "*";
+pub const DEFAULT_QUOTA_MB: u64 = 25_600;
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+/// Addresses are in lower case, and times in milliseconds since 1970.
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct User {
+    pub id: String,
+    pub email: String,
+    pub given_name: String,
+    pub family_name: String,
+    pub password: Password,
+    /// The unit's id, so that moving a unit touches no user.
+    pub org_unit: String,
+    pub quota_mb: u64,
+    pub created: i64,
+    #[serde(skip_serializing_if = "is_default")]
+    pub aliases: Vec<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub suspended: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub archived: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub admin: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub change_password: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub ip_whitelisted: bool,
+    /// Left out of the global address list.
+    #[serde(skip_serializing_if = "is_default")]
+    pub unlisted: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub display_name: String,
+    /// Fields that only the Directory API has, under its names. None is empty.
+    #[serde(skip_serializing_if = "is_default")]
+    pub profile: Map<String, Value>,
+    /// Values by schema and field.
+    #[serde(skip_serializing_if = "is_default")]
+    pub custom: BTreeMap<String, Map<String, Value>>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub last_login: Option<i64>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub deleted: Option<i64>,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Group {
+    pub id: String,
+    pub email: String,
+    pub name: String,
+    pub description: String,
+    pub created: i64,
+    pub aliases: Vec<String>,
+    /// Only those that differ from the default, under their Groups Settings names.
+    pub settings: BTreeMap<String, String>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Role {
+    #[default]
+    Member,
+    Manager,
+    Owner,
+    /// On the Provisioning API's owner feed and not on its member feed.
+    OwnerOnly,
+}
+
+impl Role {
+    pub fn owns(self) -> bool {
+        matches!(self, Role::Owner | Role::OwnerOnly)
+    }
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "SCREAMING_SNAKE_CASE")]
+pub enum Delivery {
+    #[default]
+    AllMail,
+    Daily,
+    Digest,
+    Disabled,
+    None,
+}
+
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Membership {
+    pub role: Role,
+    #[serde(skip_serializing_if = "is_default")]
+    pub delivery: Delivery,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct OrgUnit {
+    pub id: String,
+    /// The parent's id; empty for the root.
+    pub parent: String,
+    pub name: String,
+    pub description: String,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Schema {
+    pub id: String,
+    pub name: String,
+    pub display_name: String,
+    pub fields: Vec<SchemaField>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct SchemaField {
+    pub name: String,
+    pub display_name: String,
+    pub kind: String,
+    pub multi_valued: bool,
+    pub indexed: bool,
+    pub read_access: String,
+    pub numeric_range: Option<Value>,
+}
+
+/// One change, and one line on disk. What follows from it, such as a deleted user
+/// leaving every group, is worked out when it is applied, so a line is atomic.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Event {
+    Domain(String),
+    User(Box<User>),
+    Group(Box<Group>),
+    GroupGone(String),
+    /// A group's id, and memberships to add or replace.
+    Members(String, Vec<(String, Membership)>),
+    MemberGone(String, String),
+    OrgUnit(OrgUnit),
+    OrgUnitGone(String),
+    Schema(Schema),
+    SchemaGone(String),
+}
