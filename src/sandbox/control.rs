@@ -13,12 +13,21 @@ pub fn answer(gateway: &Gateway, request: &Request, path: &[&str]) -> Response {
     let done = |()| json!({"ok": true});
     let result = match (request.method.as_str(), path) {
         ("GET", ["stats"]) => Ok(gateway.traffic.stats()),
-        ("POST", ["stats", "reset"]) => Ok(gateway.traffic.reset()).map(done),
-        ("POST", ["record"]) => Ok(gateway.traffic.start_recording()).map(done),
+        ("POST", ["stats", "reset"]) => {
+            gateway.traffic.reset();
+            Ok(done(()))
+        }
+        ("POST", ["record"]) => {
+            gateway.traffic.start_recording();
+            Ok(done(()))
+        }
         ("GET", ["requests"]) => Ok(gateway.traffic.recorded()),
         ("GET", ["state"]) => Ok(gateway.store().dump()),
         ("POST", ["conditions"]) => body(request).map(|new| gateway.set_conditions(new)).map(done),
-        ("POST", ["expire-tokens"]) => Ok(gateway.auth.expire_tokens()).map(done),
+        ("POST", ["expire-tokens"]) => {
+            gateway.auth.expire_tokens();
+            Ok(done(()))
+        }
         ("POST", ["sign-in"]) => body(request).map(|attempt| sign_in(gateway, &attempt)),
         ("POST", ["check-password"]) => {
             body(request).map(|attempt| json!({"ok": verified(gateway, &attempt).is_some()}))

@@ -46,13 +46,11 @@ pub struct Request {
 }
 
 impl Request {
-    /// Parses the request line and headers, and says how many bytes they took.
-    pub fn parse_head(bytes: &[u8]) -> Option<(Request, usize)> {
+    /// Parses the request line and headers.
+    pub fn parse_head(bytes: &[u8]) -> Option<Request> {
         let mut headers = [httparse::EMPTY_HEADER; 100];
         let mut head = httparse::Request::new(&mut headers);
-        let httparse::Status::Complete(length) = head.parse(bytes).ok()? else {
-            return None;
-        };
+        head.parse(bytes).ok().filter(httparse::Status::is_complete)?;
         let target = head.path?;
         // Google's GData client puts the whole URL on the request line.
         let target = match target.strip_prefix("http://") {
@@ -75,7 +73,7 @@ impl Request {
             keep_alive: false,
         };
         request.keep_alive = head.version == Some(1) && !request.header_has("connection", "close");
-        Some((request, length))
+        Some(request)
     }
 
     /// Reads one request. `None` is a closed connection; `InvalidData` deserves a 400.
@@ -84,7 +82,7 @@ impl Request {
         if head.is_empty() {
             return Ok(None);
         }
-        let (mut request, _) = Request::parse_head(&head).ok_or_else(malformed)?;
+        let mut request = Request::parse_head(&head).ok_or_else(malformed)?;
         if request.header_has("expect", "100-continue") {
             output.write_all(b"HTTP/1.1 100 Continue\r\n\r\n")?;
         }
@@ -230,7 +228,6 @@ pub fn reason(status: u16) -> &'static str {
         404 => "Not Found",
         409 => "Conflict",
         412 => "Precondition Failed",
-        415 => "Unsupported Media Type",
         429 => "Too Many Requests",
         502 => "Bad Gateway",
         503 => "Service Unavailable",

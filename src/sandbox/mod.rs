@@ -6,6 +6,7 @@
 mod auth;
 mod conditions;
 mod control;
+mod directory;
 mod gateway;
 mod http;
 mod paging;
@@ -15,16 +16,18 @@ mod store;
 #[cfg(test)]
 mod tests;
 
+use std::fs;
+use std::io::Write;
 use std::net::{Ipv4Addr, TcpListener};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use anyhow::Context;
+use anyhow::{Context, bail};
 
 pub use conditions::Conditions;
 use gateway::Gateway;
 use server::Server;
-use store::Store;
+use store::{Refusal, Store, disk};
 
 /// How to start a sandbox.
 #[derive(Clone, Default)]
@@ -79,6 +82,31 @@ impl Sandbox {
     pub fn authorized_user(&self) -> String {
         self.gateway.auth.authorized_user(self.url())
     }
+
+    /// A bearer token that has every scope and never expires.
+    pub fn token(&self) -> &str {
+        &self.gateway.auth.lasting_token
+    }
+
+    /// Makes `name` one of the account's domains before any call has used it.
+    pub fn add_domain(&self, name: &str) -> anyhow::Result<()> {
+        match self.gateway.store().add_domain(&name.to_ascii_lowercase()) {
+            Ok(()) => Ok(()),
+            Err(Refusal::Disk) => bail!("cannot write the sandbox's state"),
+            Err(_) => bail!("{name:?} is not a domain name"),
+        }
+    }
+
+    /// Writes a service-account key and an `authorized_user` file into `dir`, and returns their paths.
+    pub fn write_credentials(&self, dir: &Path) -> anyhow::Result<(PathBuf, PathBuf)> {
+        let (key_file, user_file) = (dir.join(disk::SERVICE_ACCOUNT), dir.join(disk::AUTHORIZED_USER));
+        let key = self.gateway.auth.service_account.issue(self.url(), fs::read_to_string(&key_file).ok().as_deref())?;
+        for (path, text) in [(&key_file, key), (&user_file, self.authorized_user())] {
+            let written = disk::create_private(path).and_then(|mut file| file.write_all(text.as_bytes()));
+            written.with_context(|| format!("writing {}", path.display()))?;
+        }
+        Ok((key_file, user_file))
+    }
 }
 
 impl Drop for Sandbox {
@@ -90,7 +118,7 @@ impl Drop for Sandbox {
 
 /// Forgets the domain kept in `dir`. Files that the sandbox did not write stay.
 pub fn reset(dir: &Path) -> anyhow::Result<()> {
-    store::disk::reset(dir)
+    disk::reset(dir)
 }
 
 /// One failed connection thread must not take the others with it, so poisoning is ignored.

@@ -1,6 +1,8 @@
 //! The sandbox's credentials, and the tokens that it has handed out.
 
 mod client_login;
+mod oauth;
+mod service_account;
 
 use std::collections::HashMap;
 use std::sync::Mutex;
@@ -10,6 +12,9 @@ use aws_lc_rs::digest::{SHA256, digest};
 use serde_json::json;
 
 pub use client_login::client_login;
+use oauth::Consent;
+pub use oauth::{SCOPE_PREFIX, consent, token};
+use service_account::ServiceAccount;
 
 use super::{Conditions, lock, random_hex};
 
@@ -31,7 +36,10 @@ pub struct Auth {
     pub password: String,
     /// Has every scope and never expires, for tools that cannot renew a token here.
     pub lasting_token: String,
+    pub service_account: ServiceAccount,
     refresh_token: String,
+    /// By authorisation code, until that is exchanged.
+    consents: Mutex<HashMap<String, Consent>>,
     grants: Mutex<HashMap<String, Grant>>,
 }
 
@@ -43,6 +51,8 @@ impl Auth {
             password: format!("sandbox-{}", derive("password")),
             lasting_token: format!("sandbox-{}", derive("token")),
             refresh_token: format!("sandbox-{}", derive("refresh")),
+            service_account: ServiceAccount::default(),
+            consents: Mutex::default(),
             grants: Mutex::default(),
         }
     }

@@ -1,5 +1,6 @@
 //! What stands in front of the APIs: routing, authorisation, quotas, latency and faults.
 
+mod batch;
 mod faults;
 mod limits;
 mod traffic;
@@ -17,7 +18,7 @@ use super::auth::{self, Auth};
 use super::http::{Request, Response};
 use super::server::Stop;
 use super::store::Store;
-use super::{Conditions, control, lock, provisioning};
+use super::{Conditions, control, directory, lock, provisioning};
 
 /// What the gateway needs to know of an API.
 pub trait Api {
@@ -80,6 +81,11 @@ impl Gateway {
         match (request.method.as_str(), &path[..]) {
             _ if conditions.down => Some(Response::html(503, "Service Unavailable")),
             ("POST", ["accounts", "ClientLogin"]) => Some(auth::client_login(&self.auth, request, conditions)),
+            ("POST", ["token"]) => Some(auth::token(self, request, conditions)),
+            ("GET", ["o", "oauth2", "v2", "auth"]) => Some(auth::consent(self, request, conditions)),
+            ("POST", ["batch", path @ ..]) => self.batch(request, path, conditions),
+            (_, ["admin", "directory", "v1", ..]) => self.single(&directory::Directory, request, conditions),
+            (_, ["groups", "v1", ..]) => self.single(&directory::GroupsSettings, request, conditions),
             (_, ["a", "feeds", ..]) => self.single(&provisioning::Provisioning, request, conditions),
             _ => Some(Response::html(404, "Not Found")),
         }
