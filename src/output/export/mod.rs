@@ -23,6 +23,6 @@ pub struct ExportOptions {
     pub narrowed: BTreeMap<String, Vec<String>>,
 }
 
-pub fn file_name(kind: Kind) -> String {
+fn file_name(kind: Kind) -> String {
     format!("{}.csv", kind.name())
 }

@@ -18,7 +18,7 @@ use crate::{
 };
 
 /// Stands for every custom column in a manifest's `columns_left_out`.
-pub const CUSTOM_COLUMNS: &str = "custom.*";
+const CUSTOM_COLUMNS: &str = "custom.*";
 const READ_ONLY_COLUMNS: [&str; 3] = ["id", "created", "last_login"];
 
 /// Writes the files and their manifest into an empty folder, and waits until they are on disk.

@@ -3,7 +3,7 @@ use std::{collections::BTreeMap, fs, path::Path};
 use serde_json::json;
 
 use super::*;
-use crate::model::*;
+use crate::{input, model::*};
 
 fn address(name: &str) -> Address {
     Address::new(name).or_at("example.com")
@@ -105,11 +105,12 @@ fn what_was_not_read_is_left_out_and_named() {
 }
 
 #[test]
-fn raw_cells_are_not_protected() {
-    let dir = tempfile::tempdir().unwrap();
+fn raw_cells_are_not_protected_and_still_read_back() {
+    let (dir, domain) = (tempfile::tempdir().unwrap(), awkward_domain());
     let options = ExportOptions { raw: true, ..options(&Kind::ALL) };
-    assert!(ExportFolder::open(dir.path(), &Kind::ALL).unwrap().write(&awkward_domain(), &options).unwrap().raw);
+    ExportFolder::open(dir.path(), &Kind::ALL).unwrap().write(&domain, &options).unwrap();
     assert!(contents(dir.path())["users.csv"].contains(",=1+1,"));
+    assert_reads_as(dir.path(), &domain);
 }
 
 #[test]
@@ -192,5 +193,57 @@ fn an_export_killed_while_moving_is_finished() {
         order[..moved].iter().for_each(|name| fs::rename(pending.join(name), dir.path().join(name)).unwrap());
         drop(ExportFolder::open(dir.path(), &kinds).unwrap());
         assert_eq!(contents(dir.path()), expected);
+    }
+}
+
+/// [`awkward_domain`] as format 1 has it. Never edit it: a new format gets a new folder.
+const FORMAT_1: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/formats/export-1");
+
+/// Reads an export as `import` does, and holds every record against the domain.
+fn assert_reads_as(dir: &Path, domain: &Domain) {
+    let input = input::read(&[dir.to_owned()], &input::Options::default()).unwrap();
+    assert_eq!(input.warnings, Vec::<String>::new());
+    let assert_same = |read: &Values, held: &Values| {
+        for (field, _) in read.iter().chain(held.iter()) {
+            let read = read.get(field).map(|value| field.or_default(value));
+            assert_eq!(read, Some(field.or_default(held.text(field))), "{field}");
+        }
+    };
+    for row in &input.desired.rows {
+        assert_eq!(row.faults, []);
+        match row.record.clone() {
+            Record::User(user) => {
+                let held = &domain.users[&user.email.unwrap()];
+                assert_eq!(user.id.as_deref(), held.id.as_deref());
+                assert_same(&user.values, &held.values);
+            }
+            Record::Group(group) => assert_same(&group.values, &domain.groups[&group.email.unwrap()].values),
+            Record::Alias(alias) => assert_eq!(domain.holder_of(&alias.alias.unwrap()), alias.holder.as_ref()),
+            Record::Member(MemberRecord { group: Some(group), member: Some(MemberRef::Address(address)), role }) => {
+                assert!(domain.members_of(&group).contains(&Member { address, role: role.unwrap(), id: None }));
+            }
+            Record::OrgUnit(unit) => {
+                let unit = OrgUnit { path: unit.path, id: None, description: unit.description.unwrap() };
+                assert!(domain.org_units.as_ref().unwrap().contains(&unit), "{unit:?}");
+            }
+            Record::Schema(schema) => assert_eq!(domain.schemas, Some(vec![*schema])),
+            other => panic!("{other:?}"),
+        }
+    }
+    assert_eq!(input.desired.rows.len(), 13);
+}
+
+#[test]
+fn a_format_1_backup_gives_its_exact_values() {
+    assert_reads_as(FORMAT_1.as_ref(), &awkward_domain());
+}
+
+#[test]
+fn an_export_is_sorted_and_reads_back_exactly() {
+    let (dir, domain) = (tempfile::tempdir().unwrap(), awkward_domain());
+    export(dir.path(), &domain, &Kind::ALL).unwrap();
+    assert_reads_as(dir.path(), &domain);
+    for name in ["aliases.csv", "members.csv", "org_units.csv"] {
+        assert_eq!(contents(dir.path())[name], contents(FORMAT_1.as_ref())[name]);
     }
 }
