@@ -94,14 +94,17 @@ fn row_lines(row: &ResultRow) -> Vec<String> {
     };
     let colon = if detail.is_empty() { "" } else { ": " };
     let head = format!("  {} {} {key}{colon}{detail}", colour(row.status).apply_to(sign), row.kind.singular());
+    // A field such as `role in staff@example.com` is known by its last word.
     let is_told = |Difference { field, old, new }: &Difference| {
-        [field, old, new].iter().all(|text| row.detail.contains(text.as_str()))
+        [field.rsplit(' ').next().unwrap_or(field), old, new].iter().all(|text| row.detail.contains(text))
     };
-    let values = row.differences.iter().filter(|difference| !is_told(difference)).map(|difference| {
-        let Difference { field, old, new } = difference;
-        format!("      {}: \"{}\" -> \"{}\"", printable(field), printable(old), printable(new))
+    let untold = row.differences.iter().filter(|difference| !is_told(difference));
+    let values = untold.map(|Difference { field, old, new }| match row.status {
+        Status::Created if old.is_empty() => format!("{field}: \"{new}\""),
+        _ => format!("{field}: \"{old}\" -> \"{new}\""),
     });
-    [head].into_iter().chain(values).collect()
+    let values = values.collect::<Vec<_>>().join(", ");
+    [head].into_iter().chain((!values.is_empty()).then(|| format!("      {}", printable(&values)))).collect()
 }
 
 #[cfg(test)]

@@ -91,6 +91,21 @@ pub fn subject(row: &ResultRow) -> Cow<'_, str> {
     }
 }
 
+/// The row's detail, less the phrases that only repeat the old and new values shown beside it.
+pub fn detail(row: &ResultRow) -> Cow<'_, str> {
+    let mut detail = Cow::from(&row.detail);
+    for Difference { field, old, new } in row.differences.iter().filter(|_| row.status == Status::Updated) {
+        if let Some((before, after)) = detail.split_once(&format!("set {field} from \"{old}\" to \"{new}\"")) {
+            let rest = match after.strip_prefix(", ") {
+                Some(after) => [before, after].concat(),
+                None => [before.trim_end_matches(", "), after].concat(),
+            };
+            detail = rest.trim_start_matches("; ").to_owned().into();
+        }
+    }
+    detail
+}
+
 /// The field, the old value and the new: `Suspended`, `no`, `yes`.
 pub fn difference(Difference { field, old, new }: &Difference) -> [Cow<'_, str>; 3] {
     let is_flag = Field::named(field).is_some_and(|field| field.field_type() == FieldType::Flag);

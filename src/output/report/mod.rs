@@ -111,6 +111,15 @@ mod tests {
     }
 
     #[test]
+    fn a_change_is_told_once_and_its_note_is_kept() {
+        let detail = r#"set title from "a" to "b", suspend, set floor_name from "a" to "b"; a note"#;
+        let differences =
+            ["title", "floor_name"].map(|field| Difference { field: field.into(), old: "a".into(), new: "b".into() });
+        let row = ResultRow { differences: differences.into(), ..example_row("ana", Status::Updated, detail) };
+        assert_eq!(labels::detail(&row), "suspend; a note");
+    }
+
+    #[test]
     fn without_scripts_a_late_removal_and_a_late_failure_still_come_first() {
         let mut rows = vec![example_row("new@example.com", Status::Created, ""); 1200];
         rows.push(example_row("bad@example.com", Status::Failed, "add a last name"));

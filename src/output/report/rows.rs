@@ -108,8 +108,9 @@ fn write_row(out: &mut Vec<u8>, row: &ResultRow, is_plan: bool) -> io::Result<()
     write!(out, "</td><th scope=\"row\">{}<small>{}", Text(&labels::subject(row)), labels::kind(row.kind).one)?;
     row.org_unit.iter().try_for_each(|unit| write!(out, " in {}", Text(unit)))?;
     write!(out, "</small></th><td>")?;
-    if !row.detail.is_empty() {
-        write!(out, "<p>{}</p>", Text(&row.detail))?;
+    let detail = labels::detail(row);
+    if !detail.is_empty() {
+        write!(out, "<p>{}</p>", Text(&detail))?;
     }
     for [field, old, new] in row.differences.iter().map(labels::difference) {
         write!(out, "<p class=\"values\"><span>{}</span> ", Text(&field))?;
@@ -132,7 +133,7 @@ struct Packed<'a>(
     usize,
     Option<usize>,
     Cow<'a, str>,
-    &'a str,
+    Cow<'a, str>,
     Vec<[Cow<'a, str>; 3]>,
     &'a str,
     Option<u32>,
@@ -154,7 +155,7 @@ fn write_data(out: &mut Vec<u8>, rows: &[&ResultRow], is_plan: bool) -> io::Resu
             row.kind as usize,
             attention(row).map(|attention| attention as usize),
             labels::subject(row),
-            &row.detail,
+            labels::detail(row),
             row.differences.iter().map(labels::difference).collect(),
             &row.file,
             row.line,
