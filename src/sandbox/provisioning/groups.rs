@@ -40,9 +40,9 @@ pub fn containing<'a>(call: &'a Call, member: &str, nested: bool, start: &str) -
         return Err(Error::missing(&address));
     }
     let mut groups: Vec<_> = call.store.groups_of(&address, nested).into_values().collect();
-    groups.retain(|(group, _)| {
+    groups.retain(|(group, direct)| {
         let role = call.store.membership(&group.id, &address).map(|membership| membership.role);
-        role != Some(Role::OwnerOnly) && group.email.as_str() >= start && call.name(&group.email).is_some()
+        (!direct || role != Some(Role::OwnerOnly)) && group.email.as_str() >= start && call.name(&group.email).is_some()
     });
     Ok(groups)
 }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use super::{EVERYONE, Event, Group, Holder, Membership, Refusal, Store, address, from, short_id};
+use super::{EVERYONE, Event, Group, Holder, Membership, Refusal, Role, Store, address, from, short_id};
 use crate::sandbox::now_ms;
 
 impl Group {
@@ -69,12 +69,16 @@ impl Store {
     }
 
     /// The groups that `address` is in, by their address, each with whether it is in directly.
+    /// Owning a group without being a member nests nothing, so `nested` leaves that out.
     pub fn groups_of(&self, address: &str, nested: bool) -> BTreeMap<&str, (&Group, bool)> {
         let parents = |address: &str| {
             let ids = self.index.groups_of.get(address).into_iter().flatten();
-            ids.filter_map(|id| self.index.groups.get(id))
+            let only_owns = |id| self.membership(id, address).is_some_and(|found| found.role == Role::OwnerOnly);
+            let ids = ids.filter(|id| !nested || !only_owns(id));
+            ids.filter_map(|id| self.index.groups.get(id)).collect::<Vec<_>>()
         };
-        let mut found: BTreeMap<_, _> = parents(address).map(|group| (group.email.as_str(), (group, true))).collect();
+        let mut found: BTreeMap<_, _> =
+            parents(address).into_iter().map(|group| (group.email.as_str(), (group, true))).collect();
         let mut unvisited: Vec<&str> = found.keys().copied().filter(|_| nested).collect();
         while let Some(child) = unvisited.pop() {
             for group in parents(child) {
@@ -107,7 +111,7 @@ impl Store {
         match self.holder(address) {
             Some(Holder::Group(_)) => {
                 // The Provisioning API lets a group own itself, which nests nothing.
-                let nests = membership.role != super::Role::OwnerOnly;
+                let nests = membership.role != Role::OwnerOnly;
                 if nests && (address == group.email || self.groups_of(&group.email, true).contains_key(address)) {
                     return Err(Refusal::Cycle);
                 }

@@ -91,3 +91,16 @@ fn sign_in_fails_and_tokens_expire() {
     let reply = feeds("GET", USERS, "");
     assert!(reply.status == 401 && reply.text.contains("Token expired"));
 }
+
+#[test]
+fn a_group_may_contain_the_group_that_it_owns() {
+    let client = Client::new();
+    client.populate(0, 2, 0);
+    let feeds = client.feeds();
+    feeds("POST", &format!("{GROUP}/owner"), "<apps:property name='email' value='group0002'/>");
+    let nest = |parent: &str, child: &str| {
+        feeds("POST", &format!("{parent}/member"), &format!("<apps:property name='memberId' value='{child}'/>"))
+    };
+    assert_eq!(nest(&GROUP.replace("0001", "0002"), "group0001").status, 201);
+    assert_eq!(values(&nest(GROUP, "group0002"), "error", "errorCode"), ["1700"]);
+}
