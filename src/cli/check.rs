@@ -10,8 +10,9 @@ use serde_json::json;
 
 use super::reading::ReadingArgs;
 use crate::{
-    input::{self, Input, Reading, printable},
+    input::{self, Input, Reading},
     model::{Address, Record, Row, Standing},
+    output::printable,
 };
 
 #[derive(clap::Args)]

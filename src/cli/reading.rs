@@ -163,3 +163,19 @@ fn separator(text: &str) -> Result<u8> {
         _ => bail!("--delimiter {text:?}: use one punctuation mark, or comma, semicolon, tab or pipe"),
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn flags_replace_only_the_same_entries_of_a_job_file() {
+        let job =
+            "map = ['No=employee_id']\nsheet = 'A'\n[set]\norg_unit = '/Job'\nsuspended = false\ncustom.HR.site = 'x'";
+        let flags = ReadingArgs { set: vec!["org_unit=/Flag".into()], ..ReadingArgs::default() };
+        let merged = flags.over(toml::from_str(job).unwrap());
+        assert_eq!(merged.set, ["custom.HR.site=x", "suspended=false", "org_unit=/Flag"]);
+        let options = merged.options().unwrap();
+        assert_eq!((options.map.len(), options.sheet.len()), (1, 1));
+    }
+}

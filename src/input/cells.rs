@@ -91,7 +91,7 @@ pub fn quoted(text: &str) -> String {
 }
 
 /// The text with whatever would steer a terminal spelled out.
-pub fn printable(text: &str) -> Cow<'_, str> {
+fn printable(text: &str) -> Cow<'_, str> {
     let steers = |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     if !text.contains(steers) {
         return text.into();
@@ -158,6 +158,16 @@ pub fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
+/// What databases and people write where there is no value.
+pub fn stands_for_nothing(text: &str) -> bool {
+    ["null", "n/a", "#n/a", "tbd", "-", "--", "?"].iter().any(|word| text.eq_ignore_ascii_case(word))
+}
+
+/// ASCII for the full-width letters and digits that an East Asian keyboard types.
+pub fn half_width(text: &str) -> Cow<'_, str> {
+    if text.contains(|c| matches!(c, '！'..='～')) { text.nfkc().collect::<String>().into() } else { text.into() }
+}
+
 /// An address or a bare name, also as `Ana Ruiz <ana@example.com>` or `mailto:ana@example.com`.
 pub fn address(text: &str) -> Result<Address, &'static str> {
     let mut text = trim(text).trim_end_matches([';', ',']);
@@ -171,11 +181,11 @@ pub fn address(text: &str) -> Result<Address, &'static str> {
     if text.get(..7).is_some_and(|scheme| scheme.eq_ignore_ascii_case("mailto:")) {
         text = text[7..].split('?').next().unwrap_or_default();
     }
-    if ["null", "n/a", "#n/a", "-", "--", "?"].iter().any(|word| text.eq_ignore_ascii_case(word)) {
+    if stands_for_nothing(text) {
         return Err("it stands for a missing value, which is written as a blank cell");
     }
-    if text.contains(is_invisible) {
-        return Address::parse(&text.replace(is_invisible, ""));
+    if !text.is_ascii() {
+        return Address::parse(&half_width(text).replace(is_invisible, ""));
     }
     Address::parse(text)
 }

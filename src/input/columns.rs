@@ -201,7 +201,14 @@ pub fn suggestion(heading: &Heading, kind: Kind, columns: &[Column]) -> Option<T
         known.extend(names.iter().map(|name| (key(&name.text), target.clone())));
     }
     if kind == Kind::Users {
-        let likely = [("status", "status"), ("active", "enabled"), ("enabled", "enabled"), ("phone", "work_phone")];
+        let likely = [
+            ("status", "status"),
+            ("active", "enabled"),
+            ("enabled", "enabled"),
+            ("phone", "work_phone"),
+            ("name", "full_name"),
+            ("fullname", "full_name"),
+        ];
         known.extend(likely.into_iter().filter_map(|(name, target)| Some((name.into(), Target::named(target)?))));
     }
     known.retain(|(_, target)| *target != Target::Id && !columns.iter().any(|column| column.is(target)));

@@ -151,12 +151,17 @@ fn likeliest(sample: &[u8]) -> Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(sample, false);
     let detected = Encoding::Web(detector.guess(None, Utf8Detection::Deny));
+    // chardetng needs more than a few names to recognise Japanese, but kana give it away.
+    let japanese = Encoding::Web(encoding_rs::SHIFT_JIS);
+    let has_kana = japanese.decode(sample).contains(|c| matches!(c, 'ぁ'..='ヶ'));
     let western = Encoding::Web(WINDOWS_1252);
     let score = |encoding: &Encoding| plausibility(&encoding.decode(sample));
-    // On a few names, chardetng can take western accents for another alphabet.
-    let windows = if score(&western) > 2 * score(&detected).max(0) { western } else { detected };
-    // Of equals, the last wins.
-    [Encoding::Cp850, Encoding::Web(MACINTOSH), windows].into_iter().max_by_key(score).unwrap_or(windows)
+    // Of equals the last wins: on a few names, chardetng can take western accents for another alphabet.
+    [Encoding::Cp850, detected, Encoding::Web(MACINTOSH), western]
+        .into_iter()
+        .chain(has_kana.then_some(japanese))
+        .max_by_key(score)
+        .unwrap_or(western)
 }
 
 /// How much the non-ASCII characters look like parts of words.
@@ -173,16 +178,22 @@ fn plausibility(text: &str) -> i64 {
             '–' | '—' | '“' | '”' | '«' | '»' | '°' | '€' if !(before.is_alphabetic() && after.is_alphabetic()) => {
                 1
             }
+            '\u{2500}'..='\u{25ff}' => -5,
             _ if !c.is_alphabetic() || "ƒˆªºµ".contains(c) => -i64::from(in_word) * 2,
             _ if c.is_uppercase() && before.is_lowercase() => -3,
             _ if c > '\u{24f}' && (before.is_ascii_alphabetic() || after.is_ascii_alphabetic()) => -3,
             // One such character takes two bytes, which another code page would score twice.
-            _ if c > '\u{2e7f}' => 5,
+            '\u{2e80}'..='\u{d7af}' => 7,
             _ if c > '\u{24f}' => 3,
             _ if !in_word || !before.is_ascii() && !after.is_ascii() => 0,
             _ if c.is_lowercase() && after.is_uppercase() => -2,
             _ if c.is_uppercase() && before.is_uppercase() && after.is_lowercase() => -1,
             'ä' | 'ö' | 'ü' if "aeiou".contains(before) || !before.is_alphabetic() => 1,
+            // Where the western page puts these, others have č, ć, ř, ń, ő, ă, ğ and ş.
+            'è' if "aeiou".contains(after) || "aeo".contains(before) || !after.is_alphabetic() => 2,
+            'ø' | 'æ' if "aeiou".contains(before) || !after.is_ascii_alphabetic() => 2,
+            'ñ' | 'õ' | 'ã' if !"aeiouéí".contains(after) => 2,
+            'È' | 'ð' | 'þ' | 'Þ' | 'ý' | 'Ý' => 2,
             'š' | 'ž' | 'Ÿ' | 'Ž' | 'ì' | 'ò' | 'ù' | 'û' | 'ÿ' => 2,
             _ => 3,
         }

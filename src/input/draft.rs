@@ -203,9 +203,8 @@ fn plain_text(field: &Field, text: &str) -> Result<Box<str>, String> {
             "is a long number that a spreadsheet has rounded; format the column as text and enter it again"
         }
         EmployeeId if text.strip_suffix(".0").is_some_and(cells::is_digits) => return Ok(text[..text.len() - 2].into()),
-        EmployeeId if text.eq_ignore_ascii_case("null") || text.eq_ignore_ascii_case("n/a") => {
-            "stands for a missing value; leave the cell blank"
-        }
+        EmployeeId if cells::stands_for_nothing(text) => "stands for a missing value; leave the cell blank",
+        EmployeeId => return Ok(cells::half_width(text).into()),
         FirstName | LastName if text.contains('?') => {
             "has a ? where an export lost a letter; export again as UTF-8 (in PowerShell, -Encoding UTF8)"
         }

@@ -77,6 +77,8 @@ impl Name {
     pub fn matches(&self, heading: &Heading) -> bool {
         if self.text.starts_with('[') {
             heading.tag.as_ref() == Some(&self.key)
+        } else if let Some(spelling) = self.text.strip_prefix('=') {
+            heading.text.eq_ignore_ascii_case(spelling)
         } else if self.text.ends_with('*') {
             heading.key.starts_with(&self.key)
         } else {

@@ -22,6 +22,8 @@ mod sheet;
 mod table;
 mod target;
 mod template;
+#[cfg(test)]
+mod tests;
 mod user;
 mod workbook;
 mod write;
@@ -34,10 +36,8 @@ use std::{
 
 use anyhow::{Context, Result, bail, ensure};
 
-pub use self::{
-    cells::printable, decode::Encoding, delimited::can_separate, sheet::Reading, target::Target, template::Template,
-};
 use self::{cells::quoted, sheet::Sheet, write::Usernames};
+pub use self::{decode::Encoding, delimited::can_separate, sheet::Reading, target::Target, template::Template};
 use crate::model::{Desired, Kind, Manifest, Row, RowId, Source};
 
 /// How to read what a file does not settle by itself.
@@ -151,6 +151,13 @@ impl Input {
     /// A OneRoster enrolment is written with the `email` that its person's record has by now.
     pub fn failed_files(&self, rows: &[RowId]) -> Vec<(String, Vec<u8>)> {
         let mut rows = rows.to_vec();
+        // A row that asked for nothing must not come back as one that does.
+        rows.retain(|id| {
+            self.desired
+                .rows
+                .get(*id)
+                .is_some_and(|row| write::kind_of(&row.record).is_some() || !row.faults.is_empty())
+        });
         rows.sort_unstable();
         rows.dedup();
         let (mut files, mut taken) = (Vec::new(), HashSet::new());

@@ -9,7 +9,7 @@ use super::{
     dates::Calendar,
     draft::{self, Draft, Entry},
     layout::Layout,
-    shape::Shape,
+    shape::{self, Shape},
     sheet::Sheet,
     table::TableRow,
     target::Target,
@@ -93,6 +93,9 @@ impl<'a> Reader<'a> {
             |(at, _): &(usize, &Claim)| cells::trim(row.cell(*at)).eq_ignore_ascii_case(&columns[*at].heading.text);
         if !self.sheet.mode.is_backup() && !self.read.is_empty() && self.read.iter().all(repeats) {
             return Some("the row repeats the header");
+        }
+        if !self.sheet.mode.is_backup() && shape::is_decoration(row, index + 1 == self.sheet.table.len()) {
+            return Some("a rule or a total, not data");
         }
         let layout = self.sheet.layout?;
         let is_example = |cell: &str| layout.examples.iter().any(|mark| cells::trim(cell).starts_with(mark));

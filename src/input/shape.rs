@@ -7,7 +7,7 @@ use crate::model::Fault;
 pub struct Shape {
     /// The last row is short, unlike the others, and no line end follows it.
     pub is_cut_off: bool,
-    /// Most rows end in a separator too many, so that is the writer's habit.
+    /// All rows end in a separator too many, so that is the writer's habit.
     is_padded: bool,
 }
 
@@ -19,7 +19,7 @@ impl Shape {
         let wide = sheet.rows().filter(|row| row.width() > sheet.columns.len()).count();
         Self {
             is_cut_off: sheet.ends_abruptly && first_short.is_some_and(|at| at + 1 == count),
-            is_padded: wide * 2 > count,
+            is_padded: count > 1 && wide == count,
         }
     }
 
@@ -51,6 +51,15 @@ impl Shape {
             || !self.is_padded && row.cells().any(|cell| cell.starts_with(' ') && !cell.trim().is_empty());
         row.cells().skip(width).any(|cell| !cells::trim(cell).is_empty()) || is_split_prose()
     }
+}
+
+/// A line of dashes, or the total that ends a report. Read as data, it would be the bare name `total`.
+pub fn is_decoration(row: TableRow, is_last: bool) -> bool {
+    let is_total = || {
+        let words: String = row.cells().map(key).collect::<String>().replace(|c: char| c.is_ascii_digit(), "");
+        ["total", "totals", "grandtotal", "totalrows", "totalrecords", "summe", "gesamt"].contains(&words.as_str())
+    };
+    row.cells().all(|cell| cell.chars().all(|c| "-=_`~ ".contains(c))) || is_last && is_total()
 }
 
 /// Read as data, `email,first_name` would be someone with the bare name `email`.

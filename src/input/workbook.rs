@@ -1,12 +1,13 @@
 //! The sheets of an Excel or OpenDocument workbook as tables of text.
 
 use std::{
+    collections::HashMap,
     io::{self, Cursor, Read},
     panic::{AssertUnwindSafe, catch_unwind},
 };
 
 use anyhow::{Context, Result, anyhow, bail};
-use calamine::{Data, Ods, Reader, SheetType, SheetVisible, Sheets, Xls, XlsOptions, Xlsb, Xlsx};
+use calamine::{Data, Dimensions, Ods, Reader, SheetType, SheetVisible, Sheets, Xls, XlsOptions, Xlsb, Xlsx};
 
 use super::{limits, table::Table};
 
@@ -110,8 +111,35 @@ fn table(workbook: &mut Sheets<Cursor<&[u8]>>, name: &str, room: usize) -> Resul
             grid.put((top + row as u32, left + column as u32), &text(value.clone(), 0))?;
         }
     }
-    grid.table.end_row(grid.row.saturating_add(1), false)?;
-    Ok(grid.table)
+    let merged = match workbook {
+        Sheets::Xlsx(workbook) => workbook.merge_cells_by_sheet_name(name)?,
+        Sheets::Xls(workbook) => workbook.merge_cells_by_sheet_name(name)?,
+        _ => Vec::new(),
+    };
+    fill_down(grid.finish()?, &merged, room)
+}
+
+/// A cell merged down a column is stored in its first row only, but is meant for all of them.
+fn fill_down(table: Table, merged: &[Dimensions], room: usize) -> Result<Table> {
+    let tall = merged.iter().filter(|area| area.end.0 > area.start.0 && area.end.1 == area.start.1);
+    let last_rows: HashMap<(u32, u32), u32> = tall.map(|area| (area.start, area.end.0)).collect();
+    if last_rows.is_empty() {
+        return Ok(table);
+    }
+    let mut grid = Grid { table: Table::default(), row: 0, room };
+    // For each column, the merged text and its last row.
+    let mut carried: Vec<Option<(&str, u32)>> = Vec::new();
+    for cells in table.rows_from(0) {
+        let row = cells.line() - 1;
+        carried.resize(carried.len().max(cells.width()), None);
+        for (column, carry) in (0..).zip(&mut carried) {
+            let own = cells.cell(column as usize);
+            let begun = last_rows.get(&(row, column)).map(|last| (own, *last));
+            *carry = begun.or(*carry).filter(|(_, last)| row <= *last);
+            grid.put((row, column), carry.map_or(own, |(text, _)| text))?;
+        }
+    }
+    grid.finish()
 }
 
 struct Grid {
@@ -121,6 +149,11 @@ struct Grid {
 }
 
 impl Grid {
+    fn finish(mut self) -> Result<Table> {
+        self.table.end_row(self.row.saturating_add(1), false)?;
+        Ok(self.table)
+    }
+
     fn put(&mut self, (row, column): (u32, u32), text: &str) -> Result<()> {
         if text.is_empty() {
             return Ok(());

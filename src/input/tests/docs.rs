@@ -1,0 +1,100 @@
+//! The reference half of `docs/columns.md` is generated from the tables that the reader uses.
+
+use super::*;
+use crate::input::layout::{CATALOGUE, Name, Names};
+
+const MARK: &str = "<!-- The rest is generated: UPDATE_DOCS=1 cargo test columns_page -->\n";
+
+fn about(kind: Kind, target: &Target) -> &'static str {
+    match (kind, target) {
+        (Kind::OrgUnits, Target::Field(crate::model::Field::Description)) => "What the unit is for",
+        (_, Target::Field(field)) => field.about(),
+        (Kind::Users, Target::Action) => {
+            "Blank, `create`, `update`, `delete`, `suspend`, `unsuspend`, `undelete` or `reset-password`"
+        }
+        (_, Target::Action) => "Blank, `create`, `update` or `delete`",
+        (Kind::Aliases, Target::Email) => "The user or group that holds the alias",
+        (_, Target::Email) => "The primary address; a bare name gets the domain",
+        (_, Target::NewEmail) => "Renames the account",
+        (_, Target::Password) => "Taken exactly as written; `****` means none",
+        (_, Target::HashFunction) => "`MD5`, `SHA-1` or `crypt`: the password cell is then a digest",
+        (_, Target::Aliases) => "Aliases to add",
+        (_, Target::Groups) => "Groups to join",
+        (_, Target::Id) => "Google's id; read only from an export folder",
+        (_, Target::Alias) => "The other address",
+        (_, Target::Group) => "The group's address",
+        (_, Target::Member) => "A user, group or outside address; `*` is everyone in the organisation",
+        (_, Target::Role) => "`member`, `manager` or `owner`; blank adds as a member and never demotes",
+        (_, Target::OwnerOnly) => "An owner who is not a member (Provisioning API only)",
+        (_, Target::Schema) => "The custom schema's name",
+        (_, Target::Definition) => "JSON: its display name and fields",
+        (_, Target::Status(_)) => "See [status words](#status-words)",
+        (_, Target::TerminationDate) => "The person has left once this day has passed",
+        (_, Target::NewStatus) => "`Active`, `Suspended` or `Archived`",
+        (_, Target::Type) => "`CUSTOMER` with no address is everyone in the organisation",
+        (_, Target::HireDate | Target::FullName | Target::ManagerAddress) => "",
+    }
+}
+
+fn listed(names: &[Name], joint: &str) -> String {
+    names.iter().map(|name| format!("`{}`", name.text.trim_start_matches('='))).collect::<Vec<_>>().join(joint)
+}
+
+fn kind_section(kind: Kind) -> Vec<String> {
+    let of = |names: &'static BTreeMap<Kind, Names>| names.get(&kind).into_iter().flat_map(|names| &names.0);
+    let mut targets = Target::own(kind);
+    targets.extend(
+        of(&CATALOGUE.names).map(|(target, _)| target.clone()).filter(|target| !Target::own(kind).contains(target)),
+    );
+    let mut lines = vec![format!("\n### {}\n\n| Column | Holds | Also read from |\n| --- | --- | --- |", kind.name())];
+    for target in targets {
+        let find = |names| of(names).find(|(named, _)| *named == target).map(|(_, names)| listed(names, ", "));
+        let fallbacks = find(&CATALOGUE.fallback_names).map(|names| format!("if no other column has it, {names}"));
+        let names: Vec<String> = find(&CATALOGUE.names).into_iter().chain(fallbacks).collect();
+        lines.push(format!("| `{}` | {} | {} |", target.name(), about(kind, &target), names.join("; ")));
+    }
+    lines
+}
+
+fn reference() -> String {
+    let mut lines = vec!["\n## Columns by kind".to_owned()];
+    lines.extend(Kind::ALL.into_iter().flat_map(kind_section));
+    lines.push(
+        "\n## Status words\n\n| Field | Current | Left | Dormant | Guest |\n| --- | --- | --- | --- | --- |".into(),
+    );
+    for (name, status) in &CATALOGUE.statuses {
+        let [mut current, mut left, dormant, guest] = status.lists().map(|(_, words)| listed(words, ", "));
+        if status.yes_no {
+            current += ", any yes";
+            left += ", any no";
+        }
+        lines.push(format!("| `{name}` | {current} | {left} | {dormant} | {guest} |"));
+    }
+    lines.push("\n## Layouts".into());
+    for layout in &CATALOGUE.layouts {
+        let marks: Vec<String> = layout.when.iter().map(|names| listed(names, " with ")).collect();
+        lines.push(format!("\n### {}\n\n- Known by: {}", layout.name, marks.join("; or ")));
+        let sources = layout
+            .columns
+            .0
+            .iter()
+            .map(|(target, names)| format!("- `{}` from {}", target.name(), listed(names, ", then ")));
+        lines.extend(sources);
+        lines.extend(
+            (!layout.passed_over.is_empty()).then(|| format!("- Passed over: {}", listed(&layout.passed_over, ", "))),
+        );
+    }
+    lines.join("\n") + "\n"
+}
+
+#[test]
+fn columns_page_is_true_to_the_code() {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/columns.md");
+    let page = fs::read_to_string(&path).unwrap().replace('\r', "");
+    let (prose, generated) = page.split_once(MARK).expect("the page has its mark");
+    if std::env::var_os("UPDATE_DOCS").is_some() {
+        fs::write(path, format!("{prose}{MARK}{}", reference())).unwrap();
+    } else {
+        assert!(generated == reference(), "docs/columns.md is out of date: run UPDATE_DOCS=1 cargo test columns_page");
+    }
+}
