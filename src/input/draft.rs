@@ -100,8 +100,9 @@ impl<'a> Draft<'a> {
                 continue;
             }
             self.parse_at(index, |text| {
-                let mut outcome = Ok(());
-                for item in cells::list(text) {
+                let (mut outcome, items) = (Ok(()), cells::list(text));
+                found.reserve_exact(items.len());
+                for item in items {
                     match cells::address(item) {
                         Ok(address) if address.is_everyone() => outcome = Err("lists *, which is no address".into()),
                         Ok(address) => found.push(address),

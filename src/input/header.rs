@@ -10,7 +10,7 @@ use super::{
     table::{Table, TableRow},
     target::Target,
 };
-use crate::model::{Field, Kind};
+use crate::model::{Address, Field, Kind};
 
 pub struct Header {
     /// Its index in the table.
@@ -52,6 +52,10 @@ impl Header {
     }
 
     fn read(cells: TableRow, row: usize, hints: Hints, options: &Options) -> Option<Self> {
+        // `Email,hr@example.com` in a title block has a name that we know, but it is no header.
+        if cells.cells().any(is_address) {
+            return None;
+        }
         // No heading is this long, and making a key of a huge cell takes time.
         let short = |cell: &str| Heading::new(&cell.chars().take(300).collect::<String>());
         let headings: Vec<Heading> = cells.cells().map(short).collect();
@@ -85,10 +89,10 @@ impl Header {
     /// Refuses data above the header, which sorting a sheet with its header leaves there.
     pub fn check_preamble(&self, table: &Table) -> Result<()> {
         let filled = |row: TableRow| row.cells().filter(|cell| !cell.trim().is_empty()).count();
-        let is_address = |cell: &str| cell.contains('@') && crate::model::Address::parse(cell).is_ok();
         let header = table.row(self.row);
         for row in table.rows_from(0).take(self.row) {
-            let is_labelled = row.cells().any(|cell| cell.trim_end().ends_with(':'));
+            let is_labelled =
+                row.cells().any(|cell| cell.trim_end().ends_with(':') || Target::named(cell) == Some(Target::Email));
             if row.cells().any(is_address) && !is_labelled && filled(row) >= filled(header).min(3) {
                 bail!(
                     "line {} looks like data but comes before the header on line {}; move the header to the top",
@@ -99,6 +103,10 @@ impl Header {
         }
         Ok(())
     }
+}
+
+fn is_address(cell: &str) -> bool {
+    cell.contains('@') && Address::parse(cell).is_ok()
 }
 
 /// The columns that say what a row is about.

@@ -64,8 +64,9 @@ pub fn is_decoration(row: TableRow, is_last: bool) -> bool {
 
 /// Read as data, `email,first_name` would be someone with the bare name `email`.
 fn is_another_header(sheet: &Sheet, row: TableRow) -> bool {
-    let is_key =
-        |cell: &str| cell.len() < 20 && ["email", "emailaddress", "group", "alias"].contains(&key(cell).as_str());
+    let is_key = |cell: &str| {
+        ["email", "e-mail", "email address", "group", "alias"].iter().any(|name| cell.trim().eq_ignore_ascii_case(name))
+    };
     let is_column = |cell: &&str| cell.len() < 20 && Target::named(cell).is_some();
     let has_address = || row.cells().any(|cell| cell.contains('@'));
     sheet.columns.len() > 1 && !has_address() && row.cells().any(is_key) && row.cells().filter(is_column).count() > 1

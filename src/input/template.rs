@@ -2,8 +2,6 @@
 
 use std::str::FromStr;
 
-use unicode_normalization::UnicodeNormalization;
-
 use crate::model::Address;
 
 /// Leaves room for the number that a clash adds.
@@ -83,7 +81,7 @@ impl Template {
     /// `values` has one value for each placeholder. The error is the index of one that came out empty.
     pub fn fill(&self, values: &[(&str, Style)]) -> Result<String, usize> {
         let mut values = values.iter().enumerate();
-        let mut filled = String::new();
+        let mut filled = String::with_capacity(USERNAME_LENGTH);
         for part in &self.0 {
             match part {
                 Part::Text(text) => filled.push_str(text),
@@ -112,12 +110,12 @@ impl Style {
         match self {
             Self::Plain => value.to_owned(),
             Self::Level => value.replace('/', "-"),
-            Self::Person { umlauts } => tidy_dots(&ascii(value, umlauts).replace(|c| !Address::allows_in_name(c), "")),
+            Self::Person { umlauts } => tidy(ascii(value, umlauts)),
             Self::Group { umlauts } => {
                 let ascii = ascii(value, umlauts);
                 let words: Vec<&str> =
                     ascii.split(|c| c == '-' || !Address::allows_in_name(c)).filter(|word| !word.is_empty()).collect();
-                tidy_dots(&words.join("-"))
+                tidy(words.join("-"))
             }
         }
     }
@@ -125,24 +123,31 @@ impl Style {
 
 /// Lower-case ASCII. Apostrophes go: Google allows them, but many sign-up forms do not.
 fn ascii(value: &str, umlauts: bool) -> String {
-    let mut ascii = String::new();
-    for c in value.nfc().flat_map(char::to_lowercase) {
+    let mut ascii = String::with_capacity(value.len());
+    for c in value.chars().flat_map(char::to_lowercase) {
         match c {
+            _ if c.is_ascii() => ascii.push(c),
             'ä' if umlauts => ascii.push_str("ae"),
             'ö' if umlauts => ascii.push_str("oe"),
             'ü' if umlauts => ascii.push_str("ue"),
-            _ if c.is_ascii() || c.is_alphanumeric() || matches!(c, '‐'..='—' | '’') => {
+            _ if c.is_alphanumeric() || matches!(c, '‐'..='—' | '’') => {
                 ascii.push_str(any_ascii::any_ascii_char(c));
             }
             // Symbols would be spelled out as words.
             _ => ascii.push(' '),
         }
     }
-    ascii.to_ascii_lowercase().replace(['\'', '`'], "")
+    ascii.make_ascii_lowercase();
+    ascii.retain(|c| c != '\'' && c != '`');
+    ascii
 }
 
-fn tidy_dots(name: &str) -> String {
-    name.split('.').filter(|part| !part.is_empty()).collect::<Vec<_>>().join(".")
+/// Drops what a name cannot hold, dots at its ends and doubled dots.
+fn tidy(mut name: String) -> String {
+    let mut last = '.';
+    name.retain(|c| Address::allows_in_name(c) && [std::mem::replace(&mut last, c), c] != ['.'; 2]);
+    name.truncate(name.trim_end_matches('.').len());
+    name
 }
 
 /// A filled template as a valid name of at most `most` characters, with its `@domain` if it has one.
@@ -150,5 +155,5 @@ pub fn valid_name(filled: &str, most: usize, umlauts: bool) -> String {
     let (name, domain) = filled.split_at(filled.rfind('@').unwrap_or(filled.len()));
     let mut name = Style::Person { umlauts }.apply(name);
     name.truncate(most);
-    format!("{}{}", name.trim_end_matches('.'), domain.trim())
+    tidy(name) + domain.trim()
 }

@@ -48,7 +48,8 @@ pub fn derive_fields(draft: &mut Draft) {
         }
     };
     let manager = draft.text(&Target::ManagerAddress);
-    if manager.contains('@') && cells::address(manager).is_ok() {
+    let is_bare_name = || manager.starts_with(|c: char| c.is_ascii_lowercase());
+    if (manager.contains('@') || is_bare_name()) && cells::address(manager).is_ok() {
         add(draft, &Target::ManagerAddress, Field::Manager, manager.to_owned());
     }
     if [Field::FirstName, Field::LastName].into_iter().all(|name| draft.entry(&Target::Field(name)).is_none())

@@ -33,6 +33,12 @@ fn lines_are_numbered_as_an_editor_does() {
 }
 
 #[test]
+fn a_title_block_is_not_the_header() {
+    let text = "Department,Sales,Email,hr@example.com\nGroup:,all\nemail,first_name,last_name\na,Ana,Ruiz\n";
+    assert_eq!(printed(&read_text(text)), "email,first_name,last_name\na,Ana,Ruiz\n");
+}
+
+#[test]
 fn two_columns_for_one_field_need_a_decision() {
     let text = "Email,Work Email\nana@home.test,ana@example.com\n";
     assert!(refusal(read_with(text, &Options::default())).contains("both give email"));
