@@ -3,6 +3,7 @@
 //! The interface is the command line. `docs/architecture.md` describes the modules.
 #![forbid(unsafe_code)]
 
+mod backend;
 mod cli;
 mod input;
 mod model;

@@ -50,7 +50,6 @@ pub struct Membership {
 pub enum Change {
     CreateOrgUnit {
         unit: OrgUnit,
-        parent_id: Option<String>,
     },
     UpdateOrgUnit {
         before: OrgUnit,
@@ -154,7 +153,7 @@ impl Change {
     /// The user, group, org unit or schema that is written to.
     pub fn target(&self) -> &str {
         match self {
-            Self::CreateOrgUnit { unit, .. }
+            Self::CreateOrgUnit { unit }
             | Self::UpdateOrgUnit { before: unit, .. }
             | Self::DeleteOrgUnit { before: unit } => &unit.path,
             Self::PutSchema { after: schema, .. } | Self::DeleteSchema { before: schema } => &schema.name,

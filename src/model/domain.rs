@@ -179,7 +179,7 @@ impl Select {
         self.named.retain(|address| !all && !other.covers(address));
     }
 
-    fn extend(&mut self, other: Select) {
+    pub fn extend(&mut self, other: Select) {
         self.all |= other.all;
         self.named.extend(other.named);
     }
@@ -192,6 +192,8 @@ pub struct Wants {
     pub users: Select,
     /// By address or alias.
     pub groups: Select,
+    /// Addresses to check against groups only so as to avoid them. Not being allowed to is no error.
+    pub taken: Select,
     /// The member lists of these groups.
     pub members: Select,
     /// The settings of these groups.
@@ -205,7 +207,7 @@ pub struct Wants {
 
 impl Wants {
     pub fn is_empty(&self) -> bool {
-        [&self.users, &self.groups, &self.members, &self.settings, &self.groups_of]
+        [&self.users, &self.groups, &self.taken, &self.members, &self.settings, &self.groups_of]
             .iter()
             .all(|select| select.is_empty())
             && !(self.org_units || self.schemas || self.deleted_users)
@@ -214,6 +216,9 @@ impl Wants {
     pub fn without(mut self, read: &Wants) -> Wants {
         self.users.subtract(&read.users);
         self.groups.subtract(&read.groups);
+        self.taken.subtract(&read.taken);
+        self.taken.subtract(&read.groups);
+        self.taken.subtract(&self.groups);
         self.members.subtract(&read.members);
         self.settings.subtract(&read.settings);
         self.groups_of.subtract(&read.groups_of);
@@ -226,6 +231,7 @@ impl Wants {
     pub fn extend(&mut self, other: Wants) {
         self.users.extend(other.users);
         self.groups.extend(other.groups);
+        self.taken.extend(other.taken);
         self.members.extend(other.members);
         self.settings.extend(other.settings);
         self.groups_of.extend(other.groups_of);

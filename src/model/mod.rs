@@ -26,7 +26,7 @@ pub use record::{
     Password, Record, Row, RowId, Source, Standing, UserRecord,
 };
 pub use schema::Schema;
-pub use step::{Need, Step, StepId, StepOutcome};
+pub use step::{Applied, Need, Step, StepId, StepOutcome};
 pub use values::Values;
 
 /// The candidate closest to `wanted`, if it is near enough to be a slip of the hand.

@@ -9,6 +9,28 @@ use super::{Field, Values};
 
 pub type Profile = Map<String, Value>;
 
+/// The parts of a Directory user that `extra` may hold as Google writes them.
+pub const PARTS: [&str; 16] = [
+    "addresses",
+    "emails",
+    "externalIds",
+    "gender",
+    "ims",
+    "includeInGlobalAddressList",
+    "keywords",
+    "languages",
+    "locations",
+    "notes",
+    "organizations",
+    "phones",
+    "posixAccounts",
+    "relations",
+    "sshPublicKeys",
+    "websites",
+];
+/// The key in `extra` for `name.displayName`.
+pub const DISPLAY_NAME: &str = "displayName";
+
 /// Where a column lives: under `key`, in the first entry of `list` that has this `type`.
 struct Slot {
     field: Field,
@@ -140,6 +162,8 @@ pub fn join(values: &Values) -> Profile {
 /// The columns and `extra` for these lists and other data.
 pub fn split(mut profile: Profile) -> Values {
     profile.retain(|_, value| !value.is_null() && value.as_array().is_none_or(|entries| !entries.is_empty()));
+    // Listed is the default, and defaults are left out.
+    profile.retain(|key, value| key != "includeInGlobalAddressList" || *value != true);
     let mut rest = profile.clone();
     let mut values: Values =
         SLOTS.iter().filter_map(|slot| Some((slot.field.clone(), slot.take(&mut rest)?))).collect();

@@ -21,6 +21,11 @@ impl Schema {
         self.fields().find(|field| Self::field_name(field).eq_ignore_ascii_case(name))
     }
 
+    /// The users columns that this schema defines.
+    pub fn columns(&self) -> impl Iterator<Item = super::Field> {
+        self.fields().map(|field| super::Field::custom(&self.name, Self::field_name(field)))
+    }
+
     pub fn field_name(field: &Value) -> &str {
         field["fieldName"].as_str().unwrap_or_default()
     }

@@ -47,3 +47,16 @@ pub enum StepOutcome {
     Failed(String),
     Skipped(String),
 }
+
+/// A change that took effect, as a journal remembers it.
+#[derive(Clone, Debug)]
+pub struct Applied {
+    pub change: Change,
+    pub row: Option<RowId>,
+    /// Its line in the journal.
+    pub line: u32,
+    /// RFC 3339.
+    pub time: String,
+    /// The id of the user that it created.
+    pub id: Option<String>,
+}
