@@ -1,0 +1,119 @@
+//! Large removals need a second yes.
+
+use std::collections::BTreeMap;
+
+use super::draft::Draft;
+use crate::model::{Address, Change, Field, Membership, org_unit};
+
+/// This many always pass.
+pub const FEW: usize = 10;
+const MOST_LEAVERS: usize = 200;
+
+/// The value of `--max-leavers` or `--max-removals`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Allowance {
+    Count(usize),
+    Percent(f64),
+}
+
+impl Allowance {
+    fn allows(self, count: usize, of: usize) -> bool {
+        match self {
+            Self::Count(most) => count <= most,
+            Self::Percent(most) => most >= 100.0 || count as f64 * 100.0 <= most * of as f64,
+        }
+    }
+}
+
+impl std::fmt::Display for Allowance {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Count(count) => write!(f, "{count}"),
+            Self::Percent(percent) => write!(f, "{percent}%"),
+        }
+    }
+}
+
+impl std::str::FromStr for Allowance {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let parsed = match text.trim().strip_suffix('%') {
+            Some(percent) => {
+                percent.trim().parse().ok().filter(|percent| (0.0..=100.0).contains(percent)).map(Self::Percent)
+            }
+            None => text.trim().parse().ok().map(Self::Count),
+        };
+        parsed.ok_or("give a number such as 250, or a share such as 30%")
+    }
+}
+
+fn share(count: usize, of: usize) -> String {
+    format!("{:.0}%", count as f64 * 100.0 / of.max(1) as f64)
+}
+
+pub fn check(draft: &mut Draft) {
+    let (existing, options) = (draft.existing, draft.options);
+    let (mut leavers, mut deleted_groups, mut removals) = (Vec::new(), 0, BTreeMap::<&Address, usize>::new());
+    for step in draft.plan.steps.iter().filter(|step| !step.rows.iter().any(|row| options.uncounted.contains(row))) {
+        match &step.change {
+            Change::DeleteUser { before, .. } => leavers.push(before.org_unit()),
+            Change::UpdateUser { before, after, .. }
+                if after.get(&Field::Suspended).or(after.get(&Field::Archived)).is_some() =>
+            {
+                leavers.push(before.text(&Field::OrgUnit));
+            }
+            Change::DeleteGroup { .. } => deleted_groups += 1,
+            Change::Membership(Membership { group, after: None, .. }) => *removals.entry(group).or_default() += 1,
+            _ => {}
+        }
+    }
+    let mut refusals = Vec::new();
+
+    let count = leavers.len();
+    let subtree = options
+        .suspend_missing
+        .as_deref()
+        .filter(|subtree| leavers.iter().all(|path| org_unit::is_within(path, subtree)))
+        .unwrap_or("/");
+    let active = existing
+        .users
+        .values()
+        .filter(|user| user.is_active() && org_unit::is_within(user.org_unit(), subtree))
+        .count();
+    let allowed =
+        options.max_leavers.map_or(count <= MOST_LEAVERS && Allowance::Percent(10.0).allows(count, active), |limit| {
+            limit.allows(count, active)
+        });
+    if count > FEW && !allowed {
+        let limit = options.max_leavers.map_or(format!("10% or {MOST_LEAVERS}"), |limit| limit.to_string());
+        refusals.push(format!(
+            "the plan deletes, suspends or unsuspends {count} users, against {active} active in {subtree} ({}, limit {limit}); if that is right, pass --max-leavers {count}",
+            share(count, active)
+        ));
+    }
+
+    let limit = options.max_removals.unwrap_or(Allowance::Percent(25.0));
+    let groups = existing.groups.len();
+    if deleted_groups > FEW && !limit.allows(deleted_groups, groups) {
+        refusals.push(format!(
+            "the plan deletes {deleted_groups} of {groups} groups ({}, limit {limit}); if that is right, pass --max-removals {deleted_groups}",
+            share(deleted_groups, groups)
+        ));
+    }
+    let total: usize = removals.values().sum();
+    let sized = removals.iter().map(|(group, count)| (*count, existing.members_of(group).len(), *group));
+    let excessive: Vec<_> =
+        sized.filter(|(count, members, _)| total > FEW && !limit.allows(*count, *members)).collect();
+    if let Some((count, members, group)) = excessive.iter().max() {
+        let others = match excessive.len() - 1 {
+            0 => String::new(),
+            others => format!(", and too many from {others} more groups"),
+        };
+        refusals.push(format!(
+            "the plan removes {count} of {members} members from {group} ({}, limit {limit}){others}; if that is right, pass --max-removals {count}",
+            share(*count, *members)
+        ));
+    }
+    draft.plan.refusals.extend(refusals);
+}

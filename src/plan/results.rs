@@ -1,0 +1,198 @@
+//! One truthful result for each input row, then one for each change that no row asked for.
+
+use std::{collections::HashMap, sync::Arc};
+
+use super::{
+    Options, Plan,
+    describe::{attention, describe, differences, not_stored},
+};
+use crate::model::{
+    Address, Applied, Change, Desired, Field, Kind, MemberRef, Membership, Record, ResultRow, RowId, Status,
+    StepOutcome,
+};
+
+/// A change as one row sees it.
+#[derive(Clone, Copy)]
+struct Part<'a> {
+    change: &'a Change,
+    outcome: &'a StepOutcome,
+    /// The row that gets the credit, if it is another.
+    shared_with: Option<RowId>,
+}
+
+static DONE: StepOutcome = StepOutcome::Done { not_stored: Vec::new() };
+
+/// `outcomes` has one entry for each step, or is `None` for a plan that has not run. `earlier` is what
+/// previous attempts at the same run did.
+pub fn results(
+    desired: &Desired,
+    options: &Options,
+    plan: &Plan,
+    outcomes: Option<&[StepOutcome]>,
+    earlier: &[Applied],
+) -> Vec<ResultRow> {
+    let mut by_row: HashMap<RowId, Vec<Part>> = HashMap::new();
+    let mut unasked = Vec::new();
+    let earlier = earlier.iter().map(|applied| (&applied.change, &DONE, applied.row.as_slice()));
+    let steps = plan.steps.iter().enumerate().filter_map(|(id, step)| {
+        let outcome = outcomes.map_or(&DONE, |outcomes| &outcomes[id]);
+        let was_needed = outcomes.is_some() && matches!(outcome, StepOutcome::Done { .. } | StepOutcome::Failed(_));
+        (!step.is_repair() || was_needed).then_some((&step.change, outcome, step.rows.as_slice()))
+    });
+    for (change, outcome, rows) in earlier.chain(steps) {
+        let part = Part { change, outcome, shared_with: None };
+        for row in rows {
+            by_row
+                .entry(*row)
+                .or_default()
+                .push(Part { shared_with: Some(rows[0]).filter(|first| first != row), ..part });
+        }
+        unasked.extend(rows.is_empty().then_some(part));
+    }
+
+    let files: Vec<Arc<str>> = desired.sources.iter().map(|source| source.name.as_str().into()).collect();
+    let mut results = Vec::with_capacity(desired.rows.len() + unasked.len());
+    for (id, row) in desired.rows.iter().enumerate() {
+        let mut result = blank(desired.sources[row.source].kind, key(plan, id, &row.record));
+        (result.row, result.file, result.line) = (Some(id), files[row.source].clone(), Some(row.line));
+        let reason = match &row.record {
+            Record::Nothing { reason, .. } if !reason.is_empty() => Some(reason.to_string()),
+            _ => None,
+        };
+        let notes = plan.notes.get(&id).into_iter().flatten().cloned().chain(reason);
+        fill(&mut result, desired, by_row.get(&id).map_or(&[], Vec::as_slice), plan.rejected.get(&id), notes.collect());
+        if result.status == Status::Unchanged && options.left_alone.contains_key(&id) {
+            result.status = Status::Skipped;
+        }
+        results.push(result);
+    }
+    for parts in unasked.chunk_by(|a, b| a.change.kind() == b.change.kind() && a.change.key() == b.change.key()) {
+        let change = parts[0].change;
+        let mut result = blank(change.kind(), change.key());
+        let why = if change.creates() { "named by a row, and missing" } else { "absent from the files" };
+        fill(&mut result, desired, parts, None, vec![why.to_owned()]);
+        results.push(result);
+    }
+    results
+}
+
+fn blank(kind: Kind, key: String) -> ResultRow {
+    let (file, detail, differences, groups) = Default::default();
+    ResultRow {
+        row: None,
+        file,
+        line: None,
+        kind,
+        key,
+        status: Status::Unchanged,
+        detail,
+        differences,
+        attention: None,
+        org_unit: None,
+        groups,
+    }
+}
+
+fn key(plan: &Plan, row: RowId, record: &Record) -> String {
+    let text = |address: Option<&Address>| address.map(Address::to_string).unwrap_or_default();
+    match record {
+        Record::User(user) => match user.email.as_ref().or(plan.accounts.get(&row)) {
+            Some(email) => email.to_string(),
+            None => user.values.get(&Field::EmployeeId).map_or_else(|| text(user.username.as_ref()), str::to_owned),
+        },
+        Record::Alias(alias) => text(alias.alias.as_ref()),
+        Record::Group(group) => text(group.email.as_ref()),
+        Record::Member(record) => {
+            let member = match &record.member {
+                Some(MemberRef::Address(address)) => Some(address),
+                Some(MemberRef::Row(row)) => plan.accounts.get(row),
+                None => None,
+            };
+            format!("{} {}", text(record.group.as_ref()), text(member)).trim().to_owned()
+        }
+        Record::OrgUnit(unit) => unit.path.clone(),
+        Record::Schema(schema) => schema.name.clone(),
+        Record::Nothing { key, .. } => key.to_string(),
+    }
+}
+
+/// Whether the server kept nothing of an update.
+fn had_no_effect(change: &Change, not_stored: &[Field]) -> bool {
+    match change {
+        Change::UpdateUser { after, .. } | Change::UpdateGroup { after, .. } | Change::UpdateSettings { after, .. } => {
+            after.iter().all(|(field, _)| not_stored.contains(field))
+        }
+        _ => false,
+    }
+}
+
+fn fill(
+    result: &mut ResultRow,
+    desired: &Desired,
+    parts: &[Part],
+    rejection: Option<&(Status, String)>,
+    mut notes: Vec<String>,
+) {
+    let (mut done, mut problems, mut waiting): (Vec<&Change>, _, _) = (Vec::new(), Vec::new(), Vec::new());
+    problems.extend(rejection.cloned());
+    for Part { change, outcome, shared_with } in parts.iter().copied() {
+        match (outcome, shared_with) {
+            (StepOutcome::Failed(reason), _) => {
+                problems.push((Status::Failed, format!("could not {}: {reason}", describe(change))))
+            }
+            (StepOutcome::Skipped(reason), _) => {
+                problems.push((Status::Skipped, format!("did not {}: {reason}", describe(change))))
+            }
+            (StepOutcome::Pending, _) => waiting.push(describe(change)),
+            (StepOutcome::NotNeeded, _) => {}
+            (StepOutcome::Done { .. }, Some(first)) => notes.push(format!("same as {}", desired.place(first))),
+            (StepOutcome::Done { not_stored: fields }, None) => {
+                notes.extend((!fields.is_empty()).then(|| not_stored(fields)));
+                done.extend((!had_no_effect(change, fields)).then_some(change));
+            }
+        }
+    }
+    notes.dedup();
+    let own = || done.iter().filter(|change| change.kind() == result.kind);
+    result.status = match (own().any(|change| change.creates()), own().any(|change| change.deletes())) {
+        _ if problems.iter().any(|(status, _)| *status == Status::Failed) => Status::Failed,
+        _ if !problems.is_empty() && done.is_empty() => Status::Skipped,
+        _ if !problems.is_empty() => Status::Failed,
+        _ if !waiting.is_empty() => Status::Pending,
+        _ if done.is_empty() => Status::Unchanged,
+        (true, false) => Status::Created,
+        (false, true) => Status::Deleted,
+        _ => Status::Updated,
+    };
+
+    let effects = done.iter().map(|change| describe(change)).collect::<Vec<_>>().join(", ");
+    let is_partial = !problems.is_empty() || !waiting.is_empty();
+    // Once the row's own account has failed, that the rest was skipped goes without saying.
+    let is_moot = |status: &Status| *status == Status::Skipped && result.status == Status::Failed && done.is_empty();
+    let mut sentences: Vec<String> =
+        problems.into_iter().filter(|(status, _)| !is_moot(status)).map(|(_, text)| text).collect();
+    sentences.extend((!waiting.is_empty()).then(|| format!("still to do: {}", waiting.join(", "))));
+    sentences.extend((!done.is_empty()).then(|| if is_partial { format!("took effect: {effects}") } else { effects }));
+    sentences.extend(notes.into_iter().filter(|_| rejection.is_none()));
+    result.detail = sentences.join("; ");
+
+    // Taking an alias in order to move it removes nothing.
+    let is_move = done.iter().any(|change| matches!(change, Change::AddAlias { .. } | Change::RenameUser { .. }));
+    result.attention = done
+        .iter()
+        .filter(|change| !(is_move && matches!(change, Change::RemoveAlias { .. })))
+        .filter_map(|change| attention(change))
+        .min();
+    result.differences = done.iter().flat_map(|change| differences(change)).collect();
+    for change in done {
+        let path = |values: &crate::model::Values| Field::OrgUnit.or_default(values.text(&Field::OrgUnit)).to_owned();
+        match change {
+            Change::CreateUser { values, .. } => result.org_unit = Some(path(values)),
+            Change::UpdateUser { before, after, .. } => result.org_unit = Some(path(&before.with(after))),
+            Change::DeleteUser { before, .. } => result.org_unit = Some(path(&before.values)),
+            Change::Membership(Membership { group, .. }) => result.groups.push(group.to_string()),
+            _ => {}
+        }
+    }
+    result.groups.dedup();
+}

@@ -1,0 +1,223 @@
+//! The net effect of a run on each thing that it touched.
+
+use std::collections::{BTreeMap, HashMap};
+
+use crate::model::{Account, Address, Applied, Change, Field, Membership, OrgUnit, Role, Schema, Values, org_unit};
+
+/// The state before the run's first change to something, and after its last.
+#[derive(Default)]
+pub struct Changed<T> {
+    pub before: T,
+    pub after: T,
+    /// The journal line of the first change.
+    pub line: u32,
+}
+
+pub enum Life {
+    Created,
+    Kept,
+    Deleted,
+}
+
+pub struct UserEffect {
+    pub life: Life,
+    pub line: u32,
+    pub time: String,
+    pub id: Option<String>,
+    pub first_address: Address,
+    /// `before` holds every value, `after` those that the run wrote.
+    pub values: Changed<Values>,
+    pub undeleted: bool,
+    pub password_reset: bool,
+}
+
+pub struct GroupEffect {
+    pub life: Life,
+    pub line: u32,
+    pub values: Changed<Values>,
+}
+
+/// Users are named throughout by the address that the run left them with.
+#[derive(Default)]
+pub struct Effects {
+    pub users: BTreeMap<Address, UserEffect>,
+    pub groups: BTreeMap<Address, GroupEffect>,
+    /// Each alias with its holder.
+    pub aliases: BTreeMap<Address, Changed<Option<Address>>>,
+    pub members: BTreeMap<(Address, Address), Changed<Option<Role>>>,
+    /// By [`org_unit::key`].
+    pub org_units: BTreeMap<String, Changed<Option<OrgUnit>>>,
+    pub schemas: BTreeMap<String, Changed<Option<Schema>>>,
+}
+
+fn record<K: Ord, T>(
+    map: &mut BTreeMap<K, Changed<Option<T>>>,
+    key: K,
+    line: u32,
+    before: Option<T>,
+    after: Option<T>,
+) {
+    map.entry(key).or_insert(Changed { before, after: None, line }).after = after;
+}
+
+impl Changed<Values> {
+    fn write(&mut self, before: &Values, after: &Values) {
+        for (field, value) in after.iter() {
+            if self.after.get(field).is_none() {
+                self.before.set(field.clone(), before.text(field));
+            }
+            self.after.set(field.clone(), value);
+        }
+    }
+}
+
+impl Effects {
+    pub fn of(applied: &[Applied]) -> Self {
+        let renames = applied.iter().filter_map(|applied| match &applied.change {
+            Change::RenameUser { user, to } => Some((&user.email, to)),
+            _ => None,
+        });
+        let renames: HashMap<&Address, &Address> = renames.collect();
+        let mut effects = Self::default();
+        applied.iter().for_each(|applied| {
+            effects.add(applied, |address| renames.get(address).copied().unwrap_or(address).clone())
+        });
+        // Renaming back turns the old name from an alias into the address again.
+        for old in renames.keys() {
+            if effects.aliases.get(*old).is_some_and(|alias| alias.after.is_none()) {
+                effects.aliases.remove(*old);
+            }
+        }
+        effects
+    }
+
+    fn user(&mut self, applied: &Applied, account: &Account, address: Address) -> &mut UserEffect {
+        let effect = self.users.entry(address).or_insert_with(|| UserEffect {
+            life: Life::Kept,
+            line: applied.line,
+            time: applied.time.clone(),
+            id: None,
+            first_address: account.email.clone(),
+            values: Changed::default(),
+            undeleted: false,
+            password_reset: false,
+        });
+        effect.id = effect.id.take().or(account.id.clone()).or(applied.id.clone());
+        effect
+    }
+
+    fn group(&mut self, address: &Address, line: u32) -> &mut GroupEffect {
+        self.groups.entry(address.clone()).or_insert(GroupEffect { life: Life::Kept, line, values: Changed::default() })
+    }
+
+    /// What a deleted user or group takes with it.
+    fn vanish(&mut self, address: &Address, aliases: &[Address], groups: &[(Address, Role)], line: u32) {
+        for alias in aliases {
+            self.aliases.entry(alias.clone()).or_insert(Changed { before: Some(address.clone()), after: None, line });
+        }
+        groups.iter().for_each(|(group, role)| {
+            record(&mut self.members, (group.clone(), address.clone()), line, Some(*role), None)
+        });
+    }
+
+    fn add(&mut self, applied: &Applied, last: impl Fn(&Address) -> Address) {
+        let (line, none) = (applied.line, &Values::default());
+        match &applied.change {
+            Change::CreateOrgUnit { unit } => {
+                record(&mut self.org_units, org_unit::key(&unit.path), line, None, Some(unit.clone()))
+            }
+            Change::UpdateOrgUnit { before, description } => {
+                let after = OrgUnit { description: description.clone(), ..before.clone() };
+                record(&mut self.org_units, org_unit::key(&before.path), line, Some(before.clone()), Some(after));
+            }
+            Change::DeleteOrgUnit { before } => {
+                record(&mut self.org_units, org_unit::key(&before.path), line, Some(before.clone()), None)
+            }
+            Change::PutSchema { before, after } => {
+                record(&mut self.schemas, after.name.clone(), line, before.clone(), Some(after.clone()))
+            }
+            Change::DeleteSchema { before } => {
+                record(&mut self.schemas, before.name.clone(), line, Some(before.clone()), None)
+            }
+            Change::CreateUser { email, values, .. } => {
+                let effect = self.user(applied, &Account { email: email.clone(), id: None }, email.clone());
+                effect.life = Life::Created;
+                effect.values.write(none, values);
+            }
+            Change::UndeleteUser { user, .. } => {
+                let effect = self.user(applied, user, last(&user.email));
+                (effect.life, effect.undeleted) = (Life::Created, true);
+            }
+            Change::UpdateUser { user, before, after } => {
+                self.user(applied, user, last(&user.email)).values.write(before, after)
+            }
+            Change::SetAdmin { user, admin } => {
+                let flag = |admin: bool| Values::from_iter([(Field::Admin, admin.to_string())]);
+                self.user(applied, user, last(&user.email)).values.write(&flag(!admin), &flag(*admin));
+            }
+            Change::SetPassword { user, .. } => self.user(applied, user, last(&user.email)).password_reset = true,
+            Change::RenameUser { user, to } => {
+                self.user(applied, user, to.clone());
+                record(&mut self.aliases, to.clone(), line, None, Some(to.clone()));
+            }
+            Change::DeleteUser { before, groups } => {
+                let effect = self.user(applied, &Account::from(&**before), before.email.clone());
+                (effect.life, effect.values.before) = (Life::Deleted, before.values.clone());
+                self.vanish(&before.email, &before.aliases, groups, line);
+            }
+            Change::AddAlias { alias, holder } => {
+                record(&mut self.aliases, alias.clone(), line, None, Some(last(holder.email())))
+            }
+            Change::RemoveAlias { alias, holder } => {
+                record(&mut self.aliases, alias.clone(), line, Some(last(holder.email())), None)
+            }
+            Change::CreateGroup { email, values } => {
+                let effect = self.group(email, line);
+                effect.life = Life::Created;
+                effect.values.write(none, values);
+            }
+            Change::UpdateGroup { email, before, after } | Change::UpdateSettings { email, before, after } => {
+                self.group(email, line).values.write(before, after)
+            }
+            Change::DeleteGroup { before, members, groups } => {
+                let effect = self.group(&before.email, line);
+                (effect.life, effect.values.before) = (Life::Deleted, before.values.clone());
+                self.vanish(&before.email, &before.aliases, groups, line);
+                for member in members {
+                    record(
+                        &mut self.members,
+                        (before.email.clone(), last(&member.address)),
+                        line,
+                        Some(member.role),
+                        None,
+                    );
+                }
+            }
+            Change::Membership(Membership { group, member, before, after, .. }) => {
+                record(&mut self.members, (group.clone(), last(member)), line, *before, *after)
+            }
+        }
+    }
+
+    /// What no undo can bring back, to be said before anything is done.
+    pub fn losses(&self, can_undelete: bool) -> Vec<String> {
+        let users = |test: &dyn Fn(&UserEffect) -> bool| self.users.values().filter(|effect| test(effect)).count();
+        let losses = [
+            (users(&|user| user.password_reset), "the old passwords of accounts whose password was reset"),
+            (
+                users(&|user| matches!(user.life, Life::Deleted) && !can_undelete),
+                "deleted accounts, which this API cannot undelete",
+            ),
+            (
+                self.groups.values().filter(|group| matches!(group.life, Life::Deleted)).count(),
+                "the message archives and members' delivery settings of deleted groups",
+            ),
+            (self.schemas.values().filter(|schema| schema.after.is_none()).count(), "users' values in deleted schemas"),
+        ];
+        losses
+            .into_iter()
+            .filter(|(count, _)| *count > 0)
+            .map(|(count, what)| format!("cannot come back: {what} ({count})"))
+            .collect()
+    }
+}
