@@ -8,7 +8,9 @@ mod cli;
 mod input;
 mod model;
 mod output;
+mod plan;
 mod platform;
+mod run;
 mod sandbox;
 
 pub use cli::main;

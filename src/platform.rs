@@ -1,9 +1,9 @@
 //! Everything that differs between operating systems.
 
 use std::{
-    fs::{self, File, OpenOptions},
+    fs::{self, File, OpenOptions, TryLockError},
     io::{self, Write},
-    path::Path,
+    path::{Path, PathBuf},
 };
 
 /// Who may read a file that we write.
@@ -52,5 +52,42 @@ pub fn replace(path: &Path, content: &[u8], access: Access) -> io::Result<()> {
 pub fn sync_folder(folder: &Path) {
     if cfg!(unix) {
         let _ = File::open(folder.join(".")).and_then(|folder| folder.sync_all());
+    }
+}
+
+/// Where the configuration and the stored sign-in are kept.
+pub fn config_dir() -> Option<PathBuf> {
+    dirs::config_dir().map(|dir| dir.join("rollbook"))
+}
+
+/// A lock file that goes away with its holder's work.
+///
+/// The system releases it when the process dies, so a file left behind blocks no one.
+pub struct Lock {
+    path: PathBuf,
+    file: File,
+}
+
+impl Lock {
+    /// `None` if someone else has it.
+    pub fn take(path: PathBuf) -> io::Result<Option<Self>> {
+        let file = File::options().write(true).create(true).truncate(false).open(&path)?;
+        match file.try_lock() {
+            Err(TryLockError::WouldBlock) => return Ok(None),
+            // Some network drives have no locks, and a backup there is better than none.
+            Err(TryLockError::Error(error)) if error.kind() != io::ErrorKind::Unsupported => return Err(error),
+            _ => {}
+        }
+        let is_retired = file.metadata()?.len() > 0;
+        Ok((!is_retired).then(|| Self { path, file }))
+    }
+}
+
+impl Drop for Lock {
+    fn drop(&mut self) {
+        // Whoever opened the file just before its removal could lock it next, unseen by others. The byte warns them.
+        if fs::remove_file(&self.path).is_ok() {
+            let _ = self.file.set_len(1);
+        }
     }
 }

@@ -1,6 +1,123 @@
-//! The command line.
+//! The command line: a file for each command, and the exit codes.
+
+mod apply;
+mod check;
+mod config;
+mod connect;
+mod console;
+mod diff;
+mod doctor;
+mod export;
+mod import;
+mod job;
+mod login;
+mod progress;
+mod reading;
+mod run_files;
+mod sample;
+mod sandbox;
+mod show;
+mod undo;
+
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{CommandFactory, Parser, Subcommand};
+
+/// How a command ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Exit {
+    Done = 0,
+    /// Finished, but some rows failed or are invalid; for `diff`, there are differences.
+    Problems = 1,
+    /// Nothing was changed.
+    Refused = 2,
+    /// The same command continues the run.
+    Stopped = 3,
+}
+
+impl From<bool> for Exit {
+    fn from(all_well: bool) -> Self {
+        if all_well { Self::Done } else { Self::Problems }
+    }
+}
+
+/// Makes a Google Workspace domain match a spreadsheet, and backs the domain up to CSV.
+#[derive(Parser)]
+#[command(name = "rollbook", version, max_term_width = 110, after_help = "Try it, with no account:
+  rollbook sample onboarding
+  rollbook import onboarding --sandbox
+
+Exit codes: 0 done; 1 some rows failed; 2 refused, nothing changed; 3 stopped part-way, run it again.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Print only warnings and errors
+    #[arg(short, long, global = true, help_heading = "Messages")]
+    quiet: bool,
+    /// Print each request, with secrets masked
+    #[arg(short, long, global = true, help_heading = "Messages")]
+    verbose: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Say how files are read and list their faults, offline
+    Check(Box<check::Args>),
+    /// Make the domain match files: show the plan, ask, apply
+    Import(Box<import::Args>),
+    /// Back the domain up to a folder of CSV files
+    Export(Box<export::Args>),
+    /// Show what changed between two exports, offline
+    Diff(diff::Args),
+    /// Take back a run
+    Undo(Box<undo::Args>),
+    /// Show one user, group or alias
+    Show(Box<show::Args>),
+    /// Sign in through the browser
+    Login(Box<login::Args>),
+    /// Test the set-up without writing, and name what is missing
+    Doctor(Box<doctor::Args>),
+    /// Write out sample files to try
+    Sample(sample::Args),
+    /// Run or empty the stand-in for Google
+    Sandbox(sandbox::Args),
+    /// Print a completion script for a shell
+    #[command(after_help = "Examples:
+  rollbook completions bash > ~/.local/share/bash-completion/completions/rollbook
+  rollbook completions powershell >> $PROFILE")]
+    Completions { shell: clap_complete::Shell },
+}
+
+impl Command {
+    fn run(self) -> Result<Exit> {
+        match self {
+            Self::Check(args) => check::run(*args).map(Exit::from),
+            Self::Import(args) => import::run(*args),
+            Self::Export(args) => export::run(*args).map(|()| Exit::Done),
+            Self::Diff(args) => diff::run(args).map(Exit::from),
+            Self::Undo(args) => undo::run(*args),
+            Self::Show(args) => show::run(*args).map(Exit::from),
+            Self::Login(args) => login::run(*args).map(|()| Exit::Done),
+            Self::Doctor(args) => doctor::run(*args).map(Exit::from),
+            Self::Sample(args) => sample::run(args).map(|()| Exit::Done),
+            Self::Sandbox(args) => sandbox::run(args).map(|()| Exit::Done),
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Cli::command(), "rollbook", &mut script);
+                console::data(|out| out.write_all(&script)).map(|()| Exit::Done)
+            }
+        }
+    }
+}
 
 /// Runs the command in the process's arguments and returns its exit code.
-pub fn main() -> std::process::ExitCode {
-    std::process::ExitCode::from(2)
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    console::set_up(cli.quiet, cli.verbose);
+    let exit = cli.command.run().unwrap_or_else(|error| {
+        console::error(&format!("{error:#}"));
+        Exit::Refused
+    });
+    ExitCode::from(exit as u8)
 }

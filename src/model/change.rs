@@ -207,6 +207,16 @@ impl Change {
         )
     }
 
+    /// Whether this is an update of these fields and no others.
+    pub fn comes_to_nothing_without(&self, fields: &[super::Field]) -> bool {
+        match self {
+            Self::UpdateUser { after, .. } | Self::UpdateGroup { after, .. } | Self::UpdateSettings { after, .. } => {
+                after.iter().all(|(field, _)| fields.contains(field))
+            }
+            _ => false,
+        }
+    }
+
     /// The account and the place for its password, if the change sets one.
     pub fn password_mut(&mut self) -> Option<(&Address, &mut Option<Password>)> {
         match self {

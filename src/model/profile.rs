@@ -94,7 +94,7 @@ impl Slot {
     fn put(&self, profile: &mut Profile, value: &str) {
         let Some(entries) = self.entries(profile) else { return };
         match self.find(entries).and_then(|at| entries[at].as_object_mut()) {
-            Some(entry) => drop(entry.insert(self.key.into(), value.into())),
+            Some(entry) => _ = entry.insert(self.key.into(), value.into()),
             None => entries.push(self.new_entry(value)),
         }
     }

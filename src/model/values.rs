@@ -9,17 +9,35 @@ use super::Field;
 /// Fields with their values, in field order.
 ///
 /// In a record or a change, an absent field is left alone and an empty one is cleared. In an
-/// existing user or group the two are alike. A sorted vector, as a domain holds 100,000 of these.
+/// existing user or group the two are alike. The values share one string, as a domain holds millions.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Values(Vec<(Field, Box<str>)>);
+pub struct Values {
+    /// Sorted, each with the end of its value in `text`.
+    fields: Vec<(Field, usize)>,
+    text: String,
+}
 
 impl Values {
     fn position(&self, field: &Field) -> Result<usize, usize> {
-        self.0.binary_search_by(|(held, _)| held.cmp(field))
+        self.fields.binary_search_by(|(held, _)| held.cmp(field))
+    }
+
+    fn start(&self, at: usize) -> usize {
+        at.checked_sub(1).map_or(0, |before| self.fields[before].1)
+    }
+
+    fn value(&self, at: usize) -> &str {
+        &self.text[self.start(at)..self.fields[at].1]
+    }
+
+    fn replace(&mut self, at: usize, value: &str) {
+        let old = self.start(at)..self.fields[at].1;
+        self.fields[at..].iter_mut().for_each(|(_, end)| *end = *end + value.len() - old.len());
+        self.text.replace_range(old, value);
     }
 
     pub fn get(&self, field: &Field) -> Option<&str> {
-        self.position(field).ok().map(|at| &*self.0[at].1)
+        self.position(field).ok().map(|at| self.value(at))
     }
 
     /// The value, or `""` if there is none.
@@ -31,27 +49,34 @@ impl Values {
         self.get(field) == Some("true")
     }
 
-    pub fn set(&mut self, field: Field, value: impl Into<Box<str>>) {
-        match self.position(&field) {
-            Ok(at) => self.0[at].1 = value.into(),
-            Err(at) => self.0.insert(at, (field, value.into())),
-        }
+    pub fn set(&mut self, field: Field, value: impl AsRef<str>) {
+        let at = self.position(&field).unwrap_or_else(|at| {
+            self.fields.insert(at, (field, self.start(at)));
+            at
+        });
+        self.replace(at, value.as_ref());
     }
 
-    pub fn remove(&mut self, field: &Field) -> Option<Box<str>> {
-        self.position(field).ok().map(|at| self.0.remove(at).1)
+    pub fn remove(&mut self, field: &Field) -> Option<String> {
+        let at = self.position(field).ok()?;
+        let value = self.value(at).to_owned();
+        self.replace(at, "");
+        self.fields.remove(at);
+        Some(value)
     }
 
     pub fn retain(&mut self, mut keep: impl FnMut(&Field, &str) -> bool) {
-        self.0.retain(|(field, value)| keep(field, value));
+        let dropped: Vec<Field> =
+            self.iter().filter(|(field, value)| !keep(field, value)).map(|(field, _)| field.clone()).collect();
+        dropped.iter().for_each(|field| _ = self.remove(field));
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&Field, &str)> {
-        self.0.iter().map(|(field, value)| (field, &**value))
+        self.fields.iter().enumerate().map(|(at, (field, _))| (field, self.value(at)))
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.fields.is_empty()
     }
 
     /// These values with `changes` laid over them.
@@ -68,15 +93,15 @@ impl Values {
     }
 }
 
-impl<V: Into<Box<str>>> FromIterator<(Field, V)> for Values {
+impl<V: AsRef<str>> FromIterator<(Field, V)> for Values {
     /// Of two values for one field, the later wins.
     fn from_iter<I: IntoIterator<Item = (Field, V)>>(pairs: I) -> Self {
-        let mut values = Self::default();
+        let mut values = Self { fields: Vec::with_capacity(16), text: String::with_capacity(256) };
         for (field, value) in pairs {
             values.set(field, value);
         }
-        values.0.shrink_to_fit();
-        values
+        // A clone has no spare capacity.
+        values.clone()
     }
 }
 

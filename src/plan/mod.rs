@@ -1,6 +1,7 @@
 //! Records and the existing domain give changes, row faults and guard verdicts. Nothing here does I/O.
 
 mod aliases;
+pub mod compare;
 mod contradictions;
 mod describe;
 mod draft;

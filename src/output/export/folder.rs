@@ -12,7 +12,8 @@ use std::{
 use anyhow::{Context, Result, bail, ensure};
 use sha2::{Digest, Sha256};
 
-use super::{ExportOptions, checksum, file_name, lock::Lock, tables};
+use super::{ExportOptions, checksum, file_name, tables};
+use crate::platform::Lock;
 use crate::{
     model::{Domain, EXPORT_FORMAT, Kind, MANIFEST_FILE, Manifest, PENDING_EXPORT_DIR},
     platform,

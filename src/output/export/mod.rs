@@ -2,7 +2,7 @@
 
 mod checksum;
 mod folder;
-mod lock;
+
 mod tables;
 #[cfg(test)]
 mod tests;

@@ -1,0 +1,82 @@
+//! Data goes to stdout, and messages to stderr. Neither minds a closed pipe.
+
+use std::{
+    io::{self, BufWriter, IsTerminal, Write},
+    sync::atomic::{AtomicBool, Ordering},
+};
+
+use anyhow::{Context, Result};
+use console::style;
+
+use crate::output::printable;
+
+static QUIET: AtomicBool = AtomicBool::new(false);
+static VERBOSE: AtomicBool = AtomicBool::new(false);
+
+pub fn set_up(quiet: bool, verbose: bool) {
+    QUIET.store(quiet, Ordering::Relaxed);
+    VERBOSE.store(verbose, Ordering::Relaxed);
+}
+
+pub fn is_quiet() -> bool {
+    QUIET.load(Ordering::Relaxed)
+}
+
+pub fn is_verbose() -> bool {
+    VERBOSE.load(Ordering::Relaxed)
+}
+
+/// Whether a person is there to answer.
+pub fn is_interactive() -> bool {
+    io::stdin().is_terminal() && io::stderr().is_terminal()
+}
+
+/// Writes text that is already safe for a terminal.
+pub fn show(text: &str) {
+    let _ = io::stderr().write_all(text.as_bytes());
+}
+
+fn labelled(label: impl std::fmt::Display, message: &str) {
+    let lines: Vec<_> = message.lines().map(printable).collect();
+    show(&format!("{label}{}\n", lines.join("\n  ")));
+}
+
+pub fn say(message: &str) {
+    if !is_quiet() {
+        labelled("", message);
+    }
+}
+
+pub fn warn(message: &str) {
+    labelled(style("warning: ").for_stderr().yellow().bold(), message);
+}
+
+pub fn error(message: &str) {
+    labelled(style("error: ").for_stderr().red().bold(), message);
+}
+
+pub fn trace(message: &str) {
+    if is_verbose() {
+        labelled("", message);
+    }
+}
+
+/// Asks for a line. `None` if nobody answers.
+pub fn ask(question: &str) -> Option<String> {
+    show(&printable(question));
+    let mut answer = String::new();
+    io::stdin().read_line(&mut answer).ok().filter(|length| *length > 0).map(|_| answer.trim().to_owned())
+}
+
+/// Writes to stdout. A reader that has seen enough, as `head` has, is no error.
+pub fn data(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    match write(&mut out).and_then(|()| out.flush()) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        written => written.context("cannot write to standard output"),
+    }
+}
+
+pub fn json(value: &serde_json::Value) -> Result<()> {
+    data(|out| writeln!(out, "{value:#}"))
+}

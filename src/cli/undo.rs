@@ -1,0 +1,80 @@
+//! `rollbook undo`: plans the reverse of a run, and then goes on as `import` does.
+
+use std::{collections::BTreeSet, path::PathBuf};
+
+use anyhow::{Result, ensure};
+
+use super::{
+    Exit,
+    apply::{ApplyArgs, Run, Work},
+    config::ConnectArgs,
+    connect::Session,
+    job::{GuardArgs, SlipsBy},
+};
+use crate::{
+    backend::auth::Area,
+    plan::{self, undo},
+    run::{self, History, PasswordStyle, RunFolder},
+};
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  rollbook undo rollbook-runs/2026-09-01T06-00-00Z --dry-run
+  rollbook undo runs/nightly --yes")]
+pub struct Args {
+    /// The folder of the run to take back
+    #[arg(value_name = "RUN_DIR")]
+    run_dir: PathBuf,
+    #[command(flatten)]
+    apply: ApplyArgs,
+    #[command(flatten)]
+    guards: GuardArgs,
+    #[command(flatten)]
+    connect: ConnectArgs,
+}
+
+pub fn run(args: Args) -> Result<Exit> {
+    args.apply.check_can_ask()?;
+    let path = args.run_dir.join(run::JOURNAL_FILE);
+    let mut history = History::read(&path)?;
+    let is_same_folder = |out: &PathBuf| out.canonicalize().ok() == args.run_dir.canonicalize().ok();
+    ensure!(!args.apply.out.as_ref().is_some_and(is_same_folder), "--out names the run that is being undone; choose another folder");
+    // A run that is still going must not be undone under its feet.
+    let _held = RunFolder::hold(&args.run_dir)?;
+
+    let areas: BTreeSet<Area> = history.applied.iter().map(|applied| Area::of(&applied.change)).collect();
+    let scopes = areas.into_iter().map(|area| if args.apply.dry_run { area.read() } else { area.write() }).collect();
+    let made = history.header.clone();
+    let session = Session::open(args.connect, scopes, Some(&made.domain))?;
+    ensure!(
+        (made.domain.as_str(), made.server.as_str()) == (&session.domain, &session.server),
+        "that run was made on {} ({}), and this is {} ({}); connect as that run did",
+        made.domain,
+        made.server,
+        session.domain,
+        session.server
+    );
+    ensure!(made.api == session.api.name(), "that run was made with --api {}; pass that too", made.api);
+    run::settle(session.reader(), &mut history, None)?;
+
+    let run = Run::open(&args.apply, &session, "undo", &format!("{} {} {}", made.fingerprint, made.started, history.length))?;
+    let effects = undo::Effects::of(&history.applied);
+    let mut existing = session.unread_domain();
+    session.read(&mut existing, |_| undo::wants(&effects))?;
+    let mut options = plan::Options::default();
+    run.inform(&mut options, &args.guards);
+    let desired = undo::reverse(&effects, &existing, &path.to_string_lossy(), &mut options);
+    session.read(&mut existing, |existing| plan::wants(&desired, &options, existing))?;
+    let warnings = [effects.losses(existing.abilities.undelete), std::mem::take(&mut existing.warnings)].concat();
+    run.carry_out(Work {
+        desired: &desired,
+        options: &options,
+        plan: plan::plan(&desired, &existing, &options),
+        input: None,
+        warnings,
+        strict: false,
+        password_style: PasswordStyle::default(),
+        slips_by: SlipsBy::Group,
+        recent: &history.applied,
+    })
+}

@@ -1,0 +1,112 @@
+//! The run folder: finding an unfinished run, and making room for a new one without losing the last.
+
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
+
+use anyhow::{Context, Result};
+
+use super::{Header, History};
+use crate::platform::Lock;
+
+pub const JOURNAL_FILE: &str = "journal.jsonl";
+pub const PLAN_FILE: &str = "plan.csv";
+pub const RESULTS_FILE: &str = "results.csv";
+pub const REPORT_FILE: &str = "report.html";
+pub const PASSWORDS_FILE: &str = "passwords.csv";
+pub const SLIPS_FILE: &str = "slips.html";
+pub const FAILED_DIR: &str = "failed";
+/// The journal comes last, so that a move cut short is taken up again.
+const RUN_FILES: [&str; 7] =
+    [PLAN_FILE, RESULTS_FILE, REPORT_FILE, PASSWORDS_FILE, SLIPS_FILE, FAILED_DIR, JOURNAL_FILE];
+const DEFAULT_PARENT: &str = "rollbook-runs";
+
+/// A folder that this process holds.
+pub struct RunFolder {
+    pub path: PathBuf,
+    /// The unfinished run of the same inputs that the folder holds.
+    pub unfinished: Option<History>,
+    lock: Option<Lock>,
+}
+
+/// The time as a folder name that sorts, and that Windows allows.
+fn stamp(time: jiff::Timestamp) -> String {
+    time.strftime("%Y-%m-%dT%H-%M-%SZ").to_string()
+}
+
+/// Creates `parent/name`, with a number if that is taken.
+fn create_numbered(parent: &Path, name: &str) -> Result<PathBuf> {
+    let context = || format!("cannot create a folder in {}", parent.display());
+    fs::create_dir_all(parent).with_context(context)?;
+    let mut path = parent.join(name);
+    for number in 2_u32.. {
+        match fs::create_dir(&path) {
+            Err(error) if error.kind() == std::io::ErrorKind::AlreadyExists => {
+                path = parent.join(format!("{name}-{number}"))
+            }
+            created => return created.map(|()| path).with_context(context),
+        }
+    }
+    Ok(path)
+}
+
+fn is_unfinished(folder: &Path, fingerprint: &str) -> Result<bool> {
+    Ok(Header::peek(&folder.join(JOURNAL_FILE))?
+        .is_some_and(|(header, finished)| !finished && header.fingerprint == fingerprint))
+}
+
+impl RunFolder {
+    /// Takes `out`, or else the default folder of an unfinished run with this fingerprint, or else a new one.
+    pub fn open(out: Option<&Path>, fingerprint: &str) -> Result<Self> {
+        let earlier = || {
+            let folders = fs::read_dir(DEFAULT_PARENT).into_iter().flatten().flatten().map(|entry| entry.path());
+            folders.filter(|folder| is_unfinished(folder, fingerprint).unwrap_or(false)).max()
+        };
+        let path = match out.map(Path::to_owned).or_else(earlier) {
+            Some(path) => {
+                fs::create_dir_all(&path).with_context(|| format!("cannot create {}", path.display())).map(|()| path)?
+            }
+            None => create_numbered(Path::new(DEFAULT_PARENT), &stamp(jiff::Timestamp::now()))?,
+        };
+        let lock = Self::hold(&path)?;
+        let unfinished =
+            is_unfinished(&path, fingerprint)?.then(|| History::read(&path.join(JOURNAL_FILE))).transpose()?;
+        Ok(Self { path, unfinished, lock: Some(lock) })
+    }
+
+    /// Keeps other processes out of a run folder.
+    pub fn hold(path: &Path) -> Result<Lock> {
+        let lock =
+            Lock::take(path.join(".rollbook-lock")).with_context(|| format!("cannot write in {}", path.display()))?;
+        lock.with_context(|| format!("another Rollbook is using {}; wait for it to end", path.display()))
+    }
+
+    pub fn file(&self, name: &str) -> PathBuf {
+        self.path.join(name)
+    }
+
+    /// Moves the files of the run that is in the folder to `earlier/<its time>/`.
+    pub fn make_room(&self) -> Result<()> {
+        let present: Vec<&str> =
+            RUN_FILES.into_iter().filter(|name| self.file(name).symlink_metadata().is_ok()).collect();
+        let Some(first) = present.first() else { return Ok(()) };
+        let modified = fs::metadata(self.file(first)).and_then(|metadata| metadata.modified()).ok();
+        let time = modified.and_then(|time| time.try_into().ok()).unwrap_or_else(jiff::Timestamp::now);
+        let archive = create_numbered(&self.file("earlier"), &stamp(time))?;
+        present.into_iter().try_for_each(|name| {
+            fs::rename(self.file(name), archive.join(name))
+                .with_context(|| format!("cannot move {name} to {}", archive.display()))
+        })
+    }
+}
+
+impl Drop for RunFolder {
+    /// A command that was refused leaves no empty folder of ours behind.
+    fn drop(&mut self) {
+        self.lock.take();
+        if self.path.starts_with(DEFAULT_PARENT) && fs::remove_dir(&self.path).is_ok() {
+            let _ = fs::remove_dir(DEFAULT_PARENT);
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! A failed write may have landed. This looks.
+
+use super::{History, Journal, journal::Ending};
+use crate::{
+    backend::{Found, Read, Result},
+    model::{Account, Address, Change, Field, Holder, Membership, Role, User, Values, org_unit},
+};
+
+/// What the domain shows of a change.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Evidence {
+    /// It is as the change would leave it. A new user's id comes along.
+    InPlace(Option<String>),
+    /// It is not so, or not yet.
+    Absent,
+    /// Someone else's user or group is at the address.
+    Taken,
+    /// The person is in the group, in this other role.
+    OtherRole(Role),
+}
+
+fn shown(in_place: bool) -> Evidence {
+    if in_place { Evidence::InPlace(None) } else { Evidence::Absent }
+}
+
+fn has(existing: &Values, wanted: &Values) -> bool {
+    wanted.differing_from(existing).iter().all(|(field, _)| *field == Field::QuotaMb)
+}
+
+/// The user who holds `address`, as an alias or not.
+fn holder(reader: &dyn Read, address: &Address) -> Result<Option<Box<User>>> {
+    Ok(match reader.find(address)? {
+        Found::User(user) => Some(user),
+        Found::Group | Found::Nothing => None,
+    })
+}
+
+/// The very user that `account` names.
+fn user(reader: &dyn Read, account: &Account) -> Result<Option<Box<User>>> {
+    Ok(holder(reader, &account.email)?
+        .filter(|user| if account.id.is_some() { user.id == account.id } else { user.email == account.email }))
+}
+
+fn holds(reader: &dyn Read, holder: &Holder, alias: &Address) -> Result<bool> {
+    Ok(match holder {
+        Holder::User(account) => self::holder(reader, &account.email)?.is_some_and(|user| user.aliases.contains(alias)),
+        Holder::Group(group) => reader.group(group)?.is_some_and(|group| group.aliases.contains(alias)),
+    })
+}
+
+pub fn look(reader: &dyn Read, change: &Change) -> Result<Evidence> {
+    let unit =
+        |path: &str| Ok(reader.org_units()?.into_iter().find(|unit| org_unit::key(&unit.path) == org_unit::key(path)));
+    let schema = |name: &str| Ok(reader.schemas()?.into_iter().find(|schema| schema.name == name));
+    let group = |email: &Address| Ok(reader.group(email)?.filter(|group| group.email == *email));
+    Ok(match change {
+        Change::CreateOrgUnit { unit: created } => shown(unit(&created.path)?.is_some()),
+        Change::UpdateOrgUnit { before, description } => {
+            shown(unit(&before.path)?.is_some_and(|unit| unit.description == *description))
+        }
+        Change::DeleteOrgUnit { before } => shown(unit(&before.path)?.is_none()),
+        Change::PutSchema { after, .. } => {
+            shown(schema(&after.name)?.is_some_and(|schema| schema.columns().eq(after.columns())))
+        }
+        Change::DeleteSchema { before } => shown(schema(&before.name)?.is_none()),
+        Change::CreateUser { email, values, .. } => {
+            // The fields that say who this is, and that no server rewrites.
+            let same =
+                |user: &User, field: &Field| field.same(values.text(field).trim(), user.values.text(field).trim());
+            let is_ours = |user: &User| {
+                [Field::FirstName, Field::LastName, Field::EmployeeId, Field::OrgUnit]
+                    .iter()
+                    .all(|field| same(user, field))
+            };
+            match reader.find(email)? {
+                Found::User(user) if user.email == *email && is_ours(&user) => Evidence::InPlace(user.id),
+                Found::Nothing => Evidence::Absent,
+                Found::User(_) | Found::Group => Evidence::Taken,
+            }
+        }
+        Change::UpdateUser { user: account, after, .. } => {
+            shown(user(reader, account)?.is_some_and(|user| has(&user.values, after)))
+        }
+        Change::RenameUser { user: account, to } => match holder(reader, to)?.filter(|user| user.email == *to) {
+            Some(user) if user.id == account.id && (user.id.is_some() || user.aliases.contains(&account.email)) => {
+                Evidence::InPlace(None)
+            }
+            Some(_) => Evidence::Taken,
+            None => Evidence::Absent,
+        },
+        Change::SetAdmin { user: account, admin } => {
+            shown(user(reader, account)?.is_some_and(|user| user.values.is_true(&Field::Admin) == *admin))
+        }
+        // A password cannot be read.
+        Change::SetPassword { .. } => Evidence::Absent,
+        Change::DeleteUser { before, .. } => shown(user(reader, &Account::from(&**before))?.is_none()),
+        Change::UndeleteUser { user: account, .. } => shown(user(reader, account)?.is_some()),
+        Change::AddAlias { alias, holder } => shown(holds(reader, holder, alias)?),
+        Change::RemoveAlias { alias, holder } => shown(!holds(reader, holder, alias)?),
+        Change::CreateGroup { email, values } => match reader.group(email)? {
+            Some(group) if group.email == *email && has(&group.values, values) => Evidence::InPlace(None),
+            Some(_) => Evidence::Taken,
+            None => Evidence::Absent,
+        },
+        Change::UpdateGroup { email, after, .. } => shown(group(email)?.is_some_and(|group| has(&group.values, after))),
+        Change::UpdateSettings { email, after, .. } => shown(reader.settings(email)?.is_some_and(|settings| {
+            let now = crate::model::profile::extra(&settings);
+            let permission = after.get(&Field::EmailPermission);
+            permission.is_none_or(|wanted| wanted == settings.text(&Field::EmailPermission))
+                && crate::model::profile::extra(after).iter().all(|(key, value)| now.get(key) == Some(value))
+        })),
+        Change::DeleteGroup { before, .. } => shown(group(&before.email)?.is_none()),
+        Change::Membership(Membership { group, member, before, after, .. }) => {
+            match reader.member(group, member)?.map(|member| member.role) {
+                role if role == *after => Evidence::InPlace(None),
+                Some(role) if before.is_none() => Evidence::OtherRole(role),
+                _ => Evidence::Absent,
+            }
+        }
+    })
+}
+
+/// Finds out what became of the changes that were in flight when a run died, and records it.
+pub fn settle(reader: &dyn Read, history: &mut History, mut journal: Option<&mut Journal>) -> Result<()> {
+    use rayon::prelude::*;
+    let in_flight = std::mem::take(&mut history.in_flight);
+    let look_at_all = || in_flight.par_iter().map(|applied| look(reader, &applied.change)).collect::<Result<Vec<_>>>();
+    for (evidence, applied) in reader.connection().pool.install(look_at_all)?.into_iter().zip(in_flight) {
+        let (ending, id) = match evidence {
+            Evidence::InPlace(id) => (Ending::Done, id),
+            Evidence::Absent => (Ending::Unconfirmed, None),
+            Evidence::Taken | Evidence::OtherRole(_) => (Ending::Failed, None),
+        };
+        if let Some(journal) = &mut journal {
+            journal.outcome(applied.line, ending, id.clone(), Some("read back after the run stopped".into()));
+        }
+        history.conclude(Some(applied), ending, id);
+    }
+    history.applied.sort_by_key(|applied| applied.line);
+    Ok(())
+}

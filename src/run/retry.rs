@@ -1,0 +1,106 @@
+//! What to do about a write that did not simply succeed.
+
+use std::time::Duration;
+
+use super::{fresh::Fresh, readback::Evidence};
+use crate::{
+    backend::{Error, ErrorKind, backoff},
+    model::{Change, Membership, Role},
+};
+
+/// With back-off, about a minute of trying.
+const MOST_FAILURES: u32 = 8;
+const MOST_THROTTLES: u32 = 80;
+/// How long a write that may have landed can stay out of sight.
+const MOST_LAG: Duration = Duration::from_secs(90);
+
+/// What is known of a step that has been sent.
+#[derive(Default)]
+pub struct Attempts {
+    /// Its number in the journal.
+    pub entry: u32,
+    pub first_sent: Duration,
+    /// Some try may have taken effect without our hearing of it.
+    pub may_have_landed: bool,
+    /// What is sent instead of the planned change, since the domain turned out otherwise.
+    pub instead: Option<Change>,
+    pub failures: u32,
+    pub throttles: u32,
+    /// Times that the server said "exists" and showed nothing.
+    pub unseen: u32,
+}
+
+pub enum Next {
+    RetryAt(Duration),
+    ReadBack,
+    /// Send this in place of the change.
+    Amend(Change),
+    /// Clear a membership that is stuck half made, and add it again.
+    ClearPending,
+    Done(Option<String>),
+    NotNeeded,
+    Fail(String),
+    Stop,
+}
+
+impl Attempts {
+    pub fn after_error(&mut self, change: &Change, error: &Error, fresh: &mut Fresh, now: Duration) -> Next {
+        self.may_have_landed |= error.may_have_landed;
+        if error.kind == ErrorKind::Fatal {
+            return Next::Stop;
+        }
+        if error.is_passing() {
+            *if error.kind == ErrorKind::Throttled { &mut self.throttles } else { &mut self.failures } += 1;
+            let has_hope = self.failures < MOST_FAILURES && self.throttles < MOST_THROTTLES;
+            // Reading back also tells a bad row from a server that is down.
+            return if has_hope {
+                Next::RetryAt(now + backoff(self.failures + self.throttles, error))
+            } else {
+                Next::ReadBack
+            };
+        }
+        let is_gone = matches!(error.kind, ErrorKind::Missing(_)) && takes_away(change);
+        let is_own_doing = self.may_have_landed && (is_gone || error.kind == ErrorKind::Duplicate);
+        match fresh.excuse(change, error.kind, now).filter(|_| !is_own_doing) {
+            Some(moment) => Next::RetryAt(moment),
+            None if self.may_have_landed || is_gone || error.kind == ErrorKind::Duplicate => Next::ReadBack,
+            None => Next::Fail(error.message.clone()),
+        }
+    }
+
+    pub fn after_readback(
+        &mut self,
+        change: &Change,
+        error: &Error,
+        evidence: Evidence,
+        fresh: &mut Fresh,
+        now: Duration,
+    ) -> Next {
+        let is_account = matches!(change, Change::CreateUser { .. } | Change::CreateGroup { .. });
+        match (evidence, change) {
+            (Evidence::InPlace(id), _) if self.may_have_landed => Next::Done(id),
+            (Evidence::InPlace(_), _) if !is_account => Next::NotNeeded,
+            (Evidence::InPlace(_) | Evidence::Taken, _) => Next::Fail("someone else has taken the address since the plan was made, and it is left alone; run the import again to see it".into()),
+            (Evidence::OtherRole(_), Change::Membership(Membership { after: Some(Role::Member), .. })) => Next::NotNeeded,
+            (Evidence::OtherRole(role), Change::Membership(membership)) if error.kind == ErrorKind::Duplicate => Next::Amend(Change::Membership(Membership { before: Some(role), ..membership.clone() })),
+            _ if error.kind != ErrorKind::Duplicate => Next::Fail(error.message.clone()),
+            // From here on the server says "exists" and shows nothing.
+            _ => {
+                self.unseen += 1;
+                let later = Next::RetryAt(now + backoff(self.unseen, error));
+                match change {
+                    _ if self.may_have_landed && (is_account || self.unseen < 4) && now < self.first_sent + MOST_LAG => later,
+                    Change::Membership(_) if self.may_have_landed => Next::Done(None),
+                    Change::Membership(_) if self.unseen < 4 => later,
+                    Change::Membership(Membership { before: None, .. }) if self.unseen == 4 => Next::ClearPending,
+                    _ => fresh.excuse(change, error.kind, now).map_or_else(|| Next::Fail(error.message.clone()), Next::RetryAt),
+                }
+            }
+        }
+    }
+}
+
+/// Whether "not found" may mean that the change is not needed.
+fn takes_away(change: &Change) -> bool {
+    change.deletes() || matches!(change, Change::Membership(Membership { before: Some(Role::Owner), .. }))
+}
