@@ -82,7 +82,7 @@ fn list_while_cheaper<T>(
     let listing = list(&mut |page| {
         pages += 1;
         if !missing.is_empty() {
-            page.iter().flat_map(&addresses).for_each(|address| drop(missing.remove(address)));
+            page.iter().flat_map(&addresses).for_each(|address| _ = missing.remove(address));
         }
         select.all || missing.len() > pages
     })?;
@@ -240,7 +240,7 @@ fn for_each_group<T: Send>(
         for (part, group) in answers.collect::<Result<Vec<_>>>()? {
             match part {
                 Some(part) => parts.push((group, part)),
-                None => drop(waiting.insert(group)),
+                None => _ = waiting.insert(group),
             }
         }
         if !waiting.is_empty() {

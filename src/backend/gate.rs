@@ -24,20 +24,20 @@ const PACE_MARGIN: f64 = 1.015;
 pub enum Class {
     OrgUnit,
     NewUser,
-    /// The Groups Settings API has a quota of its own, by the day.
-    Settings,
+    /// Outside the per-minute quota: sign-in, and Groups Settings, whose quota is by the day.
+    Unmetered,
     Other,
 }
 
 impl Class {
     /// The scarcest first.
-    pub const ALL: [Class; 4] = [Self::OrgUnit, Self::NewUser, Self::Settings, Self::Other];
+    pub const ALL: [Class; 4] = [Self::OrgUnit, Self::NewUser, Self::Unmetered, Self::Other];
 
     pub fn of(change: &Change) -> Self {
         match change {
             Change::CreateUser { .. } => Self::NewUser,
             Change::CreateOrgUnit { .. } | Change::UpdateOrgUnit { .. } | Change::DeleteOrgUnit { .. } => Self::OrgUnit,
-            Change::UpdateSettings { .. } => Self::Settings,
+            Change::UpdateSettings { .. } => Self::Unmetered,
             _ => Self::Other,
         }
     }
@@ -180,7 +180,7 @@ impl State {
         match class {
             Class::NewUser => self.new_user_pace.as_mut(),
             Class::OrgUnit => self.org_unit_pace.as_mut(),
-            Class::Settings | Class::Other => None,
+            Class::Unmetered | Class::Other => None,
         }
     }
 
@@ -258,7 +258,7 @@ impl Gate {
             return Err(now + MINUTE);
         }
         let mut calls = if room < PARTS_AT_ONCE { wanted.min(room) } else { wanted };
-        let counted = class != Class::Settings && self.limits.calls_per_minute > 0;
+        let counted = class != Class::Unmetered && self.limits.calls_per_minute > 0;
         if counted {
             let new_users_a_minute = self.limits.new_users_per_second as usize * 60;
             let kept_back = new_users_waiting.min(new_users_a_minute.saturating_sub(state.new_users.count(now)));
@@ -286,7 +286,7 @@ impl Gate {
         let state = &mut *self.state();
         state.requests -= 1;
         state.load -= permit.load();
-        if permit.class != Class::Settings && self.limits.calls_per_minute > 0 {
+        if permit.class != Class::Unmetered && self.limits.calls_per_minute > 0 {
             state.calls.in_flight -= permit.calls;
             state.calls.answered_at.extend(std::iter::repeat_n(now, permit.calls.saturating_sub(tally.throttled)));
             if permit.class == Class::NewUser {
@@ -361,7 +361,7 @@ mod tests {
             gate.leave(permit, &answered(expected));
         }
         assert!(gate.try_enter(Class::Other, 1, 0).is_err_and(|moment| moment >= MINUTE));
-        assert!(gate.try_enter(Class::Settings, 1, 0).is_ok());
+        assert!(gate.try_enter(Class::Unmetered, 1, 0).is_ok());
     }
 
     #[test]

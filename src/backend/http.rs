@@ -3,6 +3,7 @@
 use std::{
     io::Read,
     net::IpAddr,
+    sync::OnceLock,
     time::{Duration, Instant},
 };
 
@@ -26,6 +27,11 @@ const USER_AGENT: &str = concat!("rollbook/", env!("CARGO_PKG_VERSION"), " (gzip
 pub fn encode(text: &str) -> String {
     const KEPT: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.').remove(b'~');
     utf8_percent_encode(text, KEPT).to_string()
+}
+
+/// The time from now until an HTTP date.
+fn from_now(date: &str) -> Option<jiff::SignedDuration> {
+    Some(jiff::Timestamp::now().duration_until(jiff::fmt::rfc2822::parse(date).ok()?.timestamp()))
 }
 
 /// A scheme, host and port that a secret may be sent to.
@@ -120,11 +126,7 @@ impl Response {
     /// An error for this response, with what its status and headers say about a retry.
     pub fn error(&self, kind: ErrorKind, message: impl Into<String>) -> Error {
         let wait = self.header("retry-after").and_then(|value| {
-            let until_date = || {
-                let date = jiff::fmt::rfc2822::parse(value).ok()?.timestamp();
-                jiff::Timestamp::now().duration_until(date).try_into().ok()
-            };
-            value.trim().parse().ok().map(Duration::from_secs).or_else(until_date)
+            value.trim().parse().ok().map(Duration::from_secs).or_else(|| from_now(value)?.try_into().ok())
         });
         Error {
             may_have_landed: self.status >= 500 || kind == ErrorKind::Transient,
@@ -152,6 +154,7 @@ pub struct Http {
     timeout: Duration,
     /// Receives a line for each exchange. Headers and bodies, where secrets are, never reach it.
     log: fn(&str),
+    clock_skew: OnceLock<u64>,
 }
 
 impl Http {
@@ -167,7 +170,7 @@ impl Http {
         };
         let tls = TlsConfig::builder().root_certs(RootCerts::PlatformVerifier).build();
         let secure = config().https_only(true).tls_config(tls).build().into();
-        Self { secure, local: config().proxy(None).build().into(), endpoint, timeout, log }
+        Self { secure, local: config().proxy(None).build().into(), endpoint, timeout, log, clock_skew: OnceLock::new() }
     }
 
     /// Where a call to this origin really goes.
@@ -176,11 +179,20 @@ impl Http {
         self.endpoint.as_ref().filter(|_| is_google).map_or(origin, Origin::as_str)
     }
 
+    /// How many seconds our clock was from the server's, when it first gave its time.
+    pub fn clock_skew(&self) -> Option<u64> {
+        self.clock_skew.get().copied()
+    }
+
     /// Sends the request once. Any status is a response; only a broken exchange is an error.
     pub fn send(&self, request: &Request, authorization: Option<&SecretString>) -> Result<Response> {
         let origin = self.origin(&request.origin);
         let started = Instant::now();
         let result = self.exchange(origin, request, authorization).map_err(|error| explain(&error, origin));
+        let first = result.as_ref().ok().filter(|_| self.clock_skew().is_none());
+        if let Some(skew) = first.and_then(|response| from_now(response.header("date")?)) {
+            self.clock_skew.get_or_init(|| skew.as_secs().unsigned_abs());
+        }
         let outcome = result.as_ref().map_or_else(Error::to_string, |response| response.status.to_string());
         let signed = if authorization.is_some() { " (Authorization: ****)" } else { "" };
         let time = started.elapsed().as_millis();

@@ -49,7 +49,10 @@ pub struct ApplyArgs {
 
 impl ApplyArgs {
     pub fn check_can_ask(&self) -> Result<()> {
-        ensure!(self.dry_run || self.yes || console::is_interactive(), "there is no terminal to ask in: pass --dry-run to see the plan, or --yes to apply it");
+        ensure!(
+            self.dry_run || self.yes || console::is_interactive(),
+            "there is no terminal to ask in: pass --dry-run to see the plan, or --yes to apply it"
+        );
         Ok(())
     }
 }
@@ -90,12 +93,15 @@ impl<'a> Run<'a> {
         let unfinished = folder.unfinished.take();
         let is_resumed = unfinished.is_some();
         let mut history = unfinished.unwrap_or_default();
-        let mut journal = (is_resumed && !args.dry_run).then(|| Journal::reopen(&folder.file(run::JOURNAL_FILE), &history)).transpose()?;
+        let mut journal = (is_resumed && !args.dry_run)
+            .then(|| Journal::reopen(&folder.file(run::JOURNAL_FILE), &history))
+            .transpose()?;
         if is_resumed {
             console::say(&format!("Continuing the unfinished run in {}.", folder.path.display()));
             run::settle(session.reader(), &mut history, journal.as_mut())?;
         }
-        let header = Header { command: command.to_owned(), fingerprint, api, server, domain, started, ..Header::default() };
+        let header =
+            Header { command: command.to_owned(), fingerprint, api, server, domain, started, ..Header::default() };
         Ok(Self { args, session, folder, header, history, is_resumed, journal })
     }
 
@@ -116,7 +122,9 @@ impl<'a> Run<'a> {
         let rows = plan::results(work.desired, work.options, &work.plan, None, &[]);
         let has_problems = rows.iter().any(|row| row.status.is_problem());
         if work.strict && has_problems {
-            work.plan.refusals.push("--strict applies nothing while a row is bad; correct the rows, or leave it out".into());
+            work.plan
+                .refusals
+                .push("--strict applies nothing while a row is bad; correct the rows, or leave it out".into());
         }
         let summary = self.show_plan(&work, &rows)?;
         if !work.plan.refusals.is_empty() {
@@ -127,15 +135,20 @@ impl<'a> Run<'a> {
             return self.end(summary, &rows, (!has_problems).into(), "This was a dry run: nothing was changed.");
         }
         let question = format!("Apply this plan to {}? [y/N] ", self.place());
-        let agrees = || console::ask(&question).is_some_and(|answer| ["y", "yes"].contains(&answer.to_lowercase().as_str()));
+        let agrees =
+            || console::ask(&question).is_some_and(|answer| ["y", "yes"].contains(&answer.to_lowercase().as_str()));
         if !(self.args.yes || work.plan.steps.is_empty() || agrees()) {
             return self.end(summary, &rows, Exit::Refused, "Nothing was changed.");
         }
         drop(rows);
 
         self.session.writer().prepare(&mut work.plan.steps.iter().map(|step| &step.change))?;
-        let journal = self.journal.take().map_or_else(|| Journal::create(&self.folder.file(run::JOURNAL_FILE), &self.header), Ok)?;
-        let passwords = Passwords::provide(self.folder.file(run::PASSWORDS_FILE), &mut work.plan.steps, work.password_style)?;
+        let journal = self
+            .journal
+            .take()
+            .map_or_else(|| Journal::create(&self.folder.file(run::JOURNAL_FILE), &self.header), Ok)?;
+        let passwords =
+            Passwords::provide(self.folder.file(run::PASSWORDS_FILE), &mut work.plan.steps, work.password_style)?;
         // From here on something may have changed, so an error is no longer a refusal.
         self.apply(work, journal, passwords, summary).or_else(|error| {
             console::error(&format!("{error:#}; put that right, then run the same command again"));
@@ -181,10 +194,17 @@ impl<'a> Run<'a> {
             output::write_results(&self.folder.file(run::PLAN_FILE), rows)?;
         }
         let inputs = run_files::input_names(work.desired);
-        output::write_report(&self.folder.file(run::REPORT_FILE), &Report { estimate: Some(&estimate), ..self.report(work, &inputs, rows) })?;
+        output::write_report(
+            &self.folder.file(run::REPORT_FILE),
+            &Report { estimate: Some(&estimate), ..self.report(work, &inputs, rows) },
+        )?;
         if !console::is_quiet() || !(self.args.yes || self.args.dry_run) {
             console::show(&format!("\nPlan for {}\n{}\n", self.place(), output::plan_text(rows, MOST_ROWS).trim_end()));
-            console::say(&if calls == 0 { "\nNothing to change.".to_owned() } else { format!("\nThat takes {estimate}.") });
+            console::say(&if calls == 0 {
+                "\nNothing to change.".to_owned()
+            } else {
+                format!("\nThat takes {estimate}.")
+            });
         }
         work.warnings.iter().for_each(|warning| console::warn(warning));
         Ok(json!({
@@ -194,7 +214,13 @@ impl<'a> Run<'a> {
         }))
     }
 
-    fn apply(&self, mut work: Work, mut journal: Journal, mut passwords: Passwords, mut summary: serde_json::Value) -> Result<Exit> {
+    fn apply(
+        &self,
+        mut work: Work,
+        mut journal: Journal,
+        mut passwords: Passwords,
+        mut summary: serde_json::Value,
+    ) -> Result<Exit> {
         // Without the handler Ctrl-C kills the process, which the journal also survives.
         let _ = ctrlc::set_handler(|| {
             if INTERRUPTED.swap(true, Ordering::Relaxed) {
@@ -217,22 +243,34 @@ impl<'a> Run<'a> {
         run_files::write_passwords(&self.folder, &mut passwords, &work, &outcome, &self.history, &rows)?;
         run_files::write_failed(&self.folder, work.input, &rows)?;
         let inputs = run_files::input_names(work.desired);
-        let report = Report { is_plan: false, stopped: outcome.stopped.as_deref(), ..self.report(&work, &inputs, &rows) };
+        let report =
+            Report { is_plan: false, stopped: outcome.stopped.as_deref(), ..self.report(&work, &inputs, &rows) };
         output::write_report(&self.folder.file(run::REPORT_FILE), &report)?;
 
         // Those that the plan foresaw have been shown, unless nothing was.
-        let is_news = |row: &&ResultRow| console::is_quiet() || row.row.is_none_or(|row| !work.plan.rejected.contains_key(&row));
+        let is_news =
+            |row: &&ResultRow| console::is_quiet() || row.row.is_none_or(|row| !work.plan.rejected.contains_key(&row));
         run_files::tell_problems(rows.iter().filter(is_news), MOST_ROWS);
-        (summary["applied"], summary["stopped"], summary["warnings"]) = (true.into(), json!(outcome.stopped), json!(work.warnings));
+        (summary["applied"], summary["stopped"], summary["warnings"]) =
+            (true.into(), json!(outcome.stopped), json!(work.warnings));
         let totals = Totals::of(&rows);
-        let counts: Vec<String> = totals.counts().filter(|(_, count)| *count > 0).map(|(status, count)| format!("{count} {}", status.name())).collect();
+        let counts: Vec<String> = totals
+            .counts()
+            .filter(|(_, count)| *count > 0)
+            .map(|(status, count)| format!("{count} {}", status.name()))
+            .collect();
         let counts = if counts.is_empty() { "no rows".to_owned() } else { counts.join(", ") };
         if let Some(reason) = &outcome.stopped {
             console::error(&format!("stopped part-way: {reason}; run the same command again to continue"));
             return self.end(summary, &rows, Exit::Stopped, &format!("So far in {}: {counts}.", self.place()));
         }
         journal.finish().context("cannot write the journal")?;
-        self.end(summary, &rows, (totals.failed + totals.skipped == 0).into(), &format!("Done in {}: {counts}.", self.place()))
+        self.end(
+            summary,
+            &rows,
+            (totals.failed + totals.skipped == 0).into(),
+            &format!("Done in {}: {counts}.", self.place()),
+        )
     }
 
     /// Says how the command ended, and where its files are.
@@ -242,8 +280,16 @@ impl<'a> Run<'a> {
         if !was_applied && console::is_quiet() {
             run_files::tell_problems(rows.iter(), MOST_ROWS);
         }
-        let applied = [("Results", run::RESULTS_FILE), ("To fix", run::FAILED_DIR), ("Passwords", run::PASSWORDS_FILE), ("Slips", run::SLIPS_FILE)];
-        for (label, name) in if was_applied { &applied[..] } else { &[("Plan", run::PLAN_FILE)] }.iter().chain(&[("Report", run::REPORT_FILE)]) {
+        let applied = [
+            ("Results", run::RESULTS_FILE),
+            ("To fix", run::FAILED_DIR),
+            ("Passwords", run::PASSWORDS_FILE),
+            ("Slips", run::SLIPS_FILE),
+        ];
+        for (label, name) in if was_applied { &applied[..] } else { &[("Plan", run::PLAN_FILE)] }
+            .iter()
+            .chain(&[("Report", run::REPORT_FILE)])
+        {
             if self.folder.file(name).exists() {
                 console::say(&format!("  {label:10} {}", self.folder.file(name).display()));
             }

@@ -1,21 +1,26 @@
 //! `rollbook check`: how the files are read and what is wrong with them, offline.
 
 use std::{
-    io::{self, BufWriter, IsTerminal, Write},
+    io::{self, IsTerminal, Write},
     path::PathBuf,
 };
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 use serde_json::json;
 
-use super::reading::ReadingArgs;
+use super::{connect::domain_name, console, job::JobArgs, reading::ReadingArgs};
 use crate::{
     input::{self, Input, Reading},
-    model::{Address, Record, Row, Standing},
+    model::{Fault, Record, Row, Standing},
     output::printable,
+    plan,
 };
 
 #[derive(clap::Args)]
+#[command(after_help = "Examples:
+  rollbook check new-staff.xlsx
+  rollbook check staff.csv --map 'Badge=employee_id' --ignore Salary --print
+  rollbook check pupils.csv --job school.toml")]
 pub struct Args {
     /// CSV files, workbooks, folders or zips; - is standard input
     #[arg(required = true, value_name = "FILE")]
@@ -33,33 +38,35 @@ pub struct Args {
     #[arg(long)]
     pub json: bool,
 
+    /// Read the files as this job file says; flags override it
+    #[arg(long, value_name = "FILE.toml")]
+    pub job: Option<PathBuf>,
+
     #[command(flatten)]
     pub reading: ReadingArgs,
 }
 
 /// Returns whether every row is good.
 pub fn run(args: Args) -> Result<bool> {
-    let mut input = input::read(&args.files, &args.reading.options()?)?;
-    if let Some(domain) = &args.domain {
-        let domain = domain.trim().trim_start_matches('@');
-        Address::parse(&format!("name@{domain}")).map_err(|_| anyhow!("--domain {domain:?} is not a domain name"))?;
-        input.desired.rewrite_addresses(|address| address.or_at(domain));
+    let job = args.job.as_deref().map(JobArgs::read).transpose()?.unwrap_or_default();
+    let mut input = input::read(&args.files, &args.reading.over(job.reading).options()?)?;
+    if let Some(domain) = args.domain.map(|domain| domain_name("--domain", &domain)).transpose()? {
+        input.desired.rewrite_addresses(|address| address.or_at(&domain));
     }
-    let stdout = BufWriter::new(io::stdout().lock());
+    for (row, message) in plan::contradictions(&input.desired) {
+        input.desired.rows[row].faults.push(Fault { column: None, message });
+    }
     if args.print {
-        allow_closed_pipe(print(&input, stdout))?;
-        allow_closed_pipe(describe(&input, BufWriter::new(io::stderr().lock())))?;
+        console::data(|out| print(&input, out))?;
+        let mut description = Vec::new();
+        describe(&input, &mut description)?;
+        console::show(&String::from_utf8_lossy(&description));
     } else if args.json {
-        allow_closed_pipe(describe_as_json(&input, stdout))?;
+        console::data(|out| describe_as_json(&input, out))?;
     } else {
-        allow_closed_pipe(describe(&input, stdout))?;
+        console::data(|out| describe(&input, out))?;
     }
     Ok(bad_rows(&input).next().is_none())
-}
-
-/// `| head` has seen all it wants.
-fn allow_closed_pipe(written: io::Result<()>) -> io::Result<()> {
-    written.or_else(|error| if error.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(error) })
 }
 
 fn bad_rows(input: &Input) -> impl Iterator<Item = &Row> {
@@ -80,7 +87,7 @@ fn print(input: &Input, mut out: impl Write) -> io::Result<()> {
 
 fn describe(input: &Input, mut out: impl Write) -> io::Result<()> {
     let mut say = |line: String| writeln!(out, "{}", printable(&line));
-    for (source, reading) in input.readings().iter().enumerate() {
+    for (source, reading) in input.readings().iter().enumerate().filter(|_| !console::is_quiet()) {
         describe_reading(reading).into_iter().chain(describe_standings(input, source)).try_for_each(&mut say)?;
         say(String::new())?;
     }
@@ -90,6 +97,7 @@ fn describe(input: &Input, mut out: impl Write) -> io::Result<()> {
     }
     let read = rows(input.desired.rows.len());
     say(match bad_rows(input).count() {
+        0 if console::is_quiet() => return Ok(()),
         0 => format!("{read} read, no faults."),
         bad => format!("{read} read, {bad} with faults."),
     })?;

@@ -87,13 +87,16 @@ pub struct ConnectArgs {
 pub fn parse_toml(text: &str) -> Result<toml::Table> {
     let table: toml::Table = text.trim_start_matches('\u{feff}').parse().map_err(|error: toml::de::Error| {
         // Its own message quotes the line, which may hold a password.
-        let line = error.span().map_or(1, |span| text.bytes().take(span.start).filter(|byte| *byte == b'\n').count() + 1);
+        let line =
+            error.span().map_or(1, |span| text.bytes().take(span.start).filter(|byte| *byte == b'\n').count() + 1);
         anyhow!("line {line}: {}", error.message())
     })?;
     let mut table = snake_case(table);
     match table.remove("format_version").map_or(Some(TOML_FORMAT), |version| version.as_integer()) {
         Some(..=TOML_FORMAT) => Ok(table),
-        Some(version) => bail!("it has format version {version}, and this Rollbook reads up to {TOML_FORMAT}; upgrade Rollbook"),
+        Some(version) => {
+            bail!("it has format version {version}, and this Rollbook reads up to {TOML_FORMAT}; upgrade Rollbook")
+        }
         None => bail!("format_version must be a number"),
     }
 }
@@ -105,13 +108,21 @@ fn snake_case(table: toml::Table) -> toml::Table {
 impl ConnectArgs {
     /// These flags and environment variables, laid over the chosen profile and the file's top level.
     pub fn with_config(self) -> Result<Self> {
-        let Some(path) = self.config.clone().or_else(|| platform::config_dir().map(|dir| dir.join("config.toml"))) else { return Ok(self.over(Self::default())) };
+        let Some(path) = self.config.clone().or_else(|| platform::config_dir().map(|dir| dir.join("config.toml")))
+        else {
+            return Ok(self);
+        };
         let text = match fs::read_to_string(&path) {
-            Err(error) if error.kind() == io::ErrorKind::NotFound && self.config.is_none() && self.profile.is_none() => String::new(),
+            Err(error)
+                if error.kind() == io::ErrorKind::NotFound && self.config.is_none() && self.profile.is_none() =>
+            {
+                String::new()
+            }
             text => text.with_context(|| format!("cannot read the configuration file {}", path.display()))?,
         };
         let folder = path.parent().unwrap_or(Path::new(""));
-        let file = Self::from_config(&text, self.profile.as_deref(), folder).with_context(|| format!("cannot use {}", path.display()))?;
+        let file = Self::from_config(&text, self.profile.as_deref(), folder)
+            .with_context(|| format!("cannot use {}", path.display()))?;
         Ok(self.over(file))
     }
 
@@ -130,17 +141,20 @@ impl ConnectArgs {
         };
         let Some(name) = profile.or(default.as_ref().and_then(toml::Value::as_str)) else { return settings(top) };
         let Some(toml::Value::Table(chosen)) = profiles.get(name) else {
-            bail!("it has no [profiles.{name}]; its profiles are: {}", profiles.keys().cloned().collect::<Vec<_>>().join(", "));
+            bail!(
+                "it has no [profiles.{name}]; its profiles are: {}",
+                profiles.keys().cloned().collect::<Vec<_>>().join(", ")
+            );
         };
         Ok(settings(snake_case(chosen.clone()))?.over(settings(top)?))
     }
 
     fn over(self, lower: Self) -> Self {
         // The sandbox and an endpoint are two answers to one question.
-        let chooses_server = self.sandbox.is_some() || self.endpoint.is_some();
+        let lower_endpoint = lower.endpoint.filter(|_| self.sandbox_dir().is_none());
         Self {
-            sandbox: if chooses_server { self.sandbox.clone() } else { lower.sandbox },
-            endpoint: if chooses_server { self.endpoint } else { None }.or(lower.endpoint.filter(|_| self.sandbox.as_deref().and_then(sandbox_dir).is_none())),
+            sandbox: self.sandbox.or(lower.sandbox.filter(|_| self.endpoint.is_none())),
+            endpoint: self.endpoint.or(lower_endpoint),
             api: self.api.or(lower.api),
             domain: self.domain.or(lower.domain),
             admin: self.admin.or(lower.admin),
@@ -156,19 +170,22 @@ impl ConnectArgs {
         }
     }
 
+    /// The sandbox's folder, if it is to be used. The setting may also be a plain yes or no.
+    pub fn sandbox_dir(&self) -> Option<PathBuf> {
+        let setting = self.sandbox.as_ref()?;
+        match setting.to_lowercase().as_str() {
+            "0" | "false" | "no" => None,
+            "" | "1" | "true" | "yes" => Some(DEFAULT_SANDBOX.into()),
+            _ => Some(setting.into()),
+        }
+    }
+
     /// Where `rollbook login` stores the sign-in of this profile.
     pub fn login_file(&self) -> Result<PathBuf> {
-        let name = self.profile.as_ref().map_or("credentials.json".into(), |profile| format!("credentials-{}.json", profile.replace(['/', '\\'], "_")));
+        let name = self.profile.as_ref().map_or("credentials.json".into(), |profile| {
+            format!("credentials-{}.json", profile.replace(['/', '\\'], "_"))
+        });
         Ok(platform::config_dir().context("this system has no configuration folder; pass --credentials")?.join(name))
-    }
-}
-
-/// The folder that a `sandbox` setting means, which may also be a plain yes or no.
-pub fn sandbox_dir(setting: &str) -> Option<PathBuf> {
-    match setting.to_lowercase().as_str() {
-        "0" | "false" | "no" => None,
-        "" | "1" | "true" | "yes" => Some(DEFAULT_SANDBOX.into()),
-        _ => Some(setting.into()),
     }
 }
 
@@ -189,7 +206,9 @@ mod tests {
 
     #[test]
     fn slips_and_newer_formats_are_refused_by_name() {
-        let fault = |text: &str, profile| format!("{:#}", ConnectArgs::from_config(text, profile, Path::new("")).err().unwrap());
+        let fault = |text: &str, profile| {
+            format!("{:#}", ConnectArgs::from_config(text, profile, Path::new("")).err().unwrap())
+        };
         assert!(fault(STORED, Some("skool")).contains("its profiles are: practice, school"));
         assert!(fault("sandbx = true", None).contains("sandbx"));
         assert!(fault("format_version = 2", None).contains("format version 2"));

@@ -6,7 +6,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use secrecy::SecretString;
 
 use super::{
-    config::{Api, ConnectArgs, sandbox_dir},
+    config::{Api, ConnectArgs},
     console, progress,
 };
 use crate::{
@@ -64,7 +64,8 @@ impl ConnectArgs {
             org_units_per_second: rate(self.org_unit_rate, 1),
         };
         // For tests. Against a real server a fast clock would break every limit, so it needs loopback.
-        let speed = std::env::var("ROLLBOOK_CLOCK_SPEED").ok().filter(|_| endpoint.as_ref().is_some_and(Origin::is_loopback));
+        let speed =
+            std::env::var("ROLLBOOK_CLOCK_SPEED").ok().filter(|_| endpoint.as_ref().is_some_and(Origin::is_loopback));
         let clock = Clock::new(speed.and_then(|speed| speed.parse::<u16>().ok()).unwrap_or(1).into());
         Ok(Connection::new(self.http(endpoint), limits, clock)?)
     }
@@ -75,7 +76,8 @@ impl ConnectArgs {
             self.credentials.is_some() || path.exists(),
             "there are no credentials: pass --credentials KEY.json and --admin, or run `rollbook login`; to try Rollbook without an account, pass --sandbox"
         );
-        let text = fs::read_to_string(&path).with_context(|| format!("cannot read the credentials {}", path.display()))?;
+        let text =
+            fs::read_to_string(&path).with_context(|| format!("cannot read the credentials {}", path.display()))?;
         Credentials::parse(&text).map_err(|fault| anyhow!("cannot use the credentials {}: {fault}", path.display()))
     }
 }
@@ -83,8 +85,12 @@ impl ConnectArgs {
 fn password(admin: &Address) -> Result<SecretString> {
     match std::env::var("ROLLBOOK_PASSWORD") {
         Ok(password) => Ok(password.into()),
-        Err(_) if console::is_interactive() => Ok(rpassword::prompt_password(format!("Password for {admin}: "))?.into()),
-        Err(_) => bail!("the Provisioning API needs the password of {admin}: put it in ROLLBOOK_PASSWORD, or run in a terminal to be asked"),
+        Err(_) if console::is_interactive() => {
+            Ok(rpassword::prompt_password(format!("Password for {admin}: "))?.into())
+        }
+        Err(_) => bail!(
+            "the Provisioning API needs the password of {admin}: put it in ROLLBOOK_PASSWORD, or run in a terminal to be asked"
+        ),
     }
 }
 
@@ -100,13 +106,22 @@ impl Session {
         let api = args.api.unwrap_or(Api::Directory);
         ensure!(api == Api::Provisioning || !args.email_lists, "--email-lists needs --api provisioning");
         let mut domain = args.domain.as_deref().map(|domain| domain_name("--domain", domain)).transpose()?;
-        let admin = args.admin.as_deref().map(|admin| Address::parse(admin).map_err(|fault| anyhow!("--admin {admin:?}: {fault}"))).transpose()?;
+        let admin = args
+            .admin
+            .as_deref()
+            .map(|admin| Address::parse(admin).map_err(|fault| anyhow!("--admin {admin:?}: {fault}")))
+            .transpose()?;
 
-        let dir = args.sandbox.as_deref().and_then(sandbox_dir);
-        ensure!(dir.is_none() || args.endpoint.is_none(), "--sandbox and --endpoint each name a server; keep one, and check ROLLBOOK_SANDBOX and ROLLBOOK_ENDPOINT");
-        let sandbox = dir.clone().map(|dir| Sandbox::start(sandbox::Options { state: Some(dir), ..sandbox::Options::default() })).transpose()?;
+        let dir = args.sandbox_dir();
+        // Given both, the sandbox wins over an endpoint: it is the one that harms nobody.
+        let sandbox = dir
+            .clone()
+            .map(|dir| Sandbox::start(sandbox::Options { state: Some(dir), ..sandbox::Options::default() }))
+            .transpose()?;
         let (endpoint, server) = match (&sandbox, args.endpoint()?) {
-            (Some(sandbox), _) => (Some(sandbox.url().parse().map_err(anyhow::Error::msg)?), format!("sandbox {}", sandbox.id())),
+            (Some(sandbox), _) => {
+                (Some(sandbox.url().parse().map_err(anyhow::Error::msg)?), format!("sandbox {}", sandbox.id()))
+            }
             (None, Some(endpoint)) => (Some(endpoint.clone()), endpoint.as_str().to_owned()),
             (None, None) => (None, "google".to_owned()),
         };
@@ -115,7 +130,9 @@ impl Session {
             domain = domain.or(sandbox.first_domain()).or(domain_hint.map(str::to_owned));
         }
         let connection = args.connection(endpoint, sandbox.is_some())?;
-        domain = domain.or(admin.as_ref().and_then(Address::domain).map(str::to_owned)).or(sandbox.as_ref().map(|_| "example.com".to_owned()));
+        domain = domain
+            .or(admin.as_ref().and_then(Address::domain).map(str::to_owned))
+            .or(sandbox.as_ref().map(|_| "example.com".to_owned()));
         let mut named_admin = admin.map(|admin| domain.as_deref().map_or(admin.clone(), |domain| admin.or_at(domain)));
         if sandbox.is_some() {
             named_admin = named_admin.or(domain.as_deref().map(|domain| Address::new("sandbox-admin").at(domain)));
@@ -123,8 +140,12 @@ impl Session {
 
         let (backend, domain) = match api {
             Api::Provisioning => {
-                let (admin, domain) = named_admin.as_ref().zip(domain).context("the Provisioning API needs --admin, the full address of the admin who signs in")?;
-                let password = sandbox.as_ref().map_or_else(|| password(admin), |sandbox| Ok(sandbox.password().into()))?;
+                let (admin, domain) = named_admin
+                    .as_ref()
+                    .zip(domain)
+                    .context("the Provisioning API needs --admin, the full address of the admin who signs in")?;
+                let password =
+                    sandbox.as_ref().map_or_else(|| password(admin), |sandbox| Ok(sandbox.password().into()))?;
                 let login = ClientLogin::new(admin.to_string(), password, ask_captcha);
                 let provisioning = Provisioning::new(connection, login, domain.clone(), args.email_lists);
                 // Now, while no spinner would draw over a CAPTCHA's question.
@@ -136,9 +157,13 @@ impl Session {
                     Some(sandbox) => Credentials::parse(&sandbox.authorized_user()).map_err(anyhow::Error::msg)?,
                     None => args.read_credentials()?,
                 };
-                ensure!(named_admin.is_some() || !credentials.is_service_account(), "a service account acts as an admin: pass --admin with that admin's address");
+                ensure!(
+                    named_admin.is_some() || !credentials.is_service_account(),
+                    "a service account acts as an admin: pass --admin with that admin's address"
+                );
                 let domain = domain.or_else(|| Some(Address::new(credentials.account.as_ref()?).domain()?.to_owned()));
-                let directory = Directory::new(connection, OAuth::new(credentials, named_admin.as_ref().map(Address::to_string)));
+                let directory =
+                    Directory::new(connection, OAuth::new(credentials, named_admin.as_ref().map(Address::to_string)));
                 directory.oauth.expect(scopes);
                 let domain = domain.map_or_else(|| primary_domain(&directory), Ok)?;
                 (Backend::Directory(Box::new(directory)), domain)

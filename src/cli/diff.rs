@@ -1,7 +1,7 @@
 //! `rollbook diff`: what changed between two exports.
 
 use std::{
-    io::{self, BufWriter, Write},
+    io::{self, Write},
     path::{Path, PathBuf},
 };
 
@@ -40,21 +40,14 @@ pub struct Args {
 pub fn run(args: Args) -> Result<bool> {
     let (old, new) = (read_export(&args.old)?, read_export(&args.new)?);
     let comparison = compare(&Snapshot::new(&old.0, &old.1), &Snapshot::new(&new.0, &new.1));
-    comparison.notes.iter().for_each(|note| tell("note", note));
+    comparison.notes.iter().for_each(|note| super::console::say(&format!("note: {note}")));
     let write = match args {
         Args { csv: true, .. } => write_csv,
         Args { json: true, .. } => write_json,
         _ => write_text,
     };
-    let mut out = BufWriter::new(io::stdout().lock());
-    match write(&mut out, &comparison).and_then(|()| out.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error).context("writing the differences"),
-        _ => Ok(comparison.findings.is_empty()),
-    }
-}
-
-fn tell(label: &str, message: &str) {
-    let _ = writeln!(io::stderr(), "{label}: {}", printable(message));
+    super::console::data(|out| write(out, &comparison))?;
+    Ok(comparison.findings.is_empty())
 }
 
 fn read_export(dir: &Path) -> Result<(Desired, Manifest)> {
@@ -66,7 +59,7 @@ fn read_export(dir: &Path) -> Result<(Desired, Manifest)> {
     };
     ensure!([dir, &dir.join(PENDING_EXPORT_DIR)].iter().any(|dir| dir.join(MANIFEST_FILE).is_file()), not_an_export());
     let input = input::read(&[dir.to_owned()], &input::Options::default())?;
-    input.warnings.iter().for_each(|warning| tell("warning", warning));
+    input.warnings.iter().for_each(|warning| super::console::warn(warning));
     let manifest = input.manifests.into_iter().next().with_context(not_an_export)?;
 
     // Whatever was passed over would give a false answer.
@@ -75,7 +68,7 @@ fn read_export(dir: &Path) -> Result<(Desired, Manifest)> {
     let rows = desired.rows.iter().enumerate();
     let faults: Vec<_> = rows.flat_map(|(id, row)| row.faults.iter().map(move |fault| (id, fault))).collect();
     for (id, fault) in faults.iter().take(MOST_FAULTS) {
-        tell(&printable(&desired.place(*id)), &fault.to_string());
+        super::console::error(&format!("{}: {fault}", desired.place(*id)));
     }
     if !faults.is_empty() {
         bail!("{0} has rows that cannot be read; `rollbook check {0}` lists every fault", dir.display());

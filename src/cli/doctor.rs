@@ -66,10 +66,16 @@ pub fn run(args: Args) -> Result<bool> {
         return super::console::json(&serde_json::json!({"ok": is_well, "checks": findings.0})).map(|()| is_well);
     }
     super::console::data(|out| {
-        findings.0.iter().filter(|finding| finding.ok == Some(false) || !super::console::is_quiet()).try_for_each(|Finding { check, ok, detail }| {
-            let mark = ok.map_or(style("skip").dim(), |ok| if ok { style("ok  ").green() } else { style("FAIL").red().bold() });
-            writeln!(out, "{mark}  {check}: {}", printable(detail))
-        })
+        findings.0.iter().filter(|finding| finding.ok == Some(false) || !super::console::is_quiet()).try_for_each(
+            |Finding { check, ok, detail }| {
+                let mark =
+                    ok.map_or(
+                        style("skip").dim(),
+                        |ok| if ok { style("ok  ").green() } else { style("FAIL").red().bold() },
+                    );
+                writeln!(out, "{mark}  {check}: {}", printable(detail))
+            },
+        )
     })?;
     Ok(is_well)
 }
@@ -82,7 +88,11 @@ fn examine(session: &Session, read_only: bool, findings: &mut Findings) {
     let reader = session.reader();
     match reader.connection().http.clock_skew() {
         Some(seconds) if seconds <= MOST_SKEW_SECONDS => findings.add("clock", Some(true), "agrees with the server's"),
-        Some(seconds) => findings.add("clock", Some(false), format!("{seconds} s off the server's; set this computer's date, time and time zone")),
+        Some(seconds) => findings.add(
+            "clock",
+            Some(false),
+            format!("{seconds} s off the server's; set this computer's date, time and time zone"),
+        ),
         None => findings.add("clock", None, "the server did not give its time"),
     }
     if !signed_in {
@@ -94,19 +104,30 @@ fn examine(session: &Session, read_only: bool, findings: &mut Findings) {
         findings.test("org units", reader.org_units(), "can be read");
         findings.test("custom schemas", reader.schemas(), "can be read");
         // "Not found" shows as well as a group does that the API is on.
-        let group = groups.and_then(|groups| groups.entries.into_iter().next()).map_or(Address::new("postmaster").at(&session.domain), |group| group.email);
+        let group = groups
+            .and_then(|groups| groups.entries.into_iter().next())
+            .map_or(Address::new("postmaster").at(&session.domain), |group| group.email);
         findings.test("Groups Settings API", reader.settings(&group), "answers");
         examine_domains(session, directory, findings);
     }
-    match session.admin().filter(|_| users.is_some() && !session.is_sandbox()).map(|admin| (reader.find(&admin), admin)) {
-        Some((Ok(Found::User(user)), admin)) if user.values.is_true(&Field::Admin) => findings.add("admin", Some(true), format!("{admin} is a super admin")),
+    match session.admin().filter(|_| users.is_some() && !session.is_sandbox()).map(|admin| (reader.find(&admin), admin))
+    {
+        Some((Ok(Found::User(user)), admin)) if user.values.is_true(&Field::Admin) => {
+            findings.add("admin", Some(true), format!("{admin} is a super admin"))
+        }
         Some((Ok(Found::User(user)), admin)) if user.delegated_admin => {
-            findings.add("admin", Some(true), format!("{admin} has an admin role; granting admin and undeleting need a super admin"));
+            findings.add(
+                "admin",
+                Some(true),
+                format!("{admin} has an admin role; granting admin and undeleting need a super admin"),
+            );
         }
         Some((Ok(Found::User(_)), admin)) => {
             findings.add("admin", Some(false), format!("{admin} is no admin; give it a role in the Admin console under Account > Admin roles, or pass another --admin"));
         }
-        Some((Ok(_), admin)) => findings.add("admin", None, format!("{admin} may read the domain, but is not among its users")),
+        Some((Ok(_), admin)) => {
+            findings.add("admin", None, format!("{admin} may read the domain, but is not among its users"))
+        }
         Some((Err(error), _)) => findings.add("admin", Some(false), error.message),
         None => findings.add("admin", None, "there is no admin's account to look at"),
     }
@@ -116,7 +137,9 @@ fn examine(session: &Session, read_only: bool, findings: &mut Findings) {
 fn examine_scopes(directory: &Directory, read_only: bool, findings: &mut Findings) -> bool {
     let scopes = Area::WRITABLE.map(|area| if read_only { area.read() } else { area.write() });
     let results = scopes.map(|scope| (scope, directory.check_scope(scope)));
-    let refusal = results.iter().find_map(|(_, result)| result.clone().err().filter(|error| error.kind != ErrorKind::Unavailable));
+    let refusal = results
+        .iter()
+        .find_map(|(_, result)| result.clone().err().filter(|error| error.kind != ErrorKind::Unavailable));
     if findings.test("credentials", refusal.map_or(Ok(()), Err), "accepted").is_none() {
         return false;
     }
@@ -134,8 +157,16 @@ fn examine_domains(session: &Session, directory: &Directory, findings: &mut Find
             let names = domains.iter().map(|(name, _)| name.as_str()).collect::<Vec<_>>().join(", ");
             match domains.iter().find(|(domain, _)| domain == name) {
                 Some((_, true)) => findings.add("domains", Some(true), names),
-                Some(_) => findings.add("domains", Some(false), format!("{name} is not verified; verify it in the Admin console under Account > Domains")),
-                None => findings.add("domains", Some(false), format!("{name} is not among the account's ({names}); correct --domain")),
+                Some(_) => findings.add(
+                    "domains",
+                    Some(false),
+                    format!("{name} is not verified; verify it in the Admin console under Account > Domains"),
+                ),
+                None => findings.add(
+                    "domains",
+                    Some(false),
+                    format!("{name} is not among the account's ({names}); correct --domain"),
+                ),
             }
         }
         // No job needs this scope.

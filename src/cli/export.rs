@@ -39,21 +39,32 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let kinds: Vec<Kind> = Kind::ALL.into_iter().filter(|kind| args.only.is_empty() || args.only.contains(kind)).collect();
+    let kinds: Vec<Kind> =
+        Kind::ALL.into_iter().filter(|kind| args.only.is_empty() || args.only.contains(kind)).collect();
     let subtree = args.org_unit.as_deref().map(org_unit::tidy);
     let folder = ExportFolder::open(&args.dir, &kinds)?;
     let scopes = scopes(&wants(&kinds, subtree.is_some(), &Select::all()));
     let session = Session::open(args.connect, scopes, None)?;
-    let parse = |text: &String| Address::parse(text).map(|group| group.or_at(&session.domain)).map_err(|fault| anyhow!("--group {text:?}: {fault}"));
+    let parse = |text: &String| {
+        Address::parse(text)
+            .map(|group| group.or_at(&session.domain))
+            .map_err(|fault| anyhow!("--group {text:?}: {fault}"))
+    };
     let groups = Select { all: args.group.is_empty(), named: args.group.iter().map(parse).collect::<Result<_>>()? };
 
     let mut domain = session.unread_domain();
-    ensure!(subtree.is_none() || domain.abilities.has_org_units(), "--org-unit: {} has no org units", domain.abilities.api);
+    ensure!(
+        subtree.is_none() || domain.abilities.has_org_units(),
+        "--org-unit: {} has no org units",
+        domain.abilities.api
+    );
     session.read(&mut domain, |_| wants(&kinds, subtree.is_some(), &groups))?;
     check_whole(&domain)?;
     domain.warnings.iter().for_each(|warning| console::warn(warning));
     if let Some(reason) = &domain.settings_unavailable {
-        console::warn(&format!("groups.csv has no email_permission or extra, since group settings are not available: {reason}"));
+        console::warn(&format!(
+            "groups.csv has no email_permission or extra, since group settings are not available: {reason}"
+        ));
     }
     narrow(&mut domain, subtree.as_deref(), &groups)?;
 
@@ -62,8 +73,13 @@ pub fn run(args: Args) -> Result<()> {
         ("org_unit", Vec::from_iter(subtree)),
         ("group", groups.named.iter().map(Address::to_string).collect()),
     ];
-    let narrowed: BTreeMap<_, _> = narrowed.into_iter().filter(|(_, values)| !values.is_empty()).map(|(flag, values)| (flag.to_owned(), values)).collect();
-    let manifest = folder.write(&domain, &ExportOptions { kinds, raw: args.raw, api: session.api.name().to_owned(), narrowed })?;
+    let narrowed: BTreeMap<_, _> = narrowed
+        .into_iter()
+        .filter(|(_, values)| !values.is_empty())
+        .map(|(flag, values)| (flag.to_owned(), values))
+        .collect();
+    let manifest =
+        folder.write(&domain, &ExportOptions { kinds, raw: args.raw, api: session.api.name().to_owned(), narrowed })?;
     console::say(&format!("Exported {} to {}:", session.domain, args.dir.display()));
     manifest.files.iter().for_each(|(name, file)| console::say(&format!("  {name:14} {:>7} rows", file.rows)));
     if args.json { console::json(&serde_json::to_value(manifest)?) } else { Ok(()) }
@@ -85,26 +101,39 @@ fn wants(kinds: &[Kind], by_org_unit: bool, groups: &Select) -> Wants {
 }
 
 fn scopes(wants: &Wants) -> Vec<Scope> {
-    let needed = [!wants.users.is_empty(), !wants.groups.is_empty(), wants.org_units, wants.schemas, !wants.settings.is_empty()];
+    let needed =
+        [!wants.users.is_empty(), !wants.groups.is_empty(), wants.org_units, wants.schemas, !wants.settings.is_empty()];
     Area::WRITABLE.into_iter().zip(needed).filter(|(_, needed)| *needed).map(|(area, _)| area.read()).collect()
 }
 
 /// A partial read must not replace a backup.
 fn check_whole(domain: &Domain) -> Result<()> {
-    let has_custom_values = || domain.users.values().any(|user| user.values.iter().any(|(field, _)| matches!(field, Field::Custom(_))));
+    let has_custom_values =
+        || domain.users.values().any(|user| user.values.iter().any(|(field, _)| matches!(field, Field::Custom(_))));
     let lacks_org_units = domain.read.org_units && domain.abilities.has_org_units() && domain.org_units.is_none();
-    let lacks_schemas = domain.read.schemas && domain.abilities.schemas && domain.schemas.is_none() && has_custom_values();
-    ensure!(!lacks_org_units && !lacks_schemas, "the backup would not be whole, so nothing is written: {}", domain.warnings.join("; "));
+    let lacks_schemas =
+        domain.read.schemas && domain.abilities.schemas && domain.schemas.is_none() && has_custom_values();
+    ensure!(
+        !lacks_org_units && !lacks_schemas,
+        "the backup would not be whole, so nothing is written: {}",
+        domain.warnings.join("; ")
+    );
     Ok(())
 }
 
 /// Keeps what `--org-unit` and `--group` select, and what a restore of that needs.
 fn narrow(domain: &mut Domain, subtree: Option<&str>, groups: &Select) -> Result<()> {
     if !groups.all {
-        let primary = |address| domain.group(address).map(|group| group.email.clone()).ok_or_else(|| anyhow!("--group: there is no group {address}"));
+        let primary = |address| {
+            domain
+                .group(address)
+                .map(|group| group.email.clone())
+                .ok_or_else(|| anyhow!("--group: there is no group {address}"))
+        };
         let chosen = groups.named.iter().map(primary).collect::<Result<Vec<_>>>()?;
         domain.groups.retain(|group, _| chosen.contains(group));
-        let members: std::collections::HashSet<&Address> = domain.members.values().flatten().map(|member| &member.address).collect();
+        let members: std::collections::HashSet<&Address> =
+            domain.members.values().flatten().map(|member| &member.address).collect();
         domain.users.retain(|user, _| members.contains(user));
     }
     let Some(subtree) = subtree else { return Ok(()) };
@@ -115,6 +144,8 @@ fn narrow(domain: &mut Domain, subtree: Option<&str>, groups: &Select) -> Result
     units.retain(|unit| org_unit::is_within(&unit.path, subtree) || org_unit::is_within(subtree, &unit.path));
     domain.users.retain(|_, user| org_unit::is_within(user.org_unit(), subtree));
     domain.members.values_mut().for_each(|members| members.retain(|member| domain.users.contains_key(&member.address)));
-    domain.groups.retain(|group, _| !groups.all || domain.members.get(group).is_some_and(|members| !members.is_empty()));
+    domain
+        .groups
+        .retain(|group, _| !groups.all || domain.members.get(group).is_some_and(|members| !members.is_empty()));
     Ok(())
 }

@@ -57,12 +57,19 @@ pub fn run(args: Args) -> Result<Exit> {
         _ => address.or_at(&session.domain),
     });
     let mut warnings = input.warnings.clone();
-    for manifest in input.manifests.iter().filter(|manifest| manifest.domain != session.domain && old_domain.is_none()) {
-        warnings.push(format!("this is a backup of {0}, and the domain is {1}; to move it here, pass --from-domain {0}", manifest.domain, session.domain));
+    for manifest in input.manifests.iter().filter(|manifest| manifest.domain != session.domain && old_domain.is_none())
+    {
+        warnings.push(format!(
+            "this is a backup of {0}, and the domain is {1}; to move it here, pass --from-domain {0}",
+            manifest.domain, session.domain
+        ));
     }
 
     let plan::Options { create_missing, sync_members, sync_groups, sync_within, suspend_missing, .. } = &options;
-    let shape = format!("{:?}", (&reading, &old_domain, create_missing, sync_members, sync_groups, sync_within, suspend_missing));
+    let shape = format!(
+        "{:?}",
+        (&reading, &old_domain, create_missing, sync_members, sync_groups, sync_within, suspend_missing)
+    );
     let run = Run::open(&args.apply, &session, "import", &format!("{}\n{shape}", input.fingerprint))?;
     let mut existing = session.unread_domain();
     session.read(&mut existing, |existing| plan::wants(&input.desired, &options, existing))?;

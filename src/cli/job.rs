@@ -89,7 +89,8 @@ impl JobArgs {
         let command = Self::augment_args(clap::Command::new("job"));
         let known: Vec<&str> = command.get_arguments().map(|argument| argument.get_id().as_str()).collect();
         if let Some(key) = table.keys().find(|key| !known.contains(&key.as_str())) {
-            let hint = nearest(key, known.iter().copied()).map_or_else(|| format!("it takes {}", known.join(", ")), |near| format!("did you mean {near}?"));
+            let hint = nearest(key, known.iter().copied())
+                .map_or_else(|| format!("it takes {}", known.join(", ")), |near| format!("did you mean {near}?"));
             bail!("there is no option {key:?}; {hint}");
         }
         for (_, value) in table.iter_mut().filter(|(key, value)| key.starts_with("max_") && value.is_integer()) {
@@ -150,7 +151,10 @@ mod tests {
     #[test]
     fn format_1_opens() {
         let job = JobArgs::parse(include_str!("../../tests/fixtures/formats/job-1.toml")).unwrap();
-        assert_eq!((job.guards.max_leavers, job.guards.max_removals), (Some(Allowance::Count(250)), Some(Allowance::Percent(100.0))));
+        assert_eq!(
+            (job.guards.max_leavers, job.guards.max_removals),
+            (Some(Allowance::Count(250)), Some(Allowance::Percent(100.0)))
+        );
         assert_eq!((job.sync_within.as_deref(), job.password_style), (Some("/Pupils"), Some(PasswordStyle::Words)));
         assert_eq!(job.reading.set, ["groups=class-{Class}", "org_unit=/Pupils/{Grade}"]);
     }

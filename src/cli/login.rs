@@ -43,7 +43,8 @@ pub fn run(args: Args) -> Result<()> {
     let scopes = Area::WRITABLE.map(|area| if args.read_only { area.read() } else { area.write() });
     let context = || format!("cannot use the OAuth client {}", client.display());
     let text = fs::read_to_string(&client).with_context(context)?;
-    let login = BrowserLogin::start(&text, scopes.into_iter().chain([Area::Domains.read()]).collect()).with_context(context)?;
+    let login =
+        BrowserLogin::start(&text, scopes.into_iter().chain([Area::Domains.read()]).collect()).with_context(context)?;
 
     let http = connect.http(connect.endpoint()?);
     let url = login.url(&http)?;
@@ -53,12 +54,25 @@ pub fn run(args: Args) -> Result<()> {
         std::thread::spawn(move || webbrowser::open(&url));
     }
     let signed_in = login.finish(&http, connect.admin.as_deref())?;
-    path.parent().map(fs::create_dir_all).transpose().with_context(|| format!("cannot create the folder of {}", path.display()))?;
+    path.parent()
+        .map(fs::create_dir_all)
+        .transpose()
+        .with_context(|| format!("cannot create the folder of {}", path.display()))?;
     platform::replace(&path, signed_in.credentials.as_bytes(), Access::Private)?;
     if !signed_in.not_granted.is_empty() {
-        console::warn(&format!("not granted, so jobs that need them will fail: {}", Scope::join(&signed_in.not_granted, ", ")));
+        console::warn(&format!(
+            "not granted, so jobs that need them will fail: {}",
+            Scope::join(&signed_in.not_granted, ", ")
+        ));
     }
     let who = signed_in.account.as_ref().map(|account| format!(" as {account}")).unwrap_or_default();
-    console::say(&format!("Signed in{who}. The sign-in is stored in {}; test it with `rollbook doctor`.", path.display()));
-    if args.json { console::json(&serde_json::json!({"account": signed_in.account, "credentials": path.to_string_lossy()})) } else { Ok(()) }
+    console::say(&format!(
+        "Signed in{who}. The sign-in is stored in {}; test it with `rollbook doctor`.",
+        path.display()
+    ));
+    if args.json {
+        console::json(&serde_json::json!({"account": signed_in.account, "credentials": path.to_string_lossy()}))
+    } else {
+        Ok(())
+    }
 }

@@ -44,11 +44,16 @@ impl From<bool> for Exit {
 
 /// Makes a Google Workspace domain match a spreadsheet, and backs the domain up to CSV.
 #[derive(Parser)]
-#[command(name = "rollbook", version, max_term_width = 110, after_help = "Try it, with no account:
+#[command(
+    name = "rollbook",
+    version,
+    max_term_width = 110,
+    after_help = "Try it, with no account:
   rollbook sample onboarding
   rollbook import onboarding --sandbox
 
-Exit codes: 0 done; 1 some rows failed; 2 refused, nothing changed; 3 stopped part-way, run it again.")]
+Exit codes: 0 done; 1 some rows failed; 2 refused, nothing changed; 3 stopped part-way, run it again."
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,

@@ -22,7 +22,8 @@ pub fn while_waiting<T>(message: &str, work: impl FnOnce() -> T) -> T {
         console::say(&format!("{message}..."));
         return work();
     }
-    let style = ProgressStyle::with_template("{spinner} {msg} ({elapsed})").unwrap_or_else(|_| ProgressStyle::default_spinner());
+    let style = ProgressStyle::with_template("{spinner} {msg} ({elapsed})")
+        .unwrap_or_else(|_| ProgressStyle::default_spinner());
     let spinner = ProgressBar::new_spinner().with_style(style).with_message(message.to_owned());
     spinner.enable_steady_tick(Duration::from_millis(120));
     let result = work();
@@ -41,7 +42,7 @@ impl Progress {
         let bar = if draws() { ProgressBar::no_length() } else { ProgressBar::hidden() };
         bar.set_length(changes as u64);
         if let Ok(style) = ProgressStyle::with_template("{wide_bar} {pos}/{len} changes, {rate}/s, {eta} left, {msg}") {
-            let rate = |state: &ProgressState, out: &mut dyn std::fmt::Write| drop(write!(out, "{:.0}", state.per_sec()));
+            let rate = |state: &ProgressState, out: &mut dyn std::fmt::Write| _ = write!(out, "{:.0}", state.per_sec());
             bar.set_style(style.with_key("rate", rate));
         }
         Self { bar, last_line: Instant::now() }
@@ -55,7 +56,8 @@ impl Observer for Progress {
             self.bar.set_message(format!("{failed} failed"));
         } else if self.last_line.elapsed() >= LINE_EVERY {
             self.last_line = Instant::now();
-            let (total, rate, left) = (self.bar.length().unwrap_or_default(), self.bar.per_sec(), HumanDuration(self.bar.eta()));
+            let (total, rate, left) =
+                (self.bar.length().unwrap_or_default(), self.bar.per_sec(), HumanDuration(self.bar.eta()));
             console::say(&format!("{over}/{total} changes, {rate:.0}/s, {left} left, {failed} failed"));
         }
     }

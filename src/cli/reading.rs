@@ -54,7 +54,7 @@ pub struct ReadingArgs {
 }
 
 /// One string, a list of them, or a table whose entries become `key=value`.
-fn strings<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
+pub fn strings<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
     #[derive(Deserialize)]
     #[serde(untagged, expecting = "expected a string, a list of strings or a table")]
     enum Written {

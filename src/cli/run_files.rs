@@ -38,7 +38,8 @@ pub fn write_failed(folder: &RunFolder, input: Option<&Input>, rows: &[ResultRow
     let dir = folder.file(run::FAILED_DIR);
     let failed: Vec<RowId> = rows.iter().filter(|row| row.status.is_problem()).filter_map(|row| row.row).collect();
     let files = input.map(|input| input.failed_files(&failed)).unwrap_or_default();
-    let all: Vec<RowId> = input.filter(|_| dir.exists()).map(|input| (0..input.desired.rows.len()).collect()).unwrap_or_default();
+    let all: Vec<RowId> =
+        input.filter(|_| dir.exists()).map(|input| (0..input.desired.rows.len()).collect()).unwrap_or_default();
     for (name, _) in input.map(|input| input.failed_files(&all)).unwrap_or_default() {
         let _ = fs::remove_file(dir.join(name));
     }
@@ -52,14 +53,24 @@ pub fn write_failed(folder: &RunFolder, input: Option<&Input>, rows: &[ResultRow
 }
 
 /// Trims `passwords.csv` to the passwords that are or may be in force, and prints slips of those that are.
-pub fn write_passwords(folder: &RunFolder, passwords: &mut Passwords, work: &Work, outcome: &Outcome, history: &History, rows: &[ResultRow]) -> Result<()> {
+pub fn write_passwords(
+    folder: &RunFolder,
+    passwords: &mut Passwords,
+    work: &Work,
+    outcome: &Outcome,
+    history: &History,
+    rows: &[ResultRow],
+) -> Result<()> {
     let steps = work.plan.steps.iter().zip(&outcome.steps);
-    let now = steps.clone().filter(|(_, outcome)| matches!(outcome, StepOutcome::Done { .. })).map(|(step, _)| &step.change);
+    let now =
+        steps.clone().filter(|(_, outcome)| matches!(outcome, StepOutcome::Done { .. })).map(|(step, _)| &step.change);
     let done: Vec<&Change> = history.applied.iter().map(|applied| &applied.change).chain(now).collect();
     let sets_password = |change: &&Change| matches!(change, Change::CreateUser { .. } | Change::SetPassword { .. });
-    let refused = steps.filter(|(step, outcome)| matches!(outcome, StepOutcome::Failed(_)) && sets_password(&&step.change));
+    let refused =
+        steps.filter(|(step, outcome)| matches!(outcome, StepOutcome::Failed(_)) && sets_password(&&step.change));
     let refused: HashSet<&str> = refused.map(|(step, _)| step.change.target()).collect();
-    let unconfirmed = history.unconfirmed.iter().map(|applied| &applied.change).filter(|change| !refused.contains(change.target()));
+    let unconfirmed =
+        history.unconfirmed.iter().map(|applied| &applied.change).filter(|change| !refused.contains(change.target()));
     let in_doubt = outcome.in_doubt.iter().map(|step| &work.plan.steps[*step].change).chain(unconfirmed);
     passwords.keep_only(&done.iter().copied().chain(in_doubt).filter(sets_password).map(Change::target).collect())?;
     if passwords.is_empty() {
@@ -74,19 +85,32 @@ pub fn write_passwords(folder: &RunFolder, passwords: &mut Passwords, work: &Wor
     }
     let mut sizes: HashMap<&Address, usize> = HashMap::new();
     groups.values().flatten().for_each(|group| *sizes.entry(group).or_default() += 1);
-    let org_units: HashMap<&str, &str> = rows.iter().filter_map(|row| Some((row.key.as_str(), row.org_unit.as_deref()?))).collect();
+    let org_units: HashMap<&str, &str> =
+        rows.iter().filter_map(|row| Some((row.key.as_str(), row.org_unit.as_deref()?))).collect();
     let slips = done.iter().filter_map(|change| {
         let (email, name, must_change) = match change {
-            Change::CreateUser { email, values, .. } => {
-                (email, format!("{} {}", values.text(&Field::FirstName), values.text(&Field::LastName)), values.is_true(&Field::ChangePassword))
-            }
+            Change::CreateUser { email, values, .. } => (
+                email,
+                format!("{} {}", values.text(&Field::FirstName), values.text(&Field::LastName)),
+                values.is_true(&Field::ChangePassword),
+            ),
             Change::SetPassword { user, .. } => (&user.email, user.email.local().to_owned(), false),
             _ => return None,
         };
         // A class is smaller than "all pupils".
-        let class = groups.get(email).filter(|_| work.slips_by == SlipsBy::Group).and_then(|groups| groups.iter().min_by_key(|group| sizes[**group]));
-        let section = class.map_or_else(|| org_units.get(email.as_str()).copied().unwrap_or("/"), |group| group.local());
-        Some(Slip { name, email: email.to_string(), password: passwords.of(email)?.clone(), section: section.to_owned(), must_change })
+        let class = groups
+            .get(email)
+            .filter(|_| work.slips_by == SlipsBy::Group)
+            .and_then(|groups| groups.iter().min_by_key(|group| sizes[**group]));
+        let section =
+            class.map_or_else(|| org_units.get(email.as_str()).copied().unwrap_or("/"), |group| group.local());
+        Some(Slip {
+            name,
+            email: email.to_string(),
+            password: passwords.of(email)?.clone(),
+            section: section.to_owned(),
+            must_change,
+        })
     });
     Ok(output::write_slips(&folder.file(run::SLIPS_FILE), &slips.collect::<Vec<_>>())?)
 }

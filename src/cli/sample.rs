@@ -31,9 +31,14 @@ pub fn run(args: Args) -> Result<()> {
         return console::data(|out| names().iter().try_for_each(|name| writeln!(out, "{name}")));
     };
     let folder = args.out.unwrap_or_else(|| sample.path().to_owned());
-    let files: Vec<_> = sample.files().filter_map(|file| Some((folder.join(file.path().file_name()?), file.contents()))).collect();
+    let files: Vec<_> =
+        sample.files().filter_map(|file| Some((folder.join(file.path().file_name()?), file.contents()))).collect();
     for (path, content) in &files {
-        ensure!(!path.exists() || fs::read(path).is_ok_and(|held| held == *content), "{} exists and differs; choose another folder with --out", path.display());
+        ensure!(
+            !path.exists() || fs::read(path).is_ok_and(|held| held == *content),
+            "{} exists and differs; choose another folder with --out",
+            path.display()
+        );
     }
     fs::create_dir_all(&folder).with_context(|| format!("cannot create {}", folder.display()))?;
     for (path, content) in files {

@@ -7,9 +7,8 @@ use std::sync::mpsc;
 use anyhow::Context;
 use serde::Serialize;
 
+use super::config::DEFAULT_SANDBOX;
 use crate::sandbox::{self, Conditions, Options, Sandbox};
-
-const DEFAULT_DIR: &str = ".rollbook/sandbox";
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -28,7 +27,7 @@ enum Command {
 #[derive(clap::Args)]
 struct Folder {
     /// The folder that keeps the sandbox's state
-    #[arg(long = "sandbox", value_name = "DIR", num_args = 0..=1, default_value = DEFAULT_DIR, default_missing_value = DEFAULT_DIR)]
+    #[arg(long = "sandbox", env = "ROLLBOOK_SANDBOX", value_name = "DIR", num_args = 0..=1, default_value = DEFAULT_SANDBOX, default_missing_value = DEFAULT_SANDBOX)]
     dir: PathBuf,
 }
 
@@ -91,7 +90,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         Command::Serve(args) => serve(&args),
         Command::Reset(Folder { dir }) => {
             sandbox::reset(&dir)?;
-            eprintln!("The sandbox in {} is empty.", dir.display());
+            super::console::say(&format!("The sandbox in {} is empty.", dir.display()));
             Ok(())
         }
     }

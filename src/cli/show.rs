@@ -32,7 +32,8 @@ type Facts = Vec<(String, Value)>;
 
 /// Returns whether anything is known of the address.
 pub fn run(args: Args) -> Result<bool> {
-    let address = Address::parse(&args.address).map_err(|fault| anyhow!("{:?} is not an address: {fault}", args.address))?;
+    let address =
+        Address::parse(&args.address).map_err(|fault| anyhow!("{:?} is not an address: {fault}", args.address))?;
     let session = Session::open(args.connect, vec![Area::Users.read(), Area::Groups.read()], address.domain())?;
     let address = address.or_at(&session.domain);
     let mut domain = session.unread_domain();
@@ -52,7 +53,10 @@ pub fn run(args: Args) -> Result<bool> {
     let mut facts = facts(&domain, primary);
     facts.extend((*primary != address).then(|| ("asked_by_alias".to_owned(), json!(address))));
     facts.push(("groups".into(), groups.iter().map(|group| json!(group.email)).collect()));
-    domain.settings_unavailable.iter().for_each(|reason| console::warn(&format!("group settings are not available: {reason}")));
+    domain
+        .settings_unavailable
+        .iter()
+        .for_each(|reason| console::warn(&format!("group settings are not available: {reason}")));
     if args.json { console::json(&Map::from_iter(facts).into()) } else { print(&facts) }.map(|()| true)
 }
 
@@ -69,14 +73,32 @@ fn field_facts(values: &Values, stored: &[Field]) -> Facts {
 }
 
 fn facts(domain: &Domain, address: &Address) -> Facts {
-    let named = |pairs: Vec<(&str, Value)>| pairs.into_iter().filter(|(_, value)| !value.is_null()).map(|(name, value)| (name.to_owned(), value)).collect::<Facts>();
+    let named = |pairs: Vec<(&str, Value)>| {
+        pairs
+            .into_iter()
+            .filter(|(_, value)| !value.is_null())
+            .map(|(name, value)| (name.to_owned(), value))
+            .collect::<Facts>()
+    };
     let head = |kind: &str| named(vec![("kind", kind.into()), ("email", json!(address))]);
     if let Some(user) = domain.users.get(address) {
-        let rest = vec![("id", json!(user.id)), ("created", json!(user.created)), ("last_login", json!(user.last_login)), ("aliases", json!(user.aliases))];
+        let rest = vec![
+            ("id", json!(user.id)),
+            ("created", json!(user.created)),
+            ("last_login", json!(user.last_login)),
+            ("aliases", json!(user.aliases)),
+        ];
         return [head("user"), field_facts(&user.values, &domain.abilities.user_fields), named(rest)].concat();
     }
     let Some(group) = domain.groups.get(address) else { return head("outsider") };
-    let with_role = |roles: &[Role]| domain.members_of(address).iter().filter(|member| roles.contains(&member.role)).map(|member| json!(member.address)).collect();
+    let with_role = |roles: &[Role]| {
+        domain
+            .members_of(address)
+            .iter()
+            .filter(|member| roles.contains(&member.role))
+            .map(|member| json!(member.address))
+            .collect()
+    };
     let rest = vec![
         ("aliases", json!(group.aliases)),
         ("owners", with_role(&[Role::Owner, Role::OwnerOnly])),
@@ -92,7 +114,9 @@ fn print(facts: &Facts) -> Result<()> {
         for (name, value) in facts {
             let lines: Vec<String> = match value {
                 Value::Array(entries) => entries.iter().map(Schema::cell).collect(),
-                Value::Object(entries) => entries.iter().map(|(key, value)| format!("{key}: {}", Schema::cell(value))).collect(),
+                Value::Object(entries) => {
+                    entries.iter().map(|(key, value)| format!("{key}: {}", Schema::cell(value))).collect()
+                }
                 _ => vec![Schema::cell(value)],
             };
             for (number, line) in lines.iter().enumerate() {

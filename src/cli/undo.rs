@@ -38,7 +38,10 @@ pub fn run(args: Args) -> Result<Exit> {
     let path = args.run_dir.join(run::JOURNAL_FILE);
     let mut history = History::read(&path)?;
     let is_same_folder = |out: &PathBuf| out.canonicalize().ok() == args.run_dir.canonicalize().ok();
-    ensure!(!args.apply.out.as_ref().is_some_and(is_same_folder), "--out names the run that is being undone; choose another folder");
+    ensure!(
+        !args.apply.out.as_ref().is_some_and(is_same_folder),
+        "--out names the run that is being undone; choose another folder"
+    );
     // A run that is still going must not be undone under its feet.
     let _held = RunFolder::hold(&args.run_dir)?;
 
@@ -57,7 +60,8 @@ pub fn run(args: Args) -> Result<Exit> {
     ensure!(made.api == session.api.name(), "that run was made with --api {}; pass that too", made.api);
     run::settle(session.reader(), &mut history, None)?;
 
-    let run = Run::open(&args.apply, &session, "undo", &format!("{} {} {}", made.fingerprint, made.started, history.length))?;
+    let run =
+        Run::open(&args.apply, &session, "undo", &format!("{} {} {}", made.fingerprint, made.started, history.length))?;
     let effects = undo::Effects::of(&history.applied);
     let mut existing = session.unread_domain();
     session.read(&mut existing, |_| undo::wants(&effects))?;

@@ -116,8 +116,8 @@ impl<'a> Snapshot<'a> {
             Record::Member(MemberRecord { group: Some(group), member: Some(MemberRef::Address(member)), role }) => {
                 self.members.insert([group, member], role.unwrap_or(Role::Member));
             }
-            Record::OrgUnit(unit) => drop(self.org_units.insert(org_unit::key(&unit.path), unit)),
-            Record::Schema(schema) => drop(self.schemas.insert(&schema.name, schema)),
+            Record::OrgUnit(unit) => _ = self.org_units.insert(org_unit::key(&unit.path), unit),
+            Record::Schema(schema) => _ = self.schemas.insert(&schema.name, schema),
             Record::Member(_) | Record::Nothing { .. } => {}
         }
     }

@@ -55,7 +55,7 @@ pub fn among(desired: &Desired, rows: &[RowId]) -> Vec<(RowId, String)> {
             match said.get(&name) {
                 Some((earlier, first)) if *earlier != value => return blame(desired, rows, (*first, *row), &name),
                 Some(_) => {}
-                None => drop(said.insert(name, (value, *row))),
+                None => _ = said.insert(name, (value, *row)),
             }
         }
     }

@@ -10,7 +10,8 @@ pub const FEW: usize = 10;
 const MOST_LEAVERS: usize = 200;
 
 /// The value of `--max-leavers` or `--max-removals`.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Deserialize)]
+#[serde(try_from = "String")]
 pub enum Allowance {
     Count(usize),
     Percent(f64),
@@ -45,6 +46,14 @@ impl std::str::FromStr for Allowance {
             None => text.trim().parse().ok().map(Self::Count),
         };
         parsed.ok_or("give a number such as 250, or a share such as 30%")
+    }
+}
+
+impl TryFrom<String> for Allowance {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        text.parse()
     }
 }
 

@@ -118,7 +118,7 @@ pub fn identify<'a>(draft: &mut Draft<'a>) -> People<'a> {
     let index = Index::new(draft);
     for (row, record) in &rows {
         match (!draft.is_rejected(*row)).then(|| identify_row(draft, &index, *row, record)) {
-            Some(Ok(who)) => drop(people.who.insert(*row, who)),
+            Some(Ok(who)) => _ = people.who.insert(*row, who),
             Some(Err(obstacle)) => draft.reject(&[*row], obstacle),
             None => {}
         }

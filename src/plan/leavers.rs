@@ -117,9 +117,9 @@ fn doubts(draft: &Draft, people: &People) -> Doubts {
         };
         match (meant.is_empty(), group) {
             (false, _) => doubts.spared.extend(meant),
-            (true, Some(Some(group))) => drop(doubts.groups.entry(group.email.clone()).or_insert(id)),
-            (true, Some(None)) => drop(doubts.member_row.get_or_insert(id)),
-            (true, None) => drop(doubts.user_row.get_or_insert(id)),
+            (true, Some(Some(group))) => _ = doubts.groups.entry(group.email.clone()).or_insert(id),
+            (true, Some(None)) => _ = doubts.member_row.get_or_insert(id),
+            (true, None) => _ = doubts.user_row.get_or_insert(id),
         }
     }
     doubts

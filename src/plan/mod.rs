@@ -21,7 +21,7 @@ mod wants;
 use std::collections::{HashMap, HashSet};
 
 pub use contradictions::contradictions;
-pub use describe::describe;
+
 use draft::Draft;
 pub use guards::Allowance;
 pub use results::results;

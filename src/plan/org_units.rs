@@ -56,18 +56,16 @@ fn plan_unit(draft: &mut Draft, rows: &[RowId], existing: Option<&OrgUnit>) -> R
     };
     match (draft.action(rows[0]), existing) {
         (Action::Delete, None) => {}
-        (Action::Delete, Some(unit)) => drop(draft.push(rows, Change::DeleteOrgUnit { before: unit.clone() }, [])),
+        (Action::Delete, Some(unit)) => _ = draft.push(rows, Change::DeleteOrgUnit { before: unit.clone() }, []),
         (action, Some(unit)) => match description.filter(|description| *description != unit.description) {
             Some(_) if action == Action::Create => {
                 return Err("it already exists; leave action blank to update it".into());
             }
-            Some(description) => {
-                drop(draft.push(rows, Change::UpdateOrgUnit { before: unit.clone(), description }, []))
-            }
+            Some(description) => _ = draft.push(rows, Change::UpdateOrgUnit { before: unit.clone(), description }, []),
             None => {}
         },
         (Action::Update, None) => return Err("there is no such org unit; leave action blank to create it".into()),
-        (_, None) => drop(create(draft, rows, parent, name, description.unwrap_or_default())?),
+        (_, None) => _ = create(draft, rows, parent, name, description.unwrap_or_default())?,
     }
     Ok(())
 }

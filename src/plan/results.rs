@@ -116,16 +116,6 @@ fn key(plan: &Plan, row: RowId, record: &Record) -> String {
     }
 }
 
-/// Whether the server kept nothing of an update.
-fn had_no_effect(change: &Change, not_stored: &[Field]) -> bool {
-    match change {
-        Change::UpdateUser { after, .. } | Change::UpdateGroup { after, .. } | Change::UpdateSettings { after, .. } => {
-            after.iter().all(|(field, _)| not_stored.contains(field))
-        }
-        _ => false,
-    }
-}
-
 fn fill(
     result: &mut ResultRow,
     desired: &Desired,
@@ -148,7 +138,7 @@ fn fill(
             (StepOutcome::Done { .. }, Some(first)) => notes.push(format!("same as {}", desired.place(first))),
             (StepOutcome::Done { not_stored: fields }, None) => {
                 notes.extend((!fields.is_empty()).then(|| not_stored(fields)));
-                done.extend((!had_no_effect(change, fields)).then_some(change));
+                done.extend((!change.comes_to_nothing_without(fields)).then_some(change));
             }
         }
     }

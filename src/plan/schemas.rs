@@ -29,7 +29,10 @@ fn plan_schema(draft: &mut Draft, rows: &[RowId], key: String, schema: &Schema) 
     let before = draft.schemas.get(&key).map(|(schema, _)| schema.clone());
     let after = match (draft.action(rows[0]), &before) {
         (Action::Delete, Some(before)) => {
-            return drop(draft.push(rows, Change::DeleteSchema { before: before.clone() }, []));
+            {
+                draft.push(rows, Change::DeleteSchema { before: before.clone() }, []);
+                return;
+            };
         }
         (Action::Delete, None) => return,
         // Only an explicit update may drop fields, which erases every user's value in them.

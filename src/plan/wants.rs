@@ -10,7 +10,7 @@ use crate::model::{Action, Address, Desired, Domain, Field, MemberRef, Record, R
 /// Looking up this many addresses is dearer than listing all but the very largest domains.
 const MANY: usize = 2000;
 
-/// What is still to be read. Ask again after reading it, until nothing is.
+/// What must be read, going by what has been. Ask again after reading, until it names nothing new.
 pub fn wants(desired: &Desired, options: &Options, existing: &Domain) -> Wants {
     let mut survey =
         Survey { existing, options, wants: Wants::default(), leavers: 0, deleted_groups: 0, members: HashMap::new() };
@@ -29,7 +29,7 @@ pub fn wants(desired: &Desired, options: &Options, existing: &Domain) -> Wants {
         wants.members.add(group);
     }
     wants.deleted_users &= existing.abilities.undelete;
-    wants.without(&existing.read)
+    wants
 }
 
 struct Survey<'a> {

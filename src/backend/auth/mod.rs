@@ -9,7 +9,7 @@ mod scope;
 use std::sync::Arc;
 
 pub use browser::BrowserLogin;
-pub use client_login::{AskCaptcha, ClientLogin};
+pub use client_login::ClientLogin;
 pub use credentials::Credentials;
 pub use oauth::OAuth;
 pub use scope::{Area, Scope};

@@ -21,6 +21,24 @@ struct Held {
     scopes: Vec<Scope>,
     token: Token,
     renew_at: Instant,
+    /// The scopes that a person consented to, if Google named them.
+    consented: Option<String>,
+}
+
+impl Held {
+    /// Reading is left to the server to judge, since narrower scopes than ours allow some of it.
+    fn token_for(&self, scope: Scope) -> Result<Token> {
+        let urls = || self.consented.iter().flat_map(|urls| urls.split(' '));
+        if scope.write
+            && urls().any(|url| url.contains("/auth/admin.directory"))
+            && !urls().any(|url| url == scope.url())
+        {
+            let message =
+                format!("the sign-in lacks the scope {}; run `rollbook login` again and allow it", scope.url());
+            return Err(Error::new(ErrorKind::Unavailable, message));
+        }
+        Ok(self.token.clone())
+    }
 }
 
 #[derive(Default)]
@@ -89,7 +107,7 @@ impl OAuth {
             if Instant::now() >= held.renew_at || refused.is_some_and(|refused| Arc::ptr_eq(refused, &held.token)) {
                 *held = self.ask(http, held.scopes.clone(), &mut state.account)?;
             }
-            return Ok(held.token.clone());
+            return held.token_for(scope);
         }
         // A grant of the full scope may or may not include its read-only twin, and one scope that
         // is not granted sinks a whole request.
@@ -104,9 +122,9 @@ impl OAuth {
             let alone = scopes.len() == 1;
             match self.ask(http, scopes, &mut state.account) {
                 Ok(held) => {
-                    let token = held.token.clone();
+                    let token = held.token_for(scope);
                     state.held.push(held);
-                    return Ok(token);
+                    return token;
                 }
                 Err(error) if error.kind == ErrorKind::Unavailable => {
                     state.expected.clear();
@@ -156,7 +174,8 @@ impl OAuth {
             granted.expires_in.as_ref().and_then(|value| value.as_u64().or_else(|| value.as_str()?.parse().ok()));
         let life = Duration::from_secs(seconds.unwrap_or(3600).clamp(1, 86_400));
         let token = Arc::new(format!("Bearer {}", granted.access_token).into());
-        Ok(Held { scopes, token, renew_at: Instant::now() + life - RENEW_EARLY.min(life / 4) })
+        let consented = granted.scope.filter(|_| !self.credentials.is_service_account());
+        Ok(Held { scopes, token, consented, renew_at: Instant::now() + life - RENEW_EARLY.min(life / 4) })
     }
 }
 

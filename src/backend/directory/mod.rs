@@ -42,6 +42,11 @@ impl Directory {
         }
     }
 
+    /// Gets a token for the scope now, so that a missing grant shows before it is needed.
+    pub fn check_scope(&self, scope: Scope) -> Result<()> {
+        self.connection.read(super::Class::Unmetered, || self.oauth.token(&self.connection.http, scope, None).map(drop))
+    }
+
     /// One call. Any 2xx is success, as Google's guides differ on which to expect.
     fn call(&self, scope: Scope, request: &Request) -> Result<Response> {
         let http = &self.connection.http;

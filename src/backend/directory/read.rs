@@ -53,7 +53,7 @@ fn parse_all<T>(entries: Vec<Value>, parse: impl Fn(Value) -> Option<T>) -> Resu
 
 impl Directory {
     fn get<T: DeserializeOwned>(&self, area: Area, request: &Request) -> Result<T> {
-        let class = if area == Area::Settings { Class::Settings } else { Class::Other };
+        let class = if area == Area::Settings { Class::Unmetered } else { Class::Other };
         self.connection.read(class, || {
             let response = self.call(area.read(), request)?;
             // Serde would also take an array for an object, and make an empty list of it.

@@ -11,7 +11,7 @@ use ureq::http::Method;
 use super::{CUSTOMER, Directory, batch, errors, group_path, request, resources, settings_request};
 use crate::{
     backend::{
-        Class, Error, ErrorKind, Receipt, Result, Write,
+        Error, ErrorKind, Receipt, Result, Write,
         auth::{Area, with_token},
         http::{Request, encode},
     },
@@ -38,10 +38,7 @@ impl Write for Directory {
         }
         // Without Groups Settings only its columns are lost, and the rows say so.
         areas.remove(&Area::Settings);
-        areas.into_iter().try_for_each(|area| {
-            self.connection
-                .read(Class::Settings, || self.oauth.token(&self.connection.http, area.write(), None).map(drop))
-        })
+        areas.into_iter().try_for_each(|area| self.check_scope(area.write()))
     }
 
     fn batch_size(&self) -> usize {

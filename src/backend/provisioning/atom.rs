@@ -150,7 +150,7 @@ impl Entry {
             for c in value.chars() {
                 match c {
                     // A parser would turn raw tabs and line ends into spaces.
-                    '&' | '<' | '>' | '"' | '\'' | '\t' | '\n' | '\r' => drop(write!(self.elements, "&#{};", c as u32)),
+                    '&' | '<' | '>' | '"' | '\'' | '\t' | '\n' | '\r' => _ = write!(self.elements, "&#{};", c as u32),
                     '\0'..' ' | '\u{fffe}' | '\u{ffff}' => self.unwritable = Some(c),
                     _ => self.elements.push(c),
                 }

@@ -31,6 +31,10 @@ impl Provisioning {
         Self { connection, login, domain, email_lists }
     }
 
+    pub fn sign_in(&self) -> Result<()> {
+        self.connection.read(super::Class::Unmetered, || self.login.token(&self.connection.http, None).map(drop))
+    }
+
     /// The path of the `user`, `nickname` or `emailList` feed.
     fn feed(&self, kind: &str) -> String {
         format!("/a/feeds/{}/{kind}/2.0", encode(&self.domain))

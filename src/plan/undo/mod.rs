@@ -136,7 +136,7 @@ impl<'a> Undo<'a> {
                 self.leave(Kind::Users, line, key, "the address has changed hands since the run")
             }
             (Life::Created, None) if is_deleted || !existing.abilities.undelete => {
-                drop(self.nothing(Kind::Users, line, key, "already deleted"))
+                _ = self.nothing(Kind::Users, line, key, "already deleted")
             }
             (Life::Created, None) => {
                 self.leave(Kind::Users, line, key, "not found; a new account can take a minute to show, so try again")
@@ -239,7 +239,7 @@ impl<'a> Undo<'a> {
         let is_ours = self.options.created_earlier.contains_key(&self.desired.rows.len());
         match (&effect.life, existing.groups.get(address)) {
             (Life::Created, None) if !existing.has(address) => {
-                drop(self.nothing(Kind::Groups, line, key, "already deleted"))
+                _ = self.nothing(Kind::Groups, line, key, "already deleted")
             }
             (Life::Created, Some(group)) => {
                 let added = self
@@ -264,12 +264,12 @@ impl<'a> Undo<'a> {
                 }
             }
             (Life::Deleted, _) if is_ours || !existing.has(address) => {
-                drop(self.push(Kind::Groups, line, Action::Match, record(effect.values.before.clone())))
+                _ = self.push(Kind::Groups, line, Action::Match, record(effect.values.before.clone()))
             }
             (Life::Deleted, group) => {
                 self.absent.insert(address);
                 match group.filter(|group| group.values.text(&Field::Name) == effect.values.before.text(&Field::Name)) {
-                    Some(_) => drop(self.nothing(Kind::Groups, line, key, "exists again")),
+                    Some(_) => _ = self.nothing(Kind::Groups, line, key, "exists again"),
                     None => self.leave(Kind::Groups, line, key, "the address has been taken since the run"),
                 }
             }
@@ -291,17 +291,17 @@ impl<'a> Undo<'a> {
         let now = existing.holder_of(alias).or(renamed).cloned();
         let record = |holder| Record::Alias(AliasRecord { alias: Some(alias.clone()), holder });
         match &before {
-            _ if now == before && renamed.is_none() => drop(self.nothing(Kind::Aliases, line, key, "")),
+            _ if now == before && renamed.is_none() => _ = self.nothing(Kind::Aliases, line, key, ""),
             _ if now.is_some() && now != after || now.is_none() && existing.has(alias) => {
                 self.leave(Kind::Aliases, line, key, SINCE)
             }
             Some(holder) if self.absent.contains(holder) => {
                 self.leave(Kind::Aliases, line, key, "its holder does not come back")
             }
-            Some(_) if now == before => drop(self.nothing(Kind::Aliases, line, key, "")),
-            Some(_) => drop(self.push(Kind::Aliases, line, Action::Match, record(before))),
+            Some(_) if now == before => _ = self.nothing(Kind::Aliases, line, key, ""),
+            Some(_) => _ = self.push(Kind::Aliases, line, Action::Match, record(before)),
             None if now.as_ref().is_some_and(|holder| self.going.contains(holder)) => {
-                drop(self.nothing(Kind::Aliases, line, key, "goes with its holder"))
+                _ = self.nothing(Kind::Aliases, line, key, "goes with its holder")
             }
             None if now
                 .as_ref()
@@ -310,7 +310,7 @@ impl<'a> Undo<'a> {
             {
                 self.leave(Kind::Aliases, line, key, "its account stays");
             }
-            None => drop(self.push(Kind::Aliases, line, Action::Delete, record(None))),
+            None => _ = self.push(Kind::Aliases, line, Action::Delete, record(None)),
         }
     }
 
