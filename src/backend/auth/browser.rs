@@ -16,6 +16,7 @@ use super::{
     Scope,
     credentials::{CREDENTIALS_FORMAT, GOOGLE_TOKEN_URI, parse_secret_json},
     oauth::exchange,
+    refusal::Asker,
 };
 use crate::backend::{Error, ErrorKind, Http, Origin, Result};
 
@@ -115,7 +116,7 @@ impl BrowserLogin {
             ("client_id", client_id),
             ("client_secret", client_secret),
         ];
-        let granted = exchange(http, token_uri, &form, client_id, &self.scopes)?;
+        let granted = exchange(http, token_uri, &form, Asker::Person)?;
         let account = granted.account().or(admin.map(str::to_owned));
         let refresh_token = granted.refresh_token.ok_or_else(|| {
             fatal("Google sent no refresh token; remove the app's access in your Google account and sign in again")

@@ -4,6 +4,7 @@ mod browser;
 mod client_login;
 mod credentials;
 mod oauth;
+mod refusal;
 mod scope;
 
 use std::sync::Arc;
