@@ -1,8 +1,12 @@
 //! What both back ends share: the gate, the worker pool, retries and paging.
 
-use std::{collections::HashSet, time::Duration};
+use std::{
+    collections::{BTreeMap, HashSet},
+    time::Duration,
+};
 
 use super::{Class, Clock, Error, ErrorKind, GoOn, Http, Limits, Listing, Result, Tally, gate::Gate};
+use crate::model::{Address, Group};
 
 /// With [`backoff`], about a minute of trying.
 const READ_TRIES: u32 = 8;
@@ -93,6 +97,29 @@ pub fn all_pages<T>(page: impl FnMut(Option<&str>) -> Result<Page<T>>) -> Result
     Ok(paged(&mut |_| true, page)?.entries)
 }
 
+/// The groups that `page` lists for `member`, and unless `direct_only` those that it lists for them in turn.
+pub fn groups_above(
+    member: &Address,
+    direct_only: bool,
+    page: impl Fn(&Address, Option<&str>) -> Result<Page<Group>>,
+) -> Result<Vec<Group>> {
+    let (mut found, mut waiting) = (BTreeMap::new(), vec![member.clone()]);
+    while let Some(address) = waiting.pop() {
+        let groups = all_pages(|cursor| match page(&address, cursor) {
+            // An address in no group may be "not found". On a later page that would cut the list short.
+            Err(Error { kind: ErrorKind::Missing(_), .. }) if cursor.is_none() => Ok((Vec::new(), None)),
+            answer => answer,
+        })?;
+        for group in groups {
+            let email = group.email.clone();
+            if found.insert(email.clone(), group).is_none() && !direct_only {
+                waiting.push(email);
+            }
+        }
+    }
+    Ok(found.into_values().collect())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -105,6 +132,16 @@ mod tests {
             _ => Ok((vec![2], None)),
         };
         assert_eq!(all_pages(pages).unwrap(), [1, 2]);
+    }
+
+    #[test]
+    fn not_found_means_no_groups_on_the_first_page_only() {
+        let missing = || Err(Error::new(ErrorKind::Missing(crate::backend::Subject::Target), "not found"));
+        let ana = Address::new("ana@example.com");
+        assert_eq!(groups_above(&ana, true, |_, _| missing()).unwrap(), []);
+        let cut_short =
+            |_: &Address, cursor: Option<&str>| cursor.map_or(Ok((vec![], Some("a".into()))), |_| missing());
+        assert!(groups_above(&ana, true, cut_short).is_err());
     }
 
     #[test]

@@ -2,6 +2,10 @@
 
 use std::time::Duration;
 
+use secrecy::ExposeSecret;
+
+use crate::model::Change;
+
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// What a "not found" is about.
@@ -66,6 +70,16 @@ impl Error {
     /// Says what was being done.
     pub fn during(mut self, action: &str) -> Self {
         self.message = format!("{action}: {}", self.message);
+        self
+    }
+
+    /// Masks the password that `change` sets, since a server may quote any part of a request.
+    pub(super) fn without_password_of(mut self, change: &Change) -> Self {
+        if let Change::CreateUser { password: Some(password), .. }
+        | Change::SetPassword { password: Some(password), .. } = change
+        {
+            self.message = self.message.replace(password.secret.expose_secret(), "****");
+        }
         self
     }
 

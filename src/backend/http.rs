@@ -138,7 +138,12 @@ impl Response {
     /// The start of the body without its markup, for error pages that have no structure.
     pub fn gist(&self) -> String {
         let text = String::from_utf8_lossy(&self.body[..self.body.len().min(8192)]);
-        let outside_tags = text.split('<').map(|piece| piece.split_once('>').map_or(piece, |(_, after)| after));
+        // Google's pages open with a style sheet, which would crowd out the words that classify them.
+        let is_code = |piece: &&str| ["style", "script"].iter().any(|tag| piece.to_ascii_lowercase().starts_with(tag));
+        let mut pieces = text.split('<');
+        let before_tags = pieces.next();
+        let after_tags = pieces.filter(|piece| !is_code(piece)).filter_map(|piece| Some(piece.split_once('>')?.1));
+        let outside_tags = before_tags.into_iter().chain(after_tags);
         let words: Vec<&str> = outside_tags.flat_map(str::split_whitespace).collect();
         words.join(" ").chars().take(200).collect()
     }

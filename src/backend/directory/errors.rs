@@ -65,8 +65,8 @@ fn classify(status: u16, reason: &str, message: &str, is_json: bool, scope: Scop
         _ if says(&["user creation is not complete"]) => (NotReady, ""),
         _ if says(&["type not supported"]) => (IsGroup, "this address belongs to a group"),
         // Google's word for an org unit that exists already.
-        _ if says(&["invalid ou id"]) => (Duplicate, ""),
-        _ if says(&["invalid_ou_id", "invalid parent orgunit"]) => {
+        _ if says(&["invalid ou id"]) && scope.area == Area::OrgUnits => (Duplicate, ""),
+        _ if says(&["invalid_ou_id", "invalid ou id", "invalid parent orgunit"]) => {
             (Missing(Subject::Reference), "the org unit does not exist")
         }
         _ if says(&["custom_schema"]) => (Missing(Subject::Reference), "check the name and type of each custom field"),
@@ -113,6 +113,7 @@ mod tests {
             (409, "duplicate", "Conflicting requests. Please try again", Transient),
             (404, "notFound", "Resource Not Found: groupKey", Missing(Subject::Target)),
             (404, "notFound", "Resource Not Found: domain.kit@other.test", Missing(Subject::Member)),
+            (400, "invalid", "Invalid Ou Id", Missing(Subject::Reference)),
             (412, "conditionNotMet", "User creation is not complete.", NotReady),
             (412, "conditionNotMet", "Cyclic memberships not allowed", Rejected),
             (400, "failedPrecondition", "Precondition check failed.", Transient),
@@ -126,6 +127,8 @@ mod tests {
     fn pages_without_json_are_classified_too() {
         assert_eq!(kind(503, "Quota exceeded for the current request".into()), ErrorKind::Throttled);
         assert_eq!(kind(502, "<html><title>Error 502</title></html>".into()), ErrorKind::Transient);
+        let styled = format!("<html><style>{}</style><p>Quota exceeded</p></html>", "*{margin:0} ".repeat(40));
+        assert_eq!(kind(403, styled), ErrorKind::Throttled);
         assert_eq!(kind(404, "<html>Not Found</html>".into()), ErrorKind::Rejected, "says nothing of the user");
     }
 }

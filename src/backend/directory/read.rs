@@ -1,9 +1,9 @@
 //! Reading a domain through the Directory API. No search query is used, as the index lags by hours.
 
-use std::{collections::BTreeMap, sync::PoisonError};
+use std::sync::PoisonError;
 
 use serde::{Deserialize, de::DeserializeOwned};
-use serde_json::Value;
+use serde_json::{Map, Value};
 use ureq::http::Method;
 
 use super::{
@@ -15,7 +15,7 @@ use crate::{
     backend::{
         Class, Connection, Error, ErrorKind, Found, GoOn, Listing, Read, Result,
         auth::Area,
-        connection::{Page, all_pages, paged},
+        connection::{Page, all_pages, groups_above, paged},
         error::optional,
         http::{Request, encode},
     },
@@ -83,13 +83,11 @@ impl Directory {
         resources::user(json)
     }
 
-    fn list_groups(&self, owner: &str, go_on: GoOn<Group>) -> Result<Listing<Group>> {
-        let path =
-            format!("/groups?{owner}&maxResults=200&fields={}", encode(&format!("nextPageToken,groups({GROUP_MASK})")));
-        paged(go_on, |token| {
-            let (groups, next) = self.page(Area::Groups, &path, token)?;
-            Ok((parse_all(groups, resources::group)?, next))
-        })
+    fn groups_page(&self, owner: &str, token: Option<&str>) -> Result<Page<Group>> {
+        let mask = encode(&format!("nextPageToken,groups({GROUP_MASK})"));
+        let (groups, next) =
+            self.page(Area::Groups, &format!("/groups?{owner}&maxResults=200&fields={mask}"), token)?;
+        Ok((parse_all(groups, resources::group)?, next))
     }
 
     /// Any user carries it; only an account without users needs the scope that reads the customer.
@@ -146,7 +144,7 @@ impl Read for Directory {
     }
 
     fn groups(&self, go_on: GoOn<Group>) -> Result<Listing<Group>> {
-        self.list_groups("customer=my_customer", go_on)
+        paged(go_on, |token| self.groups_page("customer=my_customer", token))
     }
 
     fn find(&self, address: &Address) -> Result<Found> {
@@ -198,21 +196,18 @@ impl Read for Directory {
     }
 
     fn groups_of(&self, member: &Address, direct_only: bool) -> Result<Vec<Group>> {
-        let (mut found, mut waiting) = (BTreeMap::new(), vec![member.clone()]);
-        while let Some(address) = waiting.pop() {
-            let listing = optional(self.list_groups(&format!("userKey={}", encode(address.as_str())), &mut |_| true))?;
-            for group in listing.into_iter().flat_map(|listing| listing.entries) {
-                let email = group.email.clone();
-                if found.insert(email.clone(), group).is_none() && !direct_only {
-                    waiting.push(email);
-                }
-            }
-        }
-        Ok(found.into_values().collect())
+        groups_above(member, direct_only, |address, token| {
+            self.groups_page(&format!("userKey={}", encode(address.as_str())), token)
+        })
     }
 
     fn settings(&self, group: &Address) -> Result<Option<Values>> {
-        Ok(optional(self.get(Area::Settings, &settings_request(Method::GET, group)))?.map(resources::settings))
+        match optional(self.get::<Map<String, Value>>(Area::Settings, &settings_request(Method::GET, group)))? {
+            Some(json) if json.contains_key("error") => {
+                Err(Error::new(ErrorKind::Rejected, "the server sent an error in place of the group's settings"))
+            }
+            json => Ok(json.map(resources::settings)),
+        }
     }
 
     fn org_units(&self) -> Result<Vec<OrgUnit>> {

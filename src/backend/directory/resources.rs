@@ -131,7 +131,8 @@ pub fn user_body(before: &Values, after: &Values, schemas: &[Schema]) -> Value {
     }
     for (field, cell) in after.iter() {
         let Some((schema, name)) = field.custom_path() else { continue };
-        let definition = schemas.iter().filter(|known| known.name == schema).find_map(|known| known.field(name));
+        // The latest definition counts: a field may be about to become multi-valued.
+        let definition = schemas.iter().rev().filter(|known| known.name == schema).find_map(|known| known.field(name));
         let typed = definition.and_then(|definition| Schema::typed(definition, cell).ok());
         body["customSchemas"][schema][name] =
             if cell.is_empty() { Value::Null } else { typed.unwrap_or_else(|| cell.into()) };
@@ -271,6 +272,15 @@ mod tests {
             "organizations": [{"title": "Lead", "name": "Acme", "department": "Sales"}],
         });
         assert_eq!(user_body(&before, &after, &[]), expected);
+    }
+
+    #[test]
+    fn a_custom_value_follows_the_latest_definition() {
+        let schemas = [false, true].map(|multi| {
+            schema(json!({"schemaName": "HR", "fields": [{"fieldName": "site", "multiValued": multi}]})).unwrap()
+        });
+        let body = user_body(&Values::default(), &Values::from_iter([(Field::custom("HR", "site"), "a")]), &schemas);
+        assert_eq!(body["customSchemas"]["HR"]["site"], json!([{"value": "a"}]));
     }
 
     #[test]

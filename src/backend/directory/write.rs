@@ -13,7 +13,7 @@ use crate::{
     backend::{
         Error, ErrorKind, Receipt, Result, Write,
         auth::{Area, with_token},
-        http::{Request, encode},
+        http::{Request, Response, encode},
     },
     model::{Account, Change, Holder, Membership, OrgUnit, Values, org_unit},
 };
@@ -47,7 +47,7 @@ impl Write for Directory {
 
     fn send(&self, changes: &[&Change]) -> Vec<Result<Receipt>> {
         match changes {
-            [change] => vec![self.send_one(change)],
+            [change] => vec![self.send_one(change).map_err(|error| error.without_password_of(change))],
             _ => self.send_batch(changes).unwrap_or_else(|error| vec![Err(error); changes.len()]),
         }
     }
@@ -56,12 +56,7 @@ impl Write for Directory {
 impl Directory {
     fn send_one(&self, change: &Change) -> Result<Receipt> {
         let response = self.call(Area::of(change).write(), &self.request_for(change)?)?;
-        if response.body.trim_ascii().is_empty() {
-            return Ok(Receipt::default());
-        }
-        // A proxy's own page may come with a 200.
-        let answer: Value =
-            serde_json::from_slice(&response.body).map_err(|_| Error::uncertain("the server's answer is not JSON"))?;
+        let answer = accepted(&response)?;
         let id = answer["id"].as_str().filter(|_| matches!(change, Change::CreateUser { .. }));
         Ok(Receipt { id: id.map(str::to_owned), ..Receipt::default() })
     }
@@ -85,7 +80,7 @@ impl Directory {
         let mut results = vec![Err(Error::uncertain("the answer to a batch lacks this call")); changes.len()];
         for (number, part) in batch::parts(&response)? {
             if let Some(result) = results.get_mut(number) {
-                *result = errors::check(part, scope).map(|_| Receipt::default());
+                *result = errors::check(part, scope).and_then(|part| accepted(&part)).map(|_| Receipt::default());
             }
         }
         if results.iter().any(|result| result.as_ref().is_err_and(|error| error.kind == ErrorKind::TokenRefused)) {
@@ -181,6 +176,15 @@ impl Directory {
     }
 }
 
+/// The body of a write's answer. A proxy's own page or error may come with a 200, and proves nothing.
+fn accepted(response: &Response) -> Result<Value> {
+    if response.body.trim_ascii().is_empty() {
+        return Ok(Value::Null);
+    }
+    let answer = serde_json::from_slice::<Value>(&response.body).ok().filter(|answer| answer["error"].is_null());
+    answer.ok_or_else(|| Error::uncertain("the server's answer does not confirm the change"))
+}
+
 /// By id where it is known: a write to an address that has become an alias would hit its holder.
 fn user_path(user: &Account) -> String {
     format!("/users/{}", encode(user.id.as_deref().unwrap_or(user.email.as_str())))
@@ -194,8 +198,10 @@ fn aliases_path(holder: &Holder) -> String {
 }
 
 fn org_unit_path(unit: &OrgUnit) -> String {
-    // Google mishandles a plus sign in the path, encoded or not, and URLs resolve dot segments.
-    let is_awkward = unit.path.contains('+') || unit.path.split('/').any(|name| name == "." || name == "..");
+    // Google mishandles a plus sign in the path, encoded or not, reads `id:` as an id, and URLs resolve dot segments.
+    let is_awkward = unit.path.contains('+')
+        || unit.path.starts_with("/id:")
+        || unit.path.split('/').any(|name| name == "." || name == "..");
     let key = match &unit.id {
         Some(id) if is_awkward => encode(id),
         _ => unit.path.split('/').skip(1).map(encode).collect::<Vec<_>>().join("/"),

@@ -101,6 +101,17 @@ pub fn user(entry: Node, domain: &str) -> Option<User> {
     })
 }
 
+/// The values that a write's answer states. Unlike in a [`User`], a false flag is there and an unstated one is not.
+pub fn stated_user(entry: Node, domain: &str) -> Option<User> {
+    let mut user = user(entry, domain)?;
+    for (field, name) in LOGIN_FLAGS {
+        if attribute(entry, (APPS, "login"), name) == Some("false") {
+            user.values.set(field, "false");
+        }
+    }
+    Some(user)
+}
+
 /// A nickname and its holder.
 pub fn nickname(entry: Node, domain: &str) -> Option<(Address, Address)> {
     let (name, holder) =
@@ -117,6 +128,11 @@ pub fn group(entry: Node, domain: &str) -> Option<Group> {
         values.set(Field::EmailPermission, permission.to_lowercase());
     }
     Some(Group::new(address(name, domain), values))
+}
+
+/// A group in a member's feed, and whether the membership is direct.
+pub fn group_of_member(entry: Node, domain: &str) -> Option<(Group, bool)> {
+    Some((group(entry, domain)?, property(entry, "directMember") != Some("false")))
 }
 
 /// A member or a recipient; the inner `None` for someone who is a member only through another group.

@@ -10,7 +10,9 @@ use super::{
 };
 use crate::{
     backend::{
-        Class, Connection, ErrorKind, Found, GoOn, Listing, Read, Result, connection::paged, error::optional,
+        Class, Connection, ErrorKind, Found, GoOn, Listing, Read, Result,
+        connection::{Page, groups_above, paged},
+        error::optional,
         http::encode,
     },
     model::{Abilities, Address, Field, Group, Member, Role, User},
@@ -36,18 +38,20 @@ impl Provisioning {
         }
     }
 
-    /// Follows `next` links, which may lose the query that chose the feed's content.
-    fn list<T>(&self, path: &str, query: &[&str], parser: Parser<T>, go_on: GoOn<T>) -> Result<Listing<T>> {
-        paged(go_on, |next| {
-            let mut path = next.unwrap_or(path).to_owned();
-            for pair in query {
-                let name = pair.split_inclusive('=').next().unwrap_or(pair);
-                if !path.split(['?', '&']).skip(1).any(|held| held.starts_with(name)) {
-                    path = format!("{path}{}{pair}", if path.contains('?') { '&' } else { '?' });
-                }
+    /// A `next` link may lose the query that chose the feed's content, so it is put back.
+    fn page<T>(&self, path: &str, query: &[&str], parser: Parser<T>) -> Result<Page<T>> {
+        let mut path = path.to_owned();
+        for pair in query {
+            let name = pair.split_inclusive('=').next().unwrap_or(pair);
+            if !path.split(['?', '&']).skip(1).any(|held| held.starts_with(name)) {
+                path = format!("{path}{}{pair}", if path.contains('?') { '&' } else { '?' });
             }
-            self.get(&path, |body| atom::feed(body, &self.domain, parser))
-        })
+        }
+        self.get(&path, |body| atom::feed(body, &self.domain, parser))
+    }
+
+    fn list<T>(&self, path: &str, query: &[&str], parser: Parser<T>, go_on: GoOn<T>) -> Result<Listing<T>> {
+        paged(go_on, |next| self.page(next.unwrap_or(path), query, parser))
     }
 
     fn list_all<T>(&self, path: &str, query: &[&str], parser: Parser<T>) -> Result<Vec<T>> {
@@ -58,7 +62,10 @@ impl Provisioning {
         let Some(mut user) = self.get_entry(&self.entry("user", address)?, atom::user)? else { return Ok(None) };
         let query = format!("username={}", encode(user.email.local()));
         let nicknames = self.list_all(&self.feed("nickname"), &[&query], atom::nickname)?;
-        user.aliases = nicknames.into_iter().map(|(nickname, _)| nickname).collect();
+        // Someone else's nickname, taken for this user's, could be deleted in this user's name.
+        let own = nicknames.into_iter().filter(|(_, holder)| *holder == user.email);
+        user.aliases = own.map(|(nickname, _)| nickname).collect();
+        user.aliases.dedup();
         Ok(Some(user))
     }
 }
@@ -162,17 +169,16 @@ impl Read for Provisioning {
         Ok(Some(Member { address: member.clone(), role, id: None }))
     }
 
+    /// Google's own tests distrust `directOnly`, so its answer is filtered one way and followed up the other.
     fn groups_of(&self, member: &Address, direct_only: bool) -> Result<Vec<Group>> {
-        let key = encode(member.as_str());
-        let groups = if self.email_lists {
-            self.list_all(&self.group_feed(), &[&format!("recipient={key}")], atom::group)
-        } else {
-            self.list_all(
-                &self.group_feed(),
-                &[&format!("member={key}"), &format!("directOnly={direct_only}")],
-                atom::group,
-            )
-        };
-        Ok(optional(groups)?.unwrap_or_default())
+        let (feed, direct) = (self.group_feed(), format!("directOnly={direct_only}"));
+        groups_above(member, direct_only, |address, next| {
+            let whose =
+                format!("{}={}", if self.email_lists { "recipient" } else { "member" }, encode(address.as_str()));
+            let query: &[&str] = if self.email_lists { &[&whose] } else { &[&whose, &direct] };
+            let (groups, next) = self.page(next.unwrap_or(&feed), query, atom::group_of_member)?;
+            let wanted = groups.into_iter().filter(|(_, is_direct)| *is_direct || !direct_only);
+            Ok((wanted.map(|(group, _)| group).collect(), next))
+        })
     }
 }

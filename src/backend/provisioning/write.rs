@@ -14,7 +14,7 @@ use crate::{
 
 impl Write for Provisioning {
     fn send(&self, changes: &[&Change]) -> Vec<Result<Receipt>> {
-        changes.iter().map(|change| self.send_one(change)).collect()
+        changes.iter().map(|change| self.send_one(change).map_err(|error| error.without_password_of(change))).collect()
     }
 }
 
@@ -28,23 +28,34 @@ impl Provisioning {
             _ => None,
         };
         let response = self.call(method, path, entry.map(Entry::finish).transpose()?, member)?;
-        // The answer echoes what was kept, and a quota or an emptied description may not have been.
+        self.receipt(change, &response.body).map_err(|error| Error { may_have_landed: true, ..error })
+    }
+
+    /// The answer echoes what was kept, which may be less than was sent. A proxy's own page may come with a 200.
+    fn receipt(&self, change: &Change, answer: &[u8]) -> Result<Receipt> {
+        let user = || atom::entry(answer, &self.domain, atom::stated_user);
+        let ignored = || Err(Error::new(ErrorKind::Rejected, "the server accepted the change, and did not make it"));
         let (sent, kept) = match change {
-            Change::CreateUser { values, .. } | Change::UpdateUser { after: values, .. } => {
-                (values, atom::entry(&response.body, &self.domain, atom::user).map(|user| user.values))
+            Change::CreateUser { values, .. } | Change::UpdateUser { after: values, .. } => (values, user()?.values),
+            Change::UpdateGroup { after, .. } => (after, atom::entry(answer, &self.domain, atom::group)?.values),
+            Change::RenameUser { to, .. } if user()?.email != *to => return ignored(),
+            Change::SetAdmin { admin, .. } if user()?.values.text(&Field::Admin) == (!admin).to_string() => {
+                return ignored();
             }
-            Change::UpdateGroup { after, .. } => {
-                (after, atom::entry(&response.body, &self.domain, atom::group).map(|group| group.values))
-            }
-            _ => return Ok(Receipt::default()),
+            _ if answer.trim_ascii().is_empty() => return Ok(Receipt::default()),
+            _ => return atom::entry(answer, &self.domain, |_, _| Some(Receipt::default())),
         };
-        let kept = kept.map_err(|error| Error { may_have_landed: true, ..error })?;
         let dropped = sent.differing_from(&kept);
-        let not_stored = dropped
+        let not_stored: Vec<Field> = dropped
             .iter()
             .map(|(field, _)| field.clone())
-            .filter(|field| kept.get(field).is_some() || *field == Field::QuotaMb);
-        Ok(Receipt { id: None, not_stored: not_stored.collect() })
+            .filter(|field| kept.get(field).is_some() || *field == Field::QuotaMb)
+            .collect();
+        // A leaver who can still sign in is a failure, not a footnote.
+        if matches!(change, Change::UpdateUser { .. }) && not_stored.contains(&Field::Suspended) {
+            return ignored();
+        }
+        Ok(Receipt { id: None, not_stored })
     }
 
     fn call_for(&self, change: &Change) -> Result<Call> {
