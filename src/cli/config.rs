@@ -71,8 +71,8 @@ pub struct ConnectArgs {
     #[arg(long, env = "ROLLBOOK_TIMEOUT", value_name = "SECONDS")]
     pub timeout: Option<u16>,
     /// With --api provisioning, use the deprecated email-list feeds for groups and members
-    #[arg(long, env = "ROLLBOOK_EMAIL_LISTS", value_parser = BoolishValueParser::new())]
-    pub email_lists: bool,
+    #[arg(long, env = "ROLLBOOK_EMAIL_LISTS", value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true", hide_possible_values = true, value_parser = BoolishValueParser::new())]
+    pub email_lists: Option<bool>,
     /// The profile of the configuration file to use
     #[arg(long, env = "ROLLBOOK_PROFILE", value_name = "NAME")]
     #[serde(skip)]
@@ -113,11 +113,7 @@ impl ConnectArgs {
             return Ok(self);
         };
         let text = match fs::read_to_string(&path) {
-            Err(error)
-                if error.kind() == io::ErrorKind::NotFound && self.config.is_none() && self.profile.is_none() =>
-            {
-                String::new()
-            }
+            Err(error) if error.kind() == io::ErrorKind::NotFound && self.config.is_none() => String::new(),
             text => text.with_context(|| format!("cannot read the configuration file {}", path.display()))?,
         };
         let folder = path.parent().unwrap_or(Path::new(""));
@@ -129,7 +125,8 @@ impl ConnectArgs {
     fn from_config(text: &str, profile: Option<&str>, folder: &Path) -> Result<Self> {
         let mut top = parse_toml(text)?;
         let profiles: toml::Table = top.remove("profiles").map(toml::Value::try_into).transpose()?.unwrap_or_default();
-        let default = top.remove("profile");
+        let default: Option<String> =
+            top.remove("profile").map(toml::Value::try_into).transpose().context("profile must be a name in quotes")?;
         let settings = |mut table: toml::Table| -> Result<Self> {
             ensure!(!table.contains_key("password"), "a password does not belong in this file; use ROLLBOOK_PASSWORD");
             if let Some(flag @ toml::Value::Boolean(_)) = table.get_mut("sandbox") {
@@ -137,16 +134,21 @@ impl ConnectArgs {
             }
             let mut settings: Self = table.try_into()?;
             settings.credentials = settings.credentials.map(|path| folder.join(path));
+            if settings.sandbox_dir().is_some_and(|dir| dir != Path::new(DEFAULT_SANDBOX)) {
+                settings.sandbox = settings.sandbox.map(|dir| folder.join(dir).to_string_lossy().into_owned());
+            }
             Ok(settings)
         };
-        let Some(name) = profile.or(default.as_ref().and_then(toml::Value::as_str)) else { return settings(top) };
+        let Some(name) = profile.or(default.as_deref()) else { return settings(top) };
         let Some(toml::Value::Table(chosen)) = profiles.get(name) else {
+            ensure!(!profiles.is_empty(), "there are no profiles; add the line [profiles.{name}] to that file");
             bail!(
                 "it has no [profiles.{name}]; its profiles are: {}",
                 profiles.keys().cloned().collect::<Vec<_>>().join(", ")
             );
         };
-        Ok(settings(snake_case(chosen.clone()))?.over(settings(top)?))
+        let chosen = Self { profile: Some(name.to_owned()), ..settings(snake_case(chosen.clone()))? };
+        Ok(chosen.over(settings(top)?))
     }
 
     fn over(self, lower: Self) -> Self {
@@ -164,8 +166,8 @@ impl ConnectArgs {
             create_rate: self.create_rate.or(lower.create_rate),
             org_unit_rate: self.org_unit_rate.or(lower.org_unit_rate),
             timeout: self.timeout.or(lower.timeout),
-            email_lists: self.email_lists || lower.email_lists,
-            profile: self.profile,
+            email_lists: self.email_lists.or(lower.email_lists.filter(|_| self.api != Some(Api::Directory))),
+            profile: self.profile.or(lower.profile),
             config: self.config,
         }
     }
@@ -210,6 +212,9 @@ mod tests {
             format!("{:#}", ConnectArgs::from_config(text, profile, Path::new("")).err().unwrap())
         };
         assert!(fault(STORED, Some("skool")).contains("its profiles are: practice, school"));
+        assert!(fault("", Some("school")).contains("add the line [profiles.school]"));
+        assert!(fault("profile = 2026", None).contains("in quotes"));
+        assert!(fault("password = 'x'", None).contains("ROLLBOOK_PASSWORD"));
         assert!(fault("sandbx = true", None).contains("sandbx"));
         assert!(fault("format_version = 2", None).contains("format version 2"));
     }

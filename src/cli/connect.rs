@@ -50,7 +50,7 @@ impl ConnectArgs {
 
     pub fn http(&self, endpoint: Option<Origin>) -> Http {
         let timeout = Duration::from_secs(self.timeout.unwrap_or(30).max(1).into());
-        Http::new(endpoint, self.workers.unwrap_or(DEFAULT_WORKERS), timeout, console::trace)
+        Http::new(endpoint, self.workers.unwrap_or(DEFAULT_WORKERS).min(MOST_WORKERS), timeout, console::trace)
     }
 
     fn connection(&self, endpoint: Option<Origin>, is_sandbox: bool) -> Result<Connection> {
@@ -83,12 +83,11 @@ impl ConnectArgs {
 }
 
 fn password(admin: &Address) -> Result<SecretString> {
-    match std::env::var("ROLLBOOK_PASSWORD") {
-        Ok(password) => Ok(password.into()),
-        Err(_) if console::is_interactive() => {
-            Ok(rpassword::prompt_password(format!("Password for {admin}: "))?.into())
-        }
-        Err(_) => bail!(
+    // An empty one is a script's unset secret, and trying it would count towards a lock-out.
+    match std::env::var("ROLLBOOK_PASSWORD").ok().filter(|password| !password.is_empty()) {
+        Some(password) => Ok(password.into()),
+        None if console::is_interactive() => Ok(rpassword::prompt_password(format!("Password for {admin}: "))?.into()),
+        None => bail!(
             "the Provisioning API needs the password of {admin}: put it in ROLLBOOK_PASSWORD, or run in a terminal to be asked"
         ),
     }
@@ -104,7 +103,8 @@ impl Session {
     pub fn open(args: ConnectArgs, scopes: Vec<Scope>, domain_hint: Option<&str>) -> Result<Self> {
         let args = args.with_config()?;
         let api = args.api.unwrap_or(Api::Directory);
-        ensure!(api == Api::Provisioning || !args.email_lists, "--email-lists needs --api provisioning");
+        let email_lists = args.email_lists == Some(true);
+        ensure!(api == Api::Provisioning || !email_lists, "--email-lists needs --api provisioning");
         let mut domain = args.domain.as_deref().map(|domain| domain_name("--domain", domain)).transpose()?;
         let admin = args
             .admin
@@ -147,7 +147,7 @@ impl Session {
                 let password =
                     sandbox.as_ref().map_or_else(|| password(admin), |sandbox| Ok(sandbox.password().into()))?;
                 let login = ClientLogin::new(admin.to_string(), password, ask_captcha);
-                let provisioning = Provisioning::new(connection, login, domain.clone(), args.email_lists);
+                let provisioning = Provisioning::new(connection, login, domain.clone(), email_lists);
                 // Now, while no spinner would draw over a CAPTCHA's question.
                 provisioning.sign_in()?;
                 (Backend::Provisioning(Box::new(provisioning)), domain)

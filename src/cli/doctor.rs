@@ -144,7 +144,12 @@ fn examine_scopes(directory: &Directory, read_only: bool, findings: &mut Finding
         return false;
     }
     for (scope, result) in results {
-        findings.test(&format!("scope {}", scope.url()), result, "granted");
+        let check = format!("scope {}", scope.url());
+        if result.is_ok() && directory.oauth.was_left_out(scope) {
+            findings.add(&check, Some(false), "the sign-in lacks it; run `rollbook login` again and allow it");
+        } else {
+            findings.test(&check, result, "granted");
+        }
     }
     true
 }

@@ -13,7 +13,7 @@ use crate::{
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   rollbook login --client client_secret.json
-  rollbook login --client client_secret.json --read-only --profile backup")]
+  rollbook login --client client_secret.json --read-only --out backup-sign-in.json")]
 pub struct Args {
     /// The JSON of a Desktop OAuth client, from the Cloud console [default: --credentials]
     #[arg(long, env = "ROLLBOOK_CLIENT", value_name = "FILE")]
@@ -40,6 +40,9 @@ pub fn run(args: Args) -> Result<()> {
     let client = args.client.or(connect.credentials.clone());
     let client = client.context("pass --client with the JSON of a Desktop OAuth client; create one in the Cloud console under APIs & Services > Credentials")?;
     let path = args.out.map_or_else(|| connect.login_file(), Ok)?;
+    let is_client =
+        |path| fs::canonicalize(path).is_ok_and(|path| fs::canonicalize(&client).is_ok_and(|client| client == path));
+    ensure!(!is_client(&path), "the sign-in would replace the OAuth client {}; pass another --out", client.display());
     let scopes = Area::WRITABLE.map(|area| if args.read_only { area.read() } else { area.write() });
     let context = || format!("cannot use the OAuth client {}", client.display());
     let text = fs::read_to_string(&client).with_context(context)?;
@@ -63,6 +66,12 @@ pub fn run(args: Args) -> Result<()> {
         console::warn(&format!(
             "not granted, so jobs that need them will fail: {}",
             Scope::join(&signed_in.not_granted, ", ")
+        ));
+    }
+    if let Some(other) = connect.credentials.filter(|other| *other != path && *other != client) {
+        console::warn(&format!(
+            "commands will go on using {}, while the settings name it as the credentials",
+            other.display()
         ));
     }
     let who = signed_in.account.as_ref().map(|account| format!(" as {account}")).unwrap_or_default();
