@@ -1,4 +1,12 @@
 //! Runs the binary as a user would, against `rollbook sandbox serve`. One test binary, to link once.
 
+mod both_groups;
+mod both_users;
+mod directory;
 mod harness;
+mod probes;
+mod relay;
 mod samples;
+mod setup;
+mod sign_in;
+mod wire;
