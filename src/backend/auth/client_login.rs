@@ -110,3 +110,20 @@ fn explain(response: &Response, lines: &HashMap<&str, &str>, captcha_url: Option
     };
     Error::new(ErrorKind::Fatal, if code.is_empty() { reason } else { format!("{reason} ({code})") })
 }
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+    use crate::sandbox::{Options, Sandbox};
+
+    #[test]
+    fn an_answered_captcha_gives_a_token() {
+        let sandbox = Sandbox::start(Options::default()).unwrap();
+        let http = Http::new(Some(sandbox.url().parse().unwrap()), 1, Duration::from_secs(30), |_| {});
+        let ask: AskCaptcha = |url| url.contains("/accounts/Captcha?ctoken=").then(|| "sandbox".into());
+        let login = ClientLogin::new("admin@example.com".into(), "error:CaptchaRequired".into(), ask);
+        assert!(login.token(&http, None).unwrap().expose_secret().starts_with("GoogleLogin auth="));
+    }
+}
