@@ -129,6 +129,7 @@ fn examine(session: &Session, read_only: bool, findings: &mut Findings) {
             findings.add("admin", None, format!("{admin} may read the domain, but is not among its users"))
         }
         Some((Err(error), _)) => findings.add("admin", Some(false), error.message),
+        None if session.admin().is_none() => findings.add("admin", None, "the sign-in does not say whose it is; pass --admin, so that Rollbook never suspends or deletes that account"),
         None => findings.add("admin", None, "there is no admin's account to look at"),
     }
 }

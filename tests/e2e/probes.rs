@@ -26,10 +26,20 @@ pub fn assert_private(path: &Path) {
 }
 
 impl World {
-    pub fn with_people(api: &'static str) -> Self {
-        let world = Self::new(api);
-        world.applies(PEOPLE, &["created"; 3]);
+    /// Signs in with a refresh token: signing a service account's request is most of a short command's time.
+    fn quick(api: &'static str) -> Self {
+        let mut world = Self::new(api);
+        world.details["credentials"] = world.details["authorized_user"].clone();
         world
+    }
+
+    pub fn with_people(api: &'static str) -> Self {
+        Self::quick(api).and_people()
+    }
+
+    pub fn and_people(self) -> Self {
+        self.applies(PEOPLE, &["created"; 3]);
+        self
     }
 
     /// Imports one file, of which no row fails.
@@ -95,7 +105,7 @@ impl World {
     /// Exports this domain and imports the backup into an empty one on `api`.
     pub fn copied_to(&self, api: &'static str) -> World {
         self.run(&["export", "backup"]).exits(0);
-        let copy = World::new(api);
+        let copy = World::quick(api);
         copy.run(&["import", self.path("backup").to_str().unwrap(), "--yes", "--out", "run"]).exits(0);
         copy
     }

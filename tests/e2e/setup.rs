@@ -53,7 +53,7 @@ fn doctor_tests_the_admin_and_the_clock_without_writing() {
 
 #[test]
 fn doctor_names_the_fix_for_each_fault() {
-    let world = World::with_people("directory");
+    let world = World::new("directory").and_people();
     world.write("broken.json", "{");
     assert_one_fault(&world, &["--credentials", "broken.json"], "credentials", "not the JSON");
     assert_one_fault(&world, &["--domain", "exmple.com"], "domains", "correct --domain");

@@ -78,7 +78,7 @@ fn a_token_that_expires_mid_run_is_renewed_once_for_all_workers() {
 
 #[test]
 fn a_job_asks_only_for_the_scopes_that_it_needs() {
-    let world = World::with_people("directory");
+    let world = World::new("directory").and_people();
     assert_eq!(scopes_asked(&world), ["user"]);
     world.import(&["email,title\nana,Lead\n"], &["--dry-run"]).exits(0);
     assert_eq!(scopes_asked(&world), ["user.readonly"]);
@@ -90,7 +90,7 @@ fn a_job_asks_only_for_the_scopes_that_it_needs() {
 
 #[test]
 fn a_backup_runs_on_read_only_scopes_and_on_full_ones() {
-    let world = World::with_people("directory");
+    let world = World::new("directory").and_people();
     world.applies("group,name\nstaff,Staff\n", &["created"]);
     for (suffix, settings) in [(".readonly", true), (".readonly", false), ("", true)] {
         grant(&world, suffix, settings);
@@ -104,7 +104,7 @@ fn a_backup_runs_on_read_only_scopes_and_on_full_ones() {
 
 #[test]
 fn a_missing_scope_is_named_before_anything_is_written() {
-    let world = World::with_people("directory");
+    let world = World::new("directory").and_people();
     let files = ["email,title\nana,Lead\n", "group,name\nstaff,Staff\n"];
     for also in ["admin.directory.orgunit", "admin.directory.group.readonly"] {
         world.control("conditions", json!({"granted_scopes": ["admin.directory.user", also]}));
@@ -161,6 +161,8 @@ fn login_stores_a_private_sign_in_that_later_commands_use() {
     signed_in(&world, &import).exits(2).says("rollbook login");
     log_in(&world, &["--read-only"]).exits(0);
     signed_in(&world, &["doctor", "--read-only"]).exits(0);
+    let unnamed = ["doctor", "--credentials", world.detail("authorized_user")];
+    signed_in(&world, &unnamed).exits(0).says("pass --admin");
     signed_in(&world, &import).exits(2).says("lacks the scope");
     log_in(&world, &[]).exits(0).says("Signed in");
     assert_private(&world.path(".config/rollbook/credentials.json"));
