@@ -83,20 +83,11 @@ fn normalise(text: &str) -> Cow<'_, str> {
     text.replace(['\u{200b}', '\u{feff}'], "").nfc().collect::<String>().into()
 }
 
-/// A value for a message: quoted, escaped, and short.
+/// A value for a message: quoted, on one line, and short.
 pub fn quoted(text: &str) -> String {
     const MOST: usize = 80;
     let shown: String = text.chars().take(MOST).collect();
-    format!("\"{}{}\"", printable(&shown), if shown.len() < text.len() { "…" } else { "" })
-}
-
-/// The text with whatever would steer a terminal spelled out.
-fn printable(text: &str) -> Cow<'_, str> {
-    let steers = |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    if !text.contains(steers) {
-        return text.into();
-    }
-    text.chars().map(|c| if steers(c) { c.escape_default().to_string() } else { c.into() }).collect::<String>().into()
+    format!("\"{}{}\"", shown.replace('\n', "\\n"), if shown.len() < text.len() { "…" } else { "" })
 }
 
 /// What has happened to this text, and the remedy, if it cannot be what its author meant.

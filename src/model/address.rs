@@ -13,7 +13,7 @@ impl Address {
     /// Takes the text on trust: for what a server or our own files say.
     pub fn new(text: &str) -> Self {
         let text = text.trim();
-        if text.bytes().any(|byte| byte.is_ascii_uppercase() || !byte.is_ascii()) {
+        if !text.is_ascii() || text.bytes().fold(false, |seen, byte| seen | byte.is_ascii_uppercase()) {
             Self(text.to_lowercase().into())
         } else {
             Self(text.into())
@@ -23,26 +23,32 @@ impl Address {
     /// Checks the shape that every mail address has. The error says what is wrong.
     pub fn parse(text: &str) -> Result<Self, &'static str> {
         let address = Self::new(text);
-        let forbidden = |c: char| c.is_whitespace() || c.is_control() || "<>(),;:\"\\[]".contains(c);
+        let forbidden = |c: char| {
+            matches!(c, '<' | '>' | '(' | ')' | ',' | ';' | ':' | '"' | '\\' | '[' | ']')
+                || c.is_whitespace()
+                || c.is_control()
+        };
+        let (local, domain) = address.split();
         if address.0.contains(forbidden) {
             return Err("an address has no spaces, brackets, commas, colons or quotes");
         }
-        if address.local().is_empty() {
+        if local.is_empty() {
             return Err("the name before the @ is missing");
         }
-        if address.local().contains('@') {
+        if local.bytes().any(|byte| byte == b'@') {
             return Err("an address has one @");
         }
         // A URL path would resolve such a name to its parent.
-        if address.local().chars().all(|c| c == '.') {
+        if local.chars().all(|c| c == '.') {
             return Err("the name before the @ is only dots");
         }
-        let bad_label =
-            |label: &str| label.is_empty() || label.contains(|c: char| !c.is_alphanumeric() && !"-_".contains(c));
-        match address.domain() {
-            Some(domain) if !domain.contains('.') || domain.split('.').any(bad_label) => {
-                Err("the part after the @ is not a domain name")
-            }
+        let is_domain = |name: &str| {
+            let mut labels = name.as_bytes().split(|byte| *byte == b'.');
+            let allowed = |c: char| matches!(c, '.' | '-' | '_') || c.is_alphanumeric();
+            labels.clone().nth(1).is_some() && labels.all(|label| !label.is_empty()) && name.chars().all(allowed)
+        };
+        match domain {
+            Some(domain) if !is_domain(domain) => Err("the part after the @ is not a domain name"),
             _ => Ok(address),
         }
     }
@@ -85,12 +91,20 @@ impl Address {
         &self.0
     }
 
+    fn split(&self) -> (&str, Option<&str>) {
+        // Quicker than `rsplit_once` on text this short, and this runs millions of times.
+        match self.0.bytes().rposition(|byte| byte == b'@') {
+            Some(at) => (&self.0[..at], Some(&self.0[at + 1..])),
+            None => (&self.0, None),
+        }
+    }
+
     pub fn local(&self) -> &str {
-        self.0.rsplit_once('@').map_or(&self.0, |(local, _)| local)
+        self.split().0
     }
 
     pub fn domain(&self) -> Option<&str> {
-        self.0.rsplit_once('@').map(|(_, domain)| domain)
+        self.split().1
     }
 
     /// The same name at another domain.
@@ -104,7 +118,7 @@ impl Address {
     }
 
     pub fn is_gmail(&self) -> bool {
-        matches!(self.domain(), Some("gmail.com" | "googlemail.com"))
+        self.0.ends_with("@gmail.com") || self.0.ends_with("@googlemail.com")
     }
 
     /// Equal for spellings of one mailbox. Dots count everywhere but in Gmail.

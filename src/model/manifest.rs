@@ -7,6 +7,9 @@ use serde::{Deserialize, Serialize};
 pub const MANIFEST_FILE: &str = "manifest.json";
 pub const EXPORT_FORMAT: u32 = 1;
 
+/// In `columns_left_out`, every custom column.
+pub const CUSTOM_COLUMNS: &str = "custom.*";
+
 /// A subfolder that holds a finished export whose files are being moved into place. While it
 /// exists, a file in it replaces the one of the same name beside it.
 pub const PENDING_EXPORT_DIR: &str = ".rollbook-ready";

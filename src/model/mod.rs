@@ -18,7 +18,7 @@ pub use address::Address;
 pub use change::{Account, Change, Holder, Membership};
 pub use domain::{Abilities, DeletedUser, Domain, Group, Member, Role, Select, User, Wants};
 pub use field::{Field, FieldType, GROUP_FIELDS, USER_FIELDS, parse_flag};
-pub use manifest::{EXPORT_FORMAT, FileEntry, MANIFEST_FILE, Manifest, PENDING_EXPORT_DIR};
+pub use manifest::{CUSTOM_COLUMNS, EXPORT_FORMAT, FileEntry, MANIFEST_FILE, Manifest, PENDING_EXPORT_DIR};
 pub use org_unit::OrgUnit;
 pub use outcome::{Attention, Difference, ResultRow, Status, Totals};
 pub use record::{

@@ -19,7 +19,11 @@ pub struct Values {
 
 impl Values {
     fn position(&self, field: &Field) -> Result<usize, usize> {
-        self.fields.binary_search_by(|(held, _)| held.cmp(field))
+        match self.fields.last() {
+            // Values mostly arrive in field order.
+            Some((last, _)) if last < field => Err(self.fields.len()),
+            _ => self.fields.binary_search_by(|(held, _)| held.cmp(field)),
+        }
     }
 
     fn start(&self, at: usize) -> usize {
@@ -50,11 +54,17 @@ impl Values {
     }
 
     pub fn set(&mut self, field: Field, value: impl AsRef<str>) {
-        let at = self.position(&field).unwrap_or_else(|at| {
-            self.fields.insert(at, (field, self.start(at)));
-            at
-        });
-        self.replace(at, value.as_ref());
+        match self.position(&field) {
+            Ok(at) => self.replace(at, value.as_ref()),
+            Err(at) if at == self.fields.len() => {
+                self.text.push_str(value.as_ref());
+                self.fields.push((field, self.text.len()));
+            }
+            Err(at) => {
+                self.fields.insert(at, (field, self.start(at)));
+                self.replace(at, value.as_ref());
+            }
+        }
     }
 
     pub fn remove(&mut self, field: &Field) -> Option<String> {
@@ -96,10 +106,12 @@ impl Values {
 impl<V: AsRef<str>> FromIterator<(Field, V)> for Values {
     /// Of two values for one field, the later wins.
     fn from_iter<I: IntoIterator<Item = (Field, V)>>(pairs: I) -> Self {
-        let mut values = Self { fields: Vec::with_capacity(16), text: String::with_capacity(256) };
-        for (field, value) in pairs {
-            values.set(field, value);
+        let mut pairs = pairs.into_iter().peekable();
+        if pairs.peek().is_none() {
+            return Self::default();
         }
+        let mut values = Self { fields: Vec::with_capacity(32), text: String::with_capacity(256) };
+        pairs.for_each(|(field, value)| values.set(field, value));
         // A clone has no spare capacity.
         values.clone()
     }

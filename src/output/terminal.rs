@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use console::{Style, style};
+use console::Style;
 
 use super::words::{attention, is_change, number, place, totals_by_kind};
 use crate::model::{Attention, Difference, ResultRow, Status};
@@ -54,7 +54,7 @@ pub fn plan_text(rows: &[ResultRow], most_rows: usize) -> String {
 }
 
 fn counts(rows: &[ResultRow]) -> Vec<String> {
-    let mut lines = vec![style(if rows.is_empty() { "Plan: no rows" } else { "Plan" }).bold().to_string()];
+    let mut lines = Vec::from_iter(rows.is_empty().then(|| "  no rows".to_owned()));
     for (kind, totals) in totals_by_kind(rows) {
         let counts = totals.counts().filter(|(_, count)| *count > 0).map(|(status, count)| {
             let words = match status {
@@ -92,11 +92,18 @@ fn row_lines(row: &ResultRow) -> Vec<String> {
         Status::Updated => '~',
         _ => '=',
     };
-    let colon = if detail.is_empty() { "" } else { ": " };
-    let head = format!("  {} {} {key}{colon}{detail}", colour(row.status).apply_to(sign), row.kind.singular());
-    // A field such as `role in staff@example.com` is known by its last word.
-    let is_told = |Difference { field, old, new }: &Difference| {
-        [field.rsplit(' ').next().unwrap_or(field), old, new].iter().all(|text| row.detail.contains(text))
+    let sign = colour(row.status).apply_to(sign);
+    let head = match &*detail {
+        "" => format!("  {sign} {} {key}", row.kind.singular()),
+        _ if key.split(' ').all(|word| detail.split([' ', ',']).any(|told| told == word)) => {
+            format!("  {sign} {detail}")
+        }
+        _ => format!("  {sign} {} {key}: {detail}", row.kind.singular()),
+    };
+    // A field such as `role in staff@example.com` is known by its last word, and a rename by its addresses.
+    let is_told = |Difference { field, new, .. }: &Difference| {
+        let name = if field == "email" { "" } else { field.rsplit(' ').next().unwrap_or(field) };
+        row.detail.contains(name) && row.detail.contains(new)
     };
     let untold = row.differences.iter().filter(|difference| !is_told(difference));
     let values = untold.map(|Difference { field, old, new }| match row.status {
@@ -126,8 +133,7 @@ mod tests {
             example_row("bo@example.com", Status::Created, ""),
             ResultRow { attention: Some(Attention::Removal), ..example_row("cy@example.com", Status::Deleted, "") },
         ];
-        let expected = r#"Plan
-  users      1 to create, 1 to update, 1 to delete, 1 failed
+        let expected = r#"  users      1 to create, 1 to update, 1 to delete, 1 failed
 
 ! Removals (1)
   - user cy@example.com

@@ -5,12 +5,9 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use serde_json::{Map, Value};
 
 use crate::model::{
-    Address, Desired, Difference, Field, Kind, Manifest, MemberRecord, MemberRef, OrgUnitRecord, Record, Role, Schema,
-    Values, org_unit,
+    Address, CUSTOM_COLUMNS, Desired, Difference, Field, Kind, Manifest, MemberRecord, MemberRef, OrgUnitRecord,
+    Record, Role, Schema, Values, org_unit,
 };
-
-/// In a manifest's `columns_left_out`, every custom column.
-const CUSTOM_COLUMNS: &str = "custom.*";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Event {

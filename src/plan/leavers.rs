@@ -8,7 +8,8 @@ use super::{
     members::{self, List, Lists, person},
 };
 use crate::model::{
-    Account, Address, Change, Field, Kind, MemberRef, Membership, Need, Record, Role, RowId, StepId, Values, org_unit,
+    Account, Address, Change, Field, Kind, MemberRecord, MemberRef, Membership, Need, Record, Role, RowId, Standing,
+    StepId, User, Values, org_unit,
 };
 
 /// What the rejected rows leave in doubt.
@@ -32,7 +33,7 @@ pub fn plan(draft: &mut Draft, people: &People, lists: &Lists) {
     for (flag, subtree) in [("--sync-within", &options.sync_within), ("--suspend-missing", &options.suspend_missing)] {
         draft.plan.refusals.extend(subtree.as_deref().and_then(|subtree| unusable_subtree(draft, flag, subtree)));
     }
-    if let Some(reason) = incomplete_source(draft) {
+    if let Some(reason) = incomplete_source(draft, people) {
         return draft.plan.warnings.push(format!("nobody is removed or suspended for being absent, since {reason}"));
     }
     let doubts = doubts(draft, people);
@@ -69,7 +70,7 @@ fn unusable_subtree(draft: &Draft, flag: &str, subtree: &str) -> Option<String> 
 }
 
 /// Why some list of people may lack its end.
-fn incomplete_source(draft: &Draft) -> Option<String> {
+fn incomplete_source(draft: &Draft, people: &People) -> Option<String> {
     let mut last_rows = vec![None; draft.desired.sources.len()];
     draft.desired.rows.iter().enumerate().for_each(|(id, row)| last_rows[row.source] = Some(id));
     let mut lists = draft
@@ -80,10 +81,45 @@ fn incomplete_source(draft: &Draft) -> Option<String> {
         .filter(|(source, _)| matches!(source.kind, Kind::Users | Kind::Members));
     lists.find_map(|(source, last_row)| match last_row {
         None if !(source.backup && source.kind == Kind::Members) => Some(format!("{} has no rows", source.name)),
-        Some(row) if source.ends_abruptly && draft.is_rejected(row) => {
-            Some(format!("{} looks cut off in its last row", source.name))
+        Some(row) if source.ends_abruptly && (draft.is_rejected(row) || is_stump(draft, people, row)) => {
+            Some(format!("{} looks cut off in its last row; if it is whole, end it with a line break", source.name))
         }
         _ => None,
+    })
+}
+
+/// Whether a valid row reads like the start of a longer one. Many whole files lack a last line end too.
+fn is_stump(draft: &Draft, people: &People, row: RowId) -> bool {
+    let existing = draft.existing;
+    let starts =
+        |whole: &str, part: &str| whole.len() > part.len() && whole.to_lowercase().starts_with(&part.to_lowercase());
+    let (groups, account) = match &draft.desired.rows[row].record {
+        Record::User(user) => {
+            let account = people.accounts(row).first().copied();
+            let above = row.checked_sub(1).and_then(|above| identity::record(&draft.desired.rows[above]));
+            let lost_groups = user.groups.is_empty()
+                && user.standing == Standing::Current
+                && above.is_some_and(|above| !above.groups.is_empty());
+            let lost_text =
+                |account: &User| user.values.iter().any(|(field, value)| starts(account.values.text(field), value));
+            if lost_groups || account.is_some_and(lost_text) {
+                return true;
+            }
+            (user.groups.as_slice(), account)
+        }
+        Record::Member(MemberRecord { group, member: Some(MemberRef::Address(member)), .. }) => {
+            (group.as_slice(), existing.user(member))
+        }
+        _ => return false,
+    };
+    let is_in = |group: &Address| {
+        account.is_some_and(|account| existing.members_of(group).iter().any(|member| member.address == account.email))
+    };
+    groups.iter().filter(|group| !is_in(group)).any(|group| {
+        existing
+            .members
+            .keys()
+            .any(|longer| starts(longer.local(), group.local()) && (is_in(longer) || !existing.has(group)))
     })
 }
 

@@ -166,12 +166,16 @@ fn fill(
     sentences.extend(notes.into_iter().filter(|_| rejection.is_none()));
     result.detail = sentences.join("; ");
 
+    // What is still to do deserves the same second look.
+    let is_pending = |part: &&Part| *part.outcome == StepOutcome::Pending && part.shared_with.is_none();
+    let pending = parts.iter().filter(is_pending).filter_map(|part| attention(part.change));
     // Taking an alias in order to move it removes nothing.
     let is_move = done.iter().any(|change| matches!(change, Change::AddAlias { .. } | Change::RenameUser { .. }));
     result.attention = done
         .iter()
         .filter(|change| !(is_move && matches!(change, Change::RemoveAlias { .. })))
         .filter_map(|change| attention(change))
+        .chain(pending)
         .min();
     result.differences = done.iter().flat_map(|change| differences(change)).collect();
     for change in done {

@@ -240,7 +240,10 @@ fn check_not_self(draft: &Draft, user: &User, act: &str) -> Result<(), Obstacle>
 
 fn update(draft: &mut Draft, mut wanted: Wanted, user: &User, undeleted: Option<StepId>) -> Result<(), Obstacle> {
     let Wanted { rows, action, backup, .. } = wanted;
-    conform(draft, &mut wanted, &user.values)?;
+    // Most rows of a nightly run change nothing.
+    if !wanted.record.further.is_empty() || !wanted.record.values.differing_from(&user.values).is_empty() {
+        conform(draft, &mut wanted, &user.values)?;
+    }
     let UserRecord { mut values, further, password, email, new_email, .. } = wanted.record;
     if action == Action::ResetPassword && password.is_none() && values.get(&Field::ChangePassword).is_none() {
         values.set(Field::ChangePassword, "true");

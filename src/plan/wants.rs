@@ -18,7 +18,15 @@ pub fn wants(desired: &Desired, options: &Options, existing: &Domain) -> Wants {
         existing.read.users.all || options.suspend_missing.is_some() || options.sync_within.is_some();
     survey.wants.groups.all = existing.read.groups.all || !options.sync_groups.is_empty();
     survey.wants.org_units = options.suspend_missing.iter().chain(&options.sync_within).any(|subtree| subtree != "/");
-    desired.rows.iter().for_each(|row| survey.row(row));
+    // With everyone known, a member needs no look-up, and a run of rows for one group asks for the same.
+    let knows_everyone = existing.read.users.all && existing.read.groups.all;
+    let is_alike = |a: &Row, b: &Row| matches!((&a.record, &b.record), (Record::Member(a), Record::Member(b)) if a.group == b.group);
+    for rows in desired.rows.chunk_by(is_alike) {
+        rows.iter()
+            .take(if knows_everyone || existing.read.is_empty() { 1 } else { rows.len() })
+            .for_each(|row| survey.row(row));
+    }
+
     let Survey { mut wants, leavers, deleted_groups, .. } = survey;
     // The guards compare with the whole.
     wants.users.all |= leavers > FEW;
@@ -58,6 +66,7 @@ impl<'a> Survey<'a> {
 
     fn group(&mut self, group: &Address, may_create: bool) {
         self.wants.groups.add(group);
+        self.wants.groups.all |= self.wants.groups.named.len() > MANY;
         if self.existing.read.groups.covers(group) && self.existing.group(group).is_none() {
             if may_create {
                 self.address(group, true);

@@ -22,6 +22,8 @@ use crate::{
 
 /// How many rows of each rank can be read without JavaScript.
 const MOST_AS_HTML: usize = 50;
+/// A whole backup can have half a million rows that need no change, and nobody reads those.
+const MOST_UNCHANGED: usize = 60_000;
 
 /// Rows are listed by rank, and within it in input order.
 fn rank(row: &ResultRow) -> (u8, u8) {
@@ -34,16 +36,28 @@ fn rank(row: &ResultRow) -> (u8, u8) {
 }
 
 pub fn write(out: &mut Vec<u8>, report: &Report) -> io::Result<()> {
-    let mut rows = Vec::from_iter(report.rows);
+    let mut unchanged = 0;
+    let mut rows = Vec::from_iter(report.rows.iter().filter(|row| {
+        let says_nothing = row.status == Status::Unchanged && row.detail.is_empty();
+        unchanged += usize::from(says_nothing);
+        !says_nothing || unchanged <= MOST_UNCHANGED
+    }));
+    let file = if report.is_plan { "plan.csv" } else { "results.csv" };
     rows.sort_by_key(|row| rank(row));
     let first =
         Vec::from_iter(rows.chunk_by(|a, b| rank(a) == rank(b)).flat_map(|rows| rows.iter().take(MOST_AS_HTML)));
 
     writeln!(out, "<section id=\"rows\" tabindex=\"-1\"><h2>Row by row</h2>")?;
+    if unchanged > MOST_UNCHANGED {
+        let (listed, all) = (number(MOST_UNCHANGED), number(unchanged));
+        writeln!(
+            out,
+            "<p>Of the {all} rows that need no change, the first {listed} are listed here. {file} has them all.</p>"
+        )?;
+    }
     write_filters(out, report)?;
     write!(out, "<p id=\"count\" role=\"status\">")?;
     if first.len() < rows.len() {
-        let file = if report.is_plan { "plan.csv" } else { "results.csv" };
         write!(out, "{} of {} rows. ", number(first.len()), number(rows.len()))?;
         write!(out, "To see them all, open this page in a browser with JavaScript, or {file} in a spreadsheet.")?;
     } else {

@@ -1,0 +1,88 @@
+//! Who a row is: aliases, ids, generated names and deleted addresses.
+
+use super::{Case, NONE};
+use crate::model::Field;
+
+const NAMES: &str = "employee_id,first_name,last_name\n";
+
+fn school() -> Case {
+    Case::new(["jsmith John Smith employee_id=1", "mia Mia Lund employee_id=0041 alias=old"])
+        .group("staff", "")
+        .username("{first_name:1}{last_name}")
+}
+
+#[test]
+fn an_alias_or_a_group_is_not_a_user() {
+    for action in ["delete", "suspend", ""] {
+        school().plan(&[&format!("email,action,title\nold,{action},Cook\n")]).assert_fails("alias of mia@example.com");
+    }
+    school().plan(&["email,first_name,last_name\nstaff,A,B\n"]).assert_fails("address of a group");
+}
+
+#[test]
+fn an_alias_with_its_holders_id_or_a_finished_rename_is_that_person() {
+    assert_eq!(
+        school().plan(&["email,employee_id,title\nold,0041,Cook\n"]).steps(),
+        ["set title from \"\" to \"Cook\""]
+    );
+    assert_eq!(school().plan(&["email,new_email\nold,mia\n"]).statuses(), ["old unchanged"]);
+}
+
+#[test]
+fn an_id_is_who_a_person_is() {
+    assert_eq!(school().plan(&[&format!("{NAMES}1,John,Meyer\n")]).statuses(), ["jsmith updated"]);
+    school().plan(&["email,employee_id\njsmith,2\n"]).assert_fails("another person");
+    school().plan(&["email,employee_id,first_name,last_name\njohn,1,John,Smith\n"]).assert_fails("new_email");
+    school().plan(&[&format!("{NAMES}1,Eva,Marsh\n")]).assert_fails("names both differ");
+    school().plan(&[&format!("{NAMES}41,Mia,Lund\n")]).assert_fails("leading zeros");
+    Case::new(["a A A employee_id=1", "b B B employee_id=1"])
+        .plan(&[&format!("{NAMES}1,A,A\n")])
+        .assert_fails("held by both");
+}
+
+#[test]
+fn generated_names_avoid_everything_and_ignore_row_order() {
+    let mut rows = ["5,Jane,Smith", "4,Jo,Smith", "6,Jim,Smith2", "7,Sam,Taff", "8,Otto,Ld", "9,Gus,One"];
+    let expected = ["gone2", "jsmith2", "jsmith3", "jsmith4", "old2", "staff2"].map(|name| format!("{name} created"));
+    let by_row = |rows: &[&str]| {
+        let statuses = school().deleted("gone Gil One").plan(&[&format!("{NAMES}{}\n", rows.join("\n"))]).statuses();
+        rows.iter().map(|row| row.to_string()).zip(statuses).collect::<std::collections::BTreeMap<_, _>>()
+    };
+    let first = by_row(&rows);
+    assert_eq!(first.values().cloned().collect::<std::collections::BTreeSet<_>>(), expected.into());
+    assert_eq!(first["6,Jim,Smith2"], "jsmith2 created", "a plain name goes before a numbered one");
+    let mut random = fastrand::Rng::with_seed(7);
+    for _ in 0..10 {
+        random.shuffle(&mut rows);
+        assert_eq!(by_row(&rows), first);
+    }
+}
+
+#[test]
+fn without_ids_the_name_and_the_generated_address_decide() {
+    let case = Case::new(["jsmith John Smith", "jsmith2 Jane Smith"]).username("{first_name:1}{last_name}");
+    let planned = case.plan(&["first_name,last_name\nJane,Smith\nJill,Smith\nJohn,Smith\n"]);
+    assert_eq!(planned.statuses(), ["jsmith2 unchanged", "jsmith3 created", "jsmith unchanged"]);
+    assert!(planned.rows[0].detail.contains("matched by name"));
+    case.plan(&["first_name,last_name\nJoe,Smith\nJoe,Smith\n"]).assert_fails("cannot be told apart");
+}
+
+#[test]
+fn ids_that_the_back_end_drops_do_not_tell_namesakes_apart() {
+    let mut case = Case::new(["jsmith John Smith"]).username("{first_name:1}{last_name}");
+    case.domain.abilities.user_fields.retain(|field| *field != Field::EmployeeId);
+    assert_eq!(case.plan(&[&format!("{NAMES}1,John,Smith\n")]).steps(), NONE);
+    case.plan(&[&format!("{NAMES}1,Joe,Smith\n2,Joe,Smith\n")]).assert_fails("cannot be told apart");
+}
+
+#[test]
+fn a_deleted_address_is_reused_only_on_purpose() {
+    let case = school().deleted("gone Gil One employee_id=9");
+    let row = |action: &str| case.plan(&[&format!("email,first_name,last_name,action\ngone,Gil,One,{action}\n")]);
+    row("").assert_fails("undelete");
+    assert_eq!(row("undelete").steps(), ["undelete user gone"]);
+    assert_eq!(row("create").steps(), ["create user gone"]);
+    case.plan(&[&format!("{NAMES}9,Gil,Two\n")]).assert_fails("undelete");
+    case.plan(&["alias,email\ngone,mia\n"]).assert_fails("recently deleted");
+    case.plan(&["group,name\ngone,Gone\n"]).assert_fails("recently deleted");
+}

@@ -1,0 +1,145 @@
+//! Syncing, suspending the absent, and the guards on both.
+
+use super::{Case, NONE};
+use crate::plan::Allowance;
+
+const PUPILS: &str = "employee_id,first_name,last_name,groups\n";
+
+fn school() -> Case {
+    let users = [
+        "amy.ash Amy Ash employee_id=1 org_unit=/Pupils",
+        "ben.bell Ben Bell employee_id=2 org_unit=/Pupils",
+        "cat.cole Cat Cole employee_id=3 org_unit=/Pupils",
+        "it Ivo Tam org_unit=/Pupils admin=true",
+        "aide Al Ide org_unit=/Staff",
+        "teacher Tess Each org_unit=/Staff",
+    ];
+    let case = Case::new(users)
+        .group("class-a", "amy.ash ben.bell aide teacher:owner")
+        .group("class-b", "cat.cole")
+        .group("choir", "ben.bell");
+    case.username("{first_name}.{last_name}").with(|options| {
+        (options.sync_members, options.sync_groups) = (true, vec!["class-*".into()]);
+        (options.sync_within, options.suspend_missing) = (Some("/Pupils".into()), Some("/Pupils".into()));
+    })
+}
+
+#[test]
+fn the_absent_leave_and_teachers_admins_and_other_groups_stay() {
+    assert_eq!(
+        school().plan(&[&format!("{PUPILS}1,Amy,Ash,class-a\n")]).unasked(),
+        ["class-a ben.bell", "class-b cat.cole", "ben.bell", "cat.cole"]
+    );
+}
+
+#[test]
+fn nothing_is_removed_without_the_flags() {
+    let case = school().with(|options| (options.sync_members, options.suspend_missing) = (false, None));
+    assert_eq!(case.plan(&[&format!("{PUPILS}1,Amy,Ash,class-a\n")]).steps(), NONE);
+}
+
+#[test]
+fn only_the_listed_roles_are_synced_and_adds_come_first() {
+    let case = school().with(|options| *options = crate::plan::Options { sync_members: true, ..Default::default() });
+    assert_eq!(case.plan(&["group,member\nclass-a,amy.ash\n"]).unasked(), ["class-a ben.bell", "class-a aide"]);
+    let planned = case.plan(&["group,member,role\nclass-a,it,owner\n"]);
+    assert_eq!(planned.steps(), ["add it to class-a as owner", "remove teacher from class-a"]);
+    assert_eq!(planned.plan.steps[1].needs, [(crate::model::Need::Success, 0)]);
+}
+
+#[test]
+fn an_empty_file_removes_no_one() {
+    for file in ["", PUPILS] {
+        assert_eq!(school().plan(&[file]).steps(), NONE);
+    }
+    assert_eq!(school().plan(&[&format!("{PUPILS}1,Amy,Ash,class-a\n"), "group,member\n"]).steps(), NONE);
+}
+
+#[test]
+fn a_cut_off_file_removes_no_one() {
+    let whole = format!("{PUPILS}1,Amy,Ash,class-a\n2,Ben,Bell,class-a\n3,Cat,Cole,class-b\n");
+    let second_row = whole.find("2,Ben").unwrap();
+    for end in second_row + 1..second_row + "2,Ben,Bell,class-a".len() {
+        for create_missing in [false, true] {
+            let planned = school().with(|options| options.create_missing = create_missing).plan(&[&whole[..end]]);
+            let removals: Vec<_> =
+                planned.steps().into_iter().filter(|step| step.starts_with("remove") || step == "suspend").collect();
+            assert_eq!(removals, NONE, "{:?}", &whole[..end]);
+        }
+    }
+}
+
+#[test]
+fn a_mistyped_row_removes_no_one() {
+    for ben in [
+        "2,Ben,Bell,clas-a",
+        "20,Ben,Bell,class-a",
+        "2,Ben,Bell,class-a,extra",
+        "2,Bxn,Bxll,class-a",
+        ",,,class-a",
+        "\"2,Ben,Bell,class-a",
+    ] {
+        let planned = school().plan(&[&format!("{PUPILS}1,Amy,Ash,class-a\n{ben}\n3,Cat,Cole,class-b\n")]);
+        assert_eq!(planned.unasked(), NONE, "{ben}");
+    }
+    for ben in ["class-a,ben.bel", "class-a,ben.bell@exmaple.com", "class-a,ben bell@", "clas-a,ben.bell", "class-a,"] {
+        let case = school().with(|options| options.suspend_missing = None);
+        assert_eq!(
+            case.plan(&[&format!("group,member\nclass-a,amy.ash\n{ben}\nclass-b,cat.cole\n")]).unasked(),
+            NONE,
+            "{ben}"
+        );
+    }
+}
+
+#[test]
+fn a_bad_row_whose_person_is_known_withholds_only_that_persons_removal() {
+    assert_eq!(
+        school().plan(&[&format!("{PUPILS}1,Amy,Ash,class-a\n2,Ben,Bell,clas-a\n")]).unasked(),
+        ["class-b cat.cole", "cat.cole"]
+    );
+}
+
+#[test]
+fn being_listed_again_does_not_unsuspend() {
+    let case = Case::new(["amy Amy Ash employee_id=1 suspended=true"])
+        .with(|options| options.suspend_missing = Some("/".into()));
+    assert_eq!(case.plan(&["employee_id,first_name,last_name\n1,Amy,Ash\n"]).steps(), NONE);
+}
+
+#[test]
+fn large_removals_need_a_second_yes() {
+    let refusals = |users: usize, leavers: usize, limit: Option<&str>| {
+        let case = Case::new((0..users).map(|n| format!("u{n} U N{n}")))
+            .with(|options| options.max_leavers = limit.map(|limit| limit.parse().unwrap()));
+        let rows: String = (0..leavers).map(|n| format!("u{n},{}\n", ["suspend", "delete"][n % 2])).collect();
+        case.plan(&[&format!("email,action\n{rows}")]).plan.refusals
+    };
+    assert_eq!(refusals(10, 10, None), NONE);
+    assert_eq!(refusals(110, 11, None), NONE);
+    assert!(refusals(109, 11, None)[0].contains("11 users, against 109 active"));
+    assert!(refusals(3000, 201, None)[0].contains("--max-leavers 201"));
+    assert_eq!(
+        (refusals(20, 11, Some("11")).len(), refusals(20, 11, Some("55%")).len(), refusals(20, 11, Some("54%")).len()),
+        (0, 0, 1)
+    );
+}
+
+#[test]
+fn emptying_a_group_needs_a_second_yes() {
+    let members: String = (0..44).map(|n| format!("m{n}@other.test ")).collect();
+    let refusals = |kept: usize, limit| {
+        let case = Case::new(NONE)
+            .group("all", &members)
+            .with(|options| (options.sync_members, options.max_removals) = (true, limit));
+        case.plan(&[&format!(
+            "group,member\n{}",
+            (0..kept).map(|n| format!("all,m{n}@other.test\n")).collect::<String>()
+        )])
+        .plan
+        .refusals
+    };
+    assert_eq!(refusals(33, None), NONE);
+    assert!(refusals(32, None)[0].contains("12 of 44"));
+    assert_eq!(refusals(32, Some(Allowance::Count(12))), NONE);
+}
