@@ -20,7 +20,7 @@ from typing import Any
 PEERS = Path(__file__).resolve().parent.parent / "tests" / "peers"
 sys.path.insert(0, str(PEERS))
 
-from harness import Sandbox, serve  # noqa: E402
+from harness import Sandbox, serve
 
 GOOGLE = {
     "read_latency_ms": 150,
@@ -276,7 +276,10 @@ def scale(binary: Path) -> None:
     table("Work", "Time", "Rollbook's CPU time", "Peak memory")
     with bench(binary, (0, 0, 0), {}) as place:
         header = "email,first_name,last_name,org_unit,employee_id,title,department,manager,mobile_phone"
-        rows = (f"{user(n)},Zoë,Last{n},/Sales/Team {n % 9},{n},Engineer,Sales,{user(1)},+1555{n:07}" for n in range(150_000))
+        rows = (
+            f"{user(n)},Zoë,Last{n},/Sales/Team {n % 9},{n},Engineer,Sales,{user(1)},+1555{n:07}"
+            for n in range(150_000)
+        )
         place.write("big.csv", (text for part in ([header], rows) for text in part))
         usage("`check` of 150,000 users, 9 columns", place.measure([[str(binary), "check", "big.csv"]], {}))
 
