@@ -136,7 +136,7 @@ impl Sheet {
 
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = Vec::new();
-        if self.first_row == self.table.len() {
+        if self.first_row == self.table.len() && !self.mode.is_backup() {
             warnings.push(if self.table.is_empty() { "the file is empty" } else { "there are no rows" }.to_owned());
         }
         let is_filled = |at: usize| self.rows().any(|row| !cells::trim(row.cell(at)).is_empty());

@@ -65,8 +65,12 @@ pub fn name_key(values: &Values) -> (String, String) {
 
 /// How many of the row's first and last name are given and differ from the account's.
 fn differing_names(record: &UserRecord, user: &User) -> usize {
-    let differs =
-        |field: &&Field| record.values.get(field).is_some_and(|name| plain(name) != plain(user.values.text(field)));
+    let differs = |field: &&Field| {
+        record
+            .values
+            .get(field)
+            .is_some_and(|name| name != user.values.text(field) && plain(name) != plain(user.values.text(field)))
+    };
     [Field::FirstName, Field::LastName].iter().filter(differs).count()
 }
 

@@ -108,7 +108,10 @@ fn key(plan: &Plan, row: RowId, record: &Record) -> String {
                 Some(MemberRef::Row(row)) => plan.accounts.get(row),
                 None => None,
             };
-            format!("{} {}", text(record.group.as_ref()), text(member)).trim().to_owned()
+            match (&record.group, member) {
+                (Some(group), Some(member)) => [group.as_str(), member.as_str()].join(" "),
+                (group, member) => text(group.as_ref().or(member)),
+            }
         }
         Record::OrgUnit(unit) => unit.path.clone(),
         Record::Schema(schema) => schema.name.clone(),
@@ -123,6 +126,9 @@ fn fill(
     rejection: Option<&(Status, String)>,
     mut notes: Vec<String>,
 ) {
+    if parts.is_empty() && rejection.is_none() && notes.is_empty() {
+        return;
+    }
     let (mut done, mut problems, mut waiting): (Vec<&Change>, _, _) = (Vec::new(), Vec::new(), Vec::new());
     problems.extend(rejection.cloned());
     for Part { change, outcome, shared_with } in parts.iter().copied() {
