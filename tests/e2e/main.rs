@@ -2,6 +2,7 @@
 
 mod both_groups;
 mod both_users;
+mod crash;
 mod directory;
 mod harness;
 mod probes;
@@ -9,4 +10,5 @@ mod relay;
 mod samples;
 mod setup;
 mod sign_in;
+mod simulation;
 mod wire;

@@ -1,0 +1,108 @@
+//! Ways to stop the binary in the middle of a run, and to see what it left.
+
+use std::{
+    fs::{self, File},
+    process::{Child, Command},
+    thread,
+    time::Duration,
+};
+
+use serde_json::{Value, json};
+
+use crate::harness::{Output, World};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Signal {
+    Kill,
+    /// Ctrl-C.
+    Interrupt,
+}
+
+/// The binary at work, with its messages going to a file so that no pipe fills up.
+pub struct Running {
+    child: Child,
+    messages: tempfile::NamedTempFile,
+}
+
+impl Running {
+    pub fn start(mut command: Command) -> Self {
+        let messages = tempfile::NamedTempFile::new().unwrap();
+        let file = File::options().append(true).open(messages.path()).unwrap();
+        Self { child: command.stdout(file.try_clone().unwrap()).stderr(file).spawn().unwrap(), messages }
+    }
+
+    /// Waits until `reached` holds. False if the process ends first.
+    pub fn until(&mut self, mut reached: impl FnMut() -> bool) -> bool {
+        while self.child.try_wait().unwrap().is_none() {
+            if reached() {
+                return true;
+            }
+            thread::sleep(Duration::from_millis(2));
+        }
+        false
+    }
+
+    /// The code is -1 if the signal ended the process.
+    pub fn stop_when(mut self, signal: Signal, reached: impl FnMut() -> bool) -> Output {
+        match (self.until(reached), signal) {
+            (true, Signal::Kill) => self.child.kill().unwrap(),
+            (true, Signal::Interrupt) => {
+                let kill = format!("kill -INT {}", self.child.id());
+                assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+            }
+            (false, _) => {}
+        }
+        self.wait()
+    }
+
+    pub fn wait(mut self) -> Output {
+        let code = self.child.wait().unwrap().code().unwrap_or(-1);
+        Output { code, stdout: String::new(), stderr: fs::read_to_string(self.messages.path()).unwrap() }
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}
+
+/// The journal in a run folder, or nothing if there is none yet.
+pub fn journal(world: &World, folder: &str) -> String {
+    String::from_utf8_lossy(&fs::read(world.path(folder).join("journal.jsonl")).unwrap_or_default()).into_owned()
+}
+
+pub fn counter(world: &World, name: &str) -> u64 {
+    world.call("GET", "/_sandbox/stats", Value::Null)[name].as_u64().unwrap()
+}
+
+/// The accounts in a run's `passwords.csv`, each password having been tried on the server.
+#[track_caller]
+pub fn accounts_with_valid_passwords(world: &World, folder: &str) -> Vec<String> {
+    let file = format!("{folder}/passwords.csv");
+    let rows = if world.path(&file).exists() { world.csv(&file) } else { Vec::new() };
+    for row in &rows {
+        assert_eq!(world.control("check-password", json!(row))["ok"], true, "the password of {}", row["email"]);
+    }
+    rows.into_iter().map(|row| row["email"].clone()).collect()
+}
+
+/// Names each place where two states differ, which `assert_eq!` would bury.
+#[track_caller]
+pub fn assert_same(found: &Value, expected: &Value, what: &str) {
+    fn compare(path: &str, found: &Value, expected: &Value, differences: &mut Vec<String>) {
+        match found.as_object().zip(expected.as_object()) {
+            Some((a, b)) => {
+                for key in a.keys().chain(b.keys().filter(|key| !a.contains_key(*key))) {
+                    compare(&format!("{path}/{key}"), &found[key], &expected[key], differences);
+                }
+            }
+            None if found != expected => differences.push(format!("{path}: {found}, not {expected}")),
+            None => {}
+        }
+    }
+    let mut differences = Vec::new();
+    compare("", found, expected, &mut differences);
+    assert!(differences.is_empty(), "{what}:\n{}", differences.join("\n"));
+}
