@@ -90,7 +90,8 @@ fn add_profile(user: &mut Value, number: usize, dice: &mut Dice) {
         json!({"primary": true, "title": dice.awkward(), "department": dice.awkward(), "customType": ""}),
         json!({"title": dice.awkward()}),
     ];
-    let ids = [json!({"type": "account", "value": "A1"}), json!({"type": "organization", "value": format!("E{number}")})];
+    let ids =
+        [json!({"type": "account", "value": "A1"}), json!({"type": "organization", "value": format!("E{number}")})];
     let lists = [("phones", &phones[..]), ("organizations", &organizations), ("externalIds", &ids)];
     for (name, entries) in lists {
         let entries = dice.some(entries, 2);
@@ -119,7 +120,11 @@ fn settings(is_directory: bool, dice: &mut Dice) -> Value {
     let posters = ["ALL_IN_DOMAIN_CAN_POST", "ALL_MEMBERS_CAN_POST", "ALL_OWNERS_CAN_POST", "ANYONE_CAN_POST"];
     let mut settings = json!({"whoCanPostMessage": dice.pick(&posters)});
     if is_directory {
-        let others = [("whoCanJoin", "INVITED_CAN_JOIN"), ("allowExternalMembers", "true"), ("customFooterText", dice.awkward())];
+        let others = [
+            ("whoCanJoin", "INVITED_CAN_JOIN"),
+            ("allowExternalMembers", "true"),
+            ("customFooterText", dice.awkward()),
+        ];
         dice.some(&others, 3).into_iter().for_each(|(name, value)| settings[name] = value.into());
         if dice.one_in(6) {
             (settings["whoCanPostMessage"], settings["archiveOnly"]) = ("NONE_CAN_POST".into(), "true".into());

@@ -83,9 +83,12 @@ fn stored(user: &Value, column: &str) -> String {
         "suspended" | "admin" => (user[column] == true).into(),
         "title" | "department" => {
             let entries = list("organizations");
-            entries.iter().find(|entry| entry["primary"] == true).or(entries.first()).unwrap_or(&Value::Null)[column].clone()
+            entries.iter().find(|entry| entry["primary"] == true).or(entries.first()).unwrap_or(&Value::Null)[column]
+                .clone()
         }
-        "work_phone" => list("phones").into_iter().find(|entry| entry["type"] == "work").unwrap_or_default()["value"].clone(),
+        "work_phone" => {
+            list("phones").into_iter().find(|entry| entry["type"] == "work").unwrap_or_default()["value"].clone()
+        }
         "recovery_email" => user["profile"]["recoveryEmail"].clone(),
         _ => user["custom"]["HR"][column.strip_prefix("custom.HR.").unwrap()].clone(),
     };
@@ -101,7 +104,8 @@ fn stored(user: &Value, column: &str) -> String {
 impl Files {
     pub fn invent(api: &str, start: &Value, dice: &mut Dice) -> Self {
         let (files, people, units, groups, spare_aliases) = Default::default();
-        let mut author = Author { files, is_directory: api == "directory", start, dice, people, units, groups, spare_aliases };
+        let mut author =
+            Author { files, is_directory: api == "directory", start, dice, people, units, groups, spare_aliases };
         author.org_units();
         author.users();
         author.joiners();
@@ -130,7 +134,8 @@ impl Files {
             let mut csv = csv::Writer::from_path(&path).unwrap();
             csv.write_record(&columns).unwrap();
             for row in rows {
-                csv.write_record(columns.iter().map(|column| row.cells.get(column).map_or("", String::as_str))).unwrap();
+                csv.write_record(columns.iter().map(|column| row.cells.get(column).map_or("", String::as_str)))
+                    .unwrap();
             }
             csv.flush().unwrap();
             path.to_str().unwrap().to_owned()
@@ -182,13 +187,21 @@ impl Author<'_> {
                 ("custom.HR.Badge", badge),
                 ("custom.HR.Remote", "false"),
             ];
-            values.extend(clearable.map(|(column, value)| (column, if dice.one_in(3) { "<clear>" } else { value }.to_owned())));
+            values.extend(
+                clearable.map(|(column, value)| (column, if dice.one_in(3) { "<clear>" } else { value }.to_owned())),
+            );
         }
         dice.some(&values, 3)
     }
 
     /// A row that gives the user who ends up at `address` these values.
-    fn user_row(&mut self, cells: &[(&'static str, &str)], address: &str, values: Vec<(&'static str, String)>, status: &'static str) {
+    fn user_row(
+        &mut self,
+        cells: &[(&'static str, &str)],
+        address: &str,
+        values: Vec<(&'static str, String)>,
+        status: &'static str,
+    ) {
         let (address, wanted) = (address.to_owned(), values.clone());
         let holds = move |state: &Value| {
             let user = &state["users"][&address];
@@ -217,7 +230,11 @@ impl Author<'_> {
                     let own_alias = self.spare_aliases.pop_if(|(_, holder)| *holder == old);
                     new = own_alias.map_or(at(format!("renamed{number}")), |(alias, _)| alias);
                     if self.dice.one_in(3) {
-                        self.row("users", &[("email", &old), ("new_email", &new), ("action", "reset-password")], Expect::Reset);
+                        self.row(
+                            "users",
+                            &[("email", &old), ("new_email", &new), ("action", "reset-password")],
+                            Expect::Reset,
+                        );
                         self.files.given_passwords.insert(new.clone());
                     } else {
                         self.user_row(&[("email", &old), ("new_email", &new)], &new, values, "updated");
@@ -258,8 +275,14 @@ impl Author<'_> {
         for (number, first) in ["Ada", "Bo", "Cy"].into_iter().enumerate().take(count) {
             let id = if self.is_directory && self.dice.one_in(2) { format!("J{number}") } else { String::new() };
             let is_joiner = move |user: &Value| user["given_name"] == first && user["family_name"] == "Quill";
-            let holds = move |state: &Value| state["users"].as_object().unwrap().values().filter(|user| is_joiner(user)).count() == 1;
-            self.row("joiners", &[("first_name", first), ("last_name", "Quill"), ("employee_id", &id)], fact("created", holds));
+            let holds = move |state: &Value| {
+                state["users"].as_object().unwrap().values().filter(|user| is_joiner(user)).count() == 1
+            };
+            self.row(
+                "joiners",
+                &[("first_name", first), ("last_name", "Quill"), ("employee_id", &id)],
+                fact("created", holds),
+            );
             self.files.given_passwords.insert(at(["quill", "quill2", "quill3"][number]));
         }
     }
@@ -281,7 +304,8 @@ impl Author<'_> {
                 1 | 2 if exists => {}
                 _ => {
                     let (name, description) = (self.dice.typed(), self.dice.pick(&["<clear>", "R&D, \"new\""]));
-                    let permissions = [("member", "ALL_MEMBERS_CAN_POST"), ("anyone", "ANYONE_CAN_POST"), ("none", "NONE_CAN_POST")];
+                    let permissions =
+                        [("member", "ALL_MEMBERS_CAN_POST"), ("anyone", "ANYONE_CAN_POST"), ("none", "NONE_CAN_POST")];
                     let (permission, setting) = self.dice.pick(&permissions[..if self.is_directory { 3 } else { 2 }]);
                     let footer = self.is_directory && self.dice.one_in(3);
                     let holds = move |state: &Value| {
@@ -292,7 +316,13 @@ impl Author<'_> {
                             && (!footer || group["settings"]["customFooterText"] == "Bye")
                     };
                     let extra = if footer { r#"{"customFooterText":"Bye"}"# } else { "" };
-                    let cells = [("group", &*group), ("name", name), ("description", description), ("email_permission", permission), ("extra", extra)];
+                    let cells = [
+                        ("group", &*group),
+                        ("name", name),
+                        ("description", description),
+                        ("email_permission", permission),
+                        ("extra", extra),
+                    ];
                     self.row("groups", &cells, fact(if exists { "updated" } else { "created" }, holds));
                 }
             }
@@ -310,7 +340,9 @@ impl Author<'_> {
         let (name, old) = (alias.to_owned(), holder.to_owned());
         let new = self.people.iter().find(|person| person.old == old).unwrap().new.clone();
         let holds = move |state: &Value| {
-            !has_alias(state, &old, &name) && !has_alias(state, &new, &name) && (name != old || state["users"][&old].is_null())
+            !has_alias(state, &old, &name)
+                && !has_alias(state, &new, &name)
+                && (name != old || state["users"][&old].is_null())
         };
         self.row("aliases", &[("alias", alias), ("action", "delete")], fact("deleted", holds));
     }
@@ -350,7 +382,8 @@ impl Author<'_> {
             self.groups.push(at("unlisted"));
         }
         let outsider = |address: &str| Person { old: address.into(), new: address.into() };
-        let candidates = [self.people.clone(), vec![outsider("pat@partner.test"), outsider("lee@partner.test")]].concat();
+        let candidates =
+            [self.people.clone(), vec![outsider("pat@partner.test"), outsider("lee@partner.test")]].concat();
         let roles = ["", "member", "owner", if self.is_directory { "manager" } else { "owner" }, "delete"];
         for group in self.groups.clone() {
             let share = self.dice.pick(&[2, 4, 8]);

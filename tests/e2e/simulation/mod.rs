@@ -11,7 +11,6 @@ use std::{
     collections::BTreeSet,
     env,
     ops::Range,
-    panic,
     sync::{
         Mutex,
         atomic::{AtomicU64, Ordering},
@@ -47,7 +46,8 @@ fn faults_and_crashes_change_nothing_but_the_time_taken() {
         for _ in 0..threads {
             scope.spawn(|| {
                 while let Some(seed) = Some(next.fetch_add(1, Ordering::Relaxed)).filter(|seed| seeds.contains(seed)) {
-                    let passed = panic::catch_unwind(|| simulate(seed)).is_ok();
+                    let named = thread::Builder::new().name(format!("seed {seed}"));
+                    let passed = named.spawn(move || simulate(seed)).unwrap().join().is_ok();
                     println!("seed {seed} {}", if passed { "passed" } else { "FAILED" });
                     failed.lock().unwrap().extend((!passed).then_some(seed));
                 }
@@ -72,7 +72,8 @@ fn simulate(seed: u64) {
 
     let files = Files::invent(api, &start, dice);
     let names = files.write(calm);
-    let import: Vec<&str> = ["import"].into_iter().chain(names.iter().map(String::as_str)).chain(files.flags()).collect();
+    let import: Vec<&str> =
+        ["import"].into_iter().chain(names.iter().map(String::as_str)).chain(files.flags()).collect();
     let exit = i32::from(files.rows().any(|row| matches!(row.expect, Expect::Problem)));
     calm.run(&[&import[..], &["--yes", "--out", "run"], &NO_GUARDS].concat()).exits(exit);
     let (end, results) = (calm.state(), calm.csv("run/results.csv"));
@@ -80,7 +81,7 @@ fn simulate(seed: u64) {
 
     weather(stormy, dice, &import, "run").exits(exit);
     assert_same(&stormy.state(), &end, "the end state");
-    assert_eq!(verdicts(&stormy.csv("run/results.csv")), verdicts(&results), "results under faults");
+    assert_same(&verdicts(&stormy.csv("run/results.csv")), &verdicts(&results), "the results");
     for world in [calm, stormy] {
         assert_eq!(accounts_with_valid_passwords(world, "run"), Vec::from_iter(files.given_passwords.clone()));
     }
@@ -104,8 +105,9 @@ fn weather(world: &World, dice: &mut Dice, arguments: &[&str], out: &str) -> Out
     });
     world.control("conditions", conditions);
     let arguments = [arguments, &["--yes", "--out", out, "--workers", workers], &NO_GUARDS].concat();
-    let crashes: Vec<_> =
-        (0..dice.below(4)).map(|_| (dice.pick(&[Signal::Kill, Signal::Kill, Signal::Interrupt]), dice.below(30))).collect();
+    let crashes: Vec<_> = (0..dice.below(4))
+        .map(|_| (dice.pick(&[Signal::Kill, Signal::Kill, Signal::Interrupt]), dice.below(30)))
+        .collect();
     let mut crashes = crashes.into_iter();
     loop {
         let lines = journal(world, out).lines().count();
@@ -125,12 +127,10 @@ fn weather(world: &World, dice: &mut Dice, arguments: &[&str], out: &str) -> Out
     }
 }
 
-/// The results without their wording. Rows that no line asked for come in the order of the work, so they are sorted.
-fn verdicts(results: &[Row]) -> Vec<String> {
-    let verdict = |row: &Row| ["line", "kind", "key", "status"].map(|column| &*row[column]).join(" ");
-    let mut verdicts: Vec<String> = results.iter().map(verdict).collect();
-    verdicts[results.iter().filter(|row| !row["line"].is_empty()).count()..].sort();
-    verdicts
+/// The statuses of the results, by what they are about.
+fn verdicts(results: &[Row]) -> Value {
+    let verdict = |row: &Row| (["line", "kind", "key"].map(|column| &*row[column]).join(" "), row["status"].clone());
+    json!({"count": results.len(), "rows": Value::from_iter(results.iter().map(verdict))})
 }
 
 /// Holds each result against the server's own account of the domain before and after.
@@ -150,13 +150,19 @@ fn check_truth(files: &Files, results: &[Row], start: &Value, end: &Value) {
     }
     for result in unasked {
         let is_member = |state: &Value| {
-            result["key"].split_once(' ').is_some_and(|(group, member)| state["groups"][group]["members"][member].is_string())
+            result["key"]
+                .split_once(' ')
+                .is_some_and(|(group, member)| state["groups"][group]["members"][member].is_string())
         };
         let is_suspended = |state: &Value| state["users"][&result["key"]]["suspended"] == true;
         let is_true = match (&*result["kind"], &*result["status"]) {
-            ("members", "deleted") => !is_member(end) && end["groups"][result["key"].split(' ').next().unwrap()].is_object(),
-            ("users", "updated") => is_suspended(end) && !is_suspended(start),
-            ("groups", "created") => end["groups"][&result["key"]].is_object() && start["groups"][&result["key"]].is_null(),
+            ("member", "deleted") => {
+                !is_member(end) && end["groups"][result["key"].split(' ').next().unwrap()].is_object()
+            }
+            ("user", "updated") => is_suspended(end) && !is_suspended(start),
+            ("group", "created") => {
+                end["groups"][&result["key"]].is_object() && start["groups"][&result["key"]].is_null()
+            }
             _ => false,
         };
         assert!(is_true && result["line"].is_empty(), "{result:?}");
@@ -179,7 +185,7 @@ fn check_undo(world: &World, dice: &mut Dice, files: &Files, mut start: Value) {
             group["members"].as_object_mut().unwrap().remove(user);
         }
     }
-    assert_same(&world.state(), &start, &format!("{}the state after undo", undo.stderr));
+    assert_same(&world.state(), &start, "the state after undo");
     for row in world.csv("undo/results.csv") {
         let is_loss = row["status"] == "skipped" && row["detail"].contains("come back");
         assert!(is_loss || !["failed", "skipped", "pending"].contains(&&*row["status"]), "{row:?}");
