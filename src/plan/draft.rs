@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::{Options, Plan};
 use crate::model::{
-    Account, Action, Address, Change, Desired, Domain, Field, FieldType, Holder, Need, Role, Row, RowId, Schema,
+    Account, Action, Address, Change, Desired, Domain, Field, FieldType, Holder, Kind, Need, Role, Row, RowId, Schema,
     Status, Step, StepId, Values, org_unit,
 };
 
@@ -318,7 +318,7 @@ impl<'a> Draft<'a> {
                 _ => continue,
             };
             leaving.entry(org_unit::key(left)).or_default().push(id);
-            user_writes.extend(matches!(step.change, Change::UpdateUser { .. }).then_some(id));
+            user_writes.extend((step.change.kind() == Kind::Users).then_some(id));
         }
         for id in 0..self.plan.steps.len() {
             match &self.plan.steps[id].change {

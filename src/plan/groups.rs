@@ -18,6 +18,7 @@ pub fn plan(draft: &mut Draft) {
     let mut memberships = draft.memberships();
     for (email, set) in draft.agreeing(rows.iter().map(|(row, (email, _))| (*email, *row))) {
         let planned = match (draft.action(set[0]), draft.existing.groups.get(email)) {
+            _ if draft.options.deleted_earlier.contains_key(&set[0]) => Ok(()),
             (Action::Delete, Some(group)) => {
                 delete(draft, &set, group, memberships.remove(email).unwrap_or_default());
                 Ok(())

@@ -153,7 +153,10 @@ fn identify_row<'a>(
     record: &UserRecord,
 ) -> Result<Who<'a>, Obstacle> {
     let existing = draft.existing;
-    if let Some(address) = draft.options.created_earlier.get(&row) {
+    if let Some(address) = draft.options.deleted_earlier.get(&row) {
+        return Ok(Who::New(address.clone()));
+    }
+    if let Some(address) = draft.options.created_earlier.get(&row).or(draft.options.renamed_earlier.get(&row)) {
         return Ok(existing.users.get(address).map_or_else(|| Who::New(address.clone()), Who::Existing));
     }
     let backup = draft.is_backup(row);

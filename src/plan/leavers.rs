@@ -181,7 +181,8 @@ fn newcomers(draft: &Draft) -> HashSet<(String, String)> {
         Change::CreateUser { values, .. } => Some(name_key(values)),
         _ => None,
     });
-    names.collect()
+    let earlier = draft.options.created_earlier.values().filter_map(|address| draft.existing.users.get(address));
+    names.chain(earlier.map(|user| name_key(&user.values))).collect()
 }
 
 fn sync_members(draft: &mut Draft, lists: &Lists, doubts: &Doubts, withheld: impl Fn(&mut Draft, &str, RowId)) {
@@ -228,7 +229,7 @@ fn sync_members(draft: &mut Draft, lists: &Lists, doubts: &Doubts, withheld: imp
         let is_listed_role = |role: Role| list.roles.iter().any(|listed| listed.name() == role.name());
         let absent = members.iter().filter(|member| {
             let person = person(draft, &member.address);
-            is_listed_role(member.role)
+            (is_listed_role(member.role) || options.demoted_earlier.contains(&(group.clone(), member.address.clone())))
                 && !list.named.contains(&person)
                 && !doubts.spared.contains(&person)
                 && in_reach(&member.address)

@@ -12,6 +12,7 @@ mod leavers;
 mod members;
 mod org_units;
 mod results;
+mod resume;
 mod schemas;
 pub mod undo;
 mod usernames;
@@ -46,6 +47,12 @@ pub struct Options {
     pub created_earlier: HashMap<RowId, Address>,
     /// The rows for which an earlier attempt changed anything.
     pub touched_earlier: HashSet<RowId>,
+    /// The new address of each user whom an earlier attempt renamed. The old one may be someone else's by now.
+    pub renamed_earlier: HashMap<RowId, Address>,
+    /// The users and groups that an earlier attempt deleted, whose addresses may be too.
+    pub deleted_earlier: HashMap<RowId, Address>,
+    /// Each group and owner whom an earlier attempt's sync took off the owner feed, on the way to removing them.
+    pub demoted_earlier: HashSet<(Address, Address)>,
     /// Rows that take back what a run created, which the guards do not count.
     pub uncounted: HashSet<RowId>,
     /// What an undo leaves alone, by row.

@@ -66,6 +66,12 @@ pub fn results(
         }
         results.push(result);
     }
+    // The parts of one change can lie apart in a journal.
+    let mut places = HashMap::new();
+    unasked.sort_by_cached_key(|part| {
+        let next = places.len();
+        *places.entry((part.change.kind(), part.change.key())).or_insert(next)
+    });
     for parts in unasked.chunk_by(|a, b| a.change.kind() == b.change.kind() && a.change.key() == b.change.key()) {
         let change = parts[0].change;
         let mut result = blank(change.kind(), change.key());
