@@ -52,13 +52,26 @@ pub fn run(args: Args) -> Result<()> {
     };
     let groups = Select { all: args.group.is_empty(), named: args.group.iter().map(parse).collect::<Result<_>>()? };
 
+    let narrowed = [
+        ("only", args.only.iter().map(|kind| kind.name().to_owned()).collect::<Vec<_>>()),
+        ("org_unit", Vec::from_iter(subtree.clone())),
+        ("group", groups.named.iter().map(Address::to_string).collect()),
+    ];
+    let narrowed: BTreeMap<_, _> = narrowed
+        .into_iter()
+        .filter(|(_, values)| !values.is_empty())
+        .map(|(flag, values)| (flag.to_owned(), values))
+        .collect();
+    let options = ExportOptions { kinds, raw: args.raw, api: session.api.name().to_owned(), narrowed };
+    folder.check_covers(&session.domain, &options)?;
+
     let mut domain = session.unread_domain();
     ensure!(
         subtree.is_none() || domain.abilities.has_org_units(),
         "--org-unit: {} has no org units",
         domain.abilities.api
     );
-    session.read(&mut domain, |_| wants(&kinds, subtree.is_some(), &groups))?;
+    session.read(&mut domain, |_| wants(&options.kinds, subtree.is_some(), &groups))?;
     check_whole(&domain)?;
     domain.warnings.iter().for_each(|warning| console::warn(warning));
     if let Some(reason) = &domain.settings_unavailable {
@@ -68,18 +81,7 @@ pub fn run(args: Args) -> Result<()> {
     }
     narrow(&mut domain, subtree.as_deref(), &groups)?;
 
-    let narrowed = [
-        ("only", args.only.iter().map(|kind| kind.name().to_owned()).collect::<Vec<_>>()),
-        ("org_unit", Vec::from_iter(subtree)),
-        ("group", groups.named.iter().map(Address::to_string).collect()),
-    ];
-    let narrowed: BTreeMap<_, _> = narrowed
-        .into_iter()
-        .filter(|(_, values)| !values.is_empty())
-        .map(|(flag, values)| (flag.to_owned(), values))
-        .collect();
-    let manifest =
-        folder.write(&domain, &ExportOptions { kinds, raw: args.raw, api: session.api.name().to_owned(), narrowed })?;
+    let manifest = folder.write(&domain, &options)?;
     console::say(&format!("Exported {} to {}:", session.domain, args.dir.display()));
     manifest.files.iter().for_each(|(name, file)| console::say(&format!("  {name:14} {:>7} rows", file.rows)));
     if args.json { console::json(&serde_json::to_value(manifest)?) } else { Ok(()) }

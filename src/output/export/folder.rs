@@ -33,6 +33,25 @@ impl ExportFolder {
         Self::claim(dir, kinds).with_context(|| format!("cannot export to {}", dir.display()))
     }
 
+    /// Refuses to replace a backup with an export that leaves out part of it, or that is of another domain.
+    pub fn check_covers(&self, domain: &str, options: &ExportOptions) -> Result<()> {
+        let Some(previous) = read_manifest(&self.dir)? else { return Ok(()) };
+        let dir = self.dir.display();
+        ensure!(
+            previous.domain == domain,
+            "{dir} holds a backup of {}, which this export of {domain} would destroy; choose another folder",
+            previous.domain
+        );
+        for (flag, values) in &options.narrowed {
+            ensure!(
+                previous.narrowed.get(flag).is_some_and(|old| old.iter().all(|value| values.contains(value))),
+                "{dir} holds a backup with more in it than this --{} keeps; choose another folder",
+                flag.replace('_', "-")
+            );
+        }
+        Ok(())
+    }
+
     pub fn write(self, domain: &Domain, options: &ExportOptions) -> Result<Manifest> {
         let shown = self.dir.display();
         let manifest =
