@@ -1,6 +1,6 @@
 //! The net effect of a run on each thing that it touched.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use crate::model::{Account, Address, Applied, Change, Field, Membership, OrgUnit, Role, Schema, Values, org_unit};
 
@@ -41,6 +41,8 @@ pub struct GroupEffect {
 #[derive(Default)]
 pub struct Effects {
     pub users: BTreeMap<Address, UserEffect>,
+    /// Deleted users to whose address the run renamed someone else, with their journal lines.
+    pub displaced: BTreeMap<Address, u32>,
     pub groups: BTreeMap<Address, GroupEffect>,
     /// Each alias with its holder.
     pub aliases: BTreeMap<Address, Changed<Option<Address>>>,
@@ -79,13 +81,20 @@ impl Effects {
         });
         let renames: HashMap<&Address, &Address> = renames.collect();
         let mut effects = Self::default();
-        applied.iter().for_each(|applied| {
-            effects.add(applied, |address| renames.get(address).copied().unwrap_or(address).clone())
-        });
-        // Renaming back turns the old name from an alias into the address again.
+        let new_names: HashSet<&Address> = renames.values().copied().collect();
+        for applied in applied {
+            match &applied.change {
+                Change::DeleteUser { before, .. } if new_names.contains(&before.email) => {
+                    effects.displaced.insert(before.email.clone(), applied.line);
+                }
+                _ => effects.add(applied, |address| renames.get(address).copied().unwrap_or(address).clone()),
+            }
+        }
+        // Before the run an old name was no alias, and renaming back makes it the address again.
         for old in renames.keys() {
-            if effects.aliases.get(*old).is_some_and(|alias| alias.after.is_none()) {
-                effects.aliases.remove(*old);
+            match effects.aliases.get_mut(*old) {
+                Some(alias) if alias.after.is_some() => alias.before = None,
+                _ => _ = effects.aliases.remove(*old),
             }
         }
         effects
@@ -202,6 +211,10 @@ impl Effects {
     /// What no undo can bring back, to be said before anything is done.
     pub fn losses(&self, can_undelete: bool) -> Vec<String> {
         let users = |test: &dyn Fn(&UserEffect) -> bool| self.users.values().filter(|effect| test(effect)).count();
+        let loses_fields = |schema: &&Changed<Option<Schema>>| {
+            let kept: Vec<Field> = schema.after.iter().flat_map(Schema::columns).collect();
+            schema.before.iter().flat_map(Schema::columns).any(|field| !kept.contains(&field))
+        };
         let losses = [
             (users(&|user| user.password_reset), "the old passwords of accounts whose password was reset"),
             (
@@ -212,7 +225,8 @@ impl Effects {
                 self.groups.values().filter(|group| matches!(group.life, Life::Deleted)).count(),
                 "the message archives and members' delivery settings of deleted groups",
             ),
-            (self.schemas.values().filter(|schema| schema.after.is_none()).count(), "users' values in deleted schemas"),
+            (self.displaced.len(), "deleted accounts whose address the run gave to another user"),
+            (self.schemas.values().filter(loses_fields).count(), "users' values in the deleted fields of schemas"),
         ];
         losses
             .into_iter()
