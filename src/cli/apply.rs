@@ -19,16 +19,27 @@ use super::{
 };
 use crate::{
     input::Input,
-    model::{Address, Applied, Change, Desired, ResultRow, Totals},
+    model::{Applied, Desired, Domain, ResultRow, Totals},
     output::{self, Report},
     plan::{self, Plan},
-    run::{self, Engine, Header, History, Journal, PasswordStyle, Passwords, RunFolder},
+    run::{self, Engine, Header, History, Journal, PasswordStyle, Passwords, RunFolder, Sequel},
 };
 
 /// Rows of each section that a terminal shows.
 const MOST_ROWS: usize = 25;
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+fn catch_ctrl_c() {
+    // Without the handler Ctrl-C kills the process, which the journal also survives.
+    let _ = ctrlc::set_handler(|| {
+        if INTERRUPTED.swap(true, Ordering::Relaxed) {
+            std::process::exit(Exit::Stopped as i32);
+        }
+        console::show(if console::is_quiet() { "" } else { "\n" });
+        console::say("Finishing the calls in flight; press Ctrl-C again to leave at once.");
+    });
+}
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Applying")]
@@ -81,6 +92,8 @@ pub struct Run<'a> {
     history: History,
     is_resumed: bool,
     journal: Option<Journal>,
+    /// The journal of the run being undone, if it is yet to be closed.
+    undone: Option<Journal>,
 }
 
 impl<'a> Run<'a> {
@@ -92,29 +105,30 @@ impl<'a> Run<'a> {
         let mut folder = RunFolder::open(args.out.as_deref(), &fingerprint)?;
         let unfinished = folder.unfinished.take();
         let is_resumed = unfinished.is_some();
-        let mut history = unfinished.unwrap_or_default();
-        let mut journal = (is_resumed && !args.dry_run)
+        let history = unfinished.unwrap_or_default();
+        let journal = (is_resumed && !args.dry_run)
             .then(|| Journal::reopen(&folder.file(run::JOURNAL_FILE), &history))
             .transpose()?;
         if is_resumed {
             console::say(&format!("Continuing the unfinished run in {}.", folder.path.display()));
-            run::settle(session.reader(), &mut history, journal.as_mut())?;
         }
         let header =
             Header { command: command.to_owned(), fingerprint, api, server, domain, started, ..Header::default() };
-        Ok(Self { args, session, folder, header, history, is_resumed, journal })
+        Ok(Self { args, session, folder, header, history, is_resumed, journal, undone: None })
     }
 
-    /// Adds to `options` what this run and its session know.
-    pub fn inform(&self, options: &mut plan::Options, guards: &GuardArgs) {
+    /// Has this journal closed before the first write, so that a run that was taken back is never continued.
+    pub fn undoes(&mut self, journal: Option<Journal>) {
+        self.undone = journal;
+    }
+
+    /// Adds to `options` what this run and its session know, now that the domain has been read.
+    pub fn inform(&mut self, options: &mut plan::Options, guards: &GuardArgs, existing: &Domain) -> Result<()> {
+        run::settle(self.session.reader(), existing, &mut self.history, self.journal.as_mut(), Sequel::Resume)?;
         (options.max_leavers, options.max_removals) = (guards.max_leavers, guards.max_removals);
         options.admin = self.session.admin();
-        for (row, change) in self.history.applied.iter().filter_map(|applied| Some((applied.row?, &applied.change))) {
-            options.touched_earlier.insert(row);
-            if matches!(change, Change::CreateUser { .. } | Change::UndeleteUser { .. } | Change::CreateGroup { .. }) {
-                options.created_earlier.insert(row, Address::new(change.target()));
-            }
-        }
+        options.remember(&self.history.applied, existing);
+        Ok(())
     }
 
     pub fn carry_out(mut self, mut work: Work) -> Result<Exit> {
@@ -143,12 +157,18 @@ impl<'a> Run<'a> {
         drop(rows);
 
         self.session.writer().prepare(&mut work.plan.steps.iter().map(|step| &step.change))?;
+        catch_ctrl_c();
+        self.undone.take().map(Journal::finish).transpose().context("cannot write the journal of the run to undo")?;
         let journal = self
             .journal
             .take()
             .map_or_else(|| Journal::create(&self.folder.file(run::JOURNAL_FILE), &self.header), Ok)?;
-        let passwords =
-            Passwords::provide(self.folder.file(run::PASSWORDS_FILE), &mut work.plan.steps, work.password_style)?;
+        let passwords = Passwords::provide(
+            self.folder.file(run::PASSWORDS_FILE),
+            &mut work.plan.steps,
+            &self.history.applied,
+            work.password_style,
+        )?;
         // From here on something may have changed, so an error is no longer a refusal.
         self.apply(work, journal, passwords, summary).or_else(|error| {
             console::error(&format!("{error:#}; put that right, then run the same command again"));
@@ -199,12 +219,12 @@ impl<'a> Run<'a> {
             &Report { estimate: Some(&estimate), ..self.report(work, &inputs, rows) },
         )?;
         if !console::is_quiet() || !(self.args.yes || self.args.dry_run) {
-            console::show(&format!("\nPlan for {}\n{}\n", self.place(), output::plan_text(rows, MOST_ROWS).trim_end()));
-            console::say(&if calls == 0 {
-                "\nNothing to change.".to_owned()
-            } else {
-                format!("\nThat takes {estimate}.")
-            });
+            console::show(&format!(
+                "\nPlan for {}\n{}\n\n",
+                self.place(),
+                output::plan_text(rows, MOST_ROWS).trim_end()
+            ));
+            console::say(&if calls == 0 { "Nothing to change.".to_owned() } else { format!("That takes {estimate}.") });
         }
         work.warnings.iter().for_each(|warning| console::warn(warning));
         Ok(json!({
@@ -221,13 +241,6 @@ impl<'a> Run<'a> {
         mut passwords: Passwords,
         mut summary: serde_json::Value,
     ) -> Result<Exit> {
-        // Without the handler Ctrl-C kills the process, which the journal also survives.
-        let _ = ctrlc::set_handler(|| {
-            if INTERRUPTED.swap(true, Ordering::Relaxed) {
-                std::process::exit(Exit::Stopped as i32);
-            }
-            console::say("\nFinishing the calls in flight; press Ctrl-C again to leave at once.");
-        });
         let engine = Engine {
             reader: self.session.reader(),
             writer: self.session.writer(),

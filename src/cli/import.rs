@@ -70,11 +70,11 @@ pub fn run(args: Args) -> Result<Exit> {
         "{:?}",
         (&reading, &old_domain, create_missing, sync_members, sync_groups, sync_within, suspend_missing)
     );
-    let run = Run::open(&args.apply, &session, "import", &format!("{}\n{shape}", input.fingerprint))?;
+    let mut run = Run::open(&args.apply, &session, "import", &format!("{}\n{shape}", input.fingerprint))?;
     let mut existing = session.unread_domain();
     session.read(&mut existing, |existing| plan::wants(&input.desired, &options, existing))?;
     warnings.append(&mut existing.warnings);
-    run.inform(&mut options, &job.guards);
+    run.inform(&mut options, &job.guards, &existing)?;
     let plan = plan::plan(&input.desired, &existing, &options);
     drop(existing);
     for (row, address) in &plan.accounts {

@@ -52,6 +52,15 @@ pub fn write_failed(folder: &RunFolder, input: Option<&Input>, rows: &[ResultRow
     Ok(())
 }
 
+/// The address, by now, of the account whose password the change sets.
+fn password_of<'a>(change: &'a Change, renames: &HashMap<&Address, &'a Address>) -> Option<&'a Address> {
+    match change {
+        Change::CreateUser { email, .. } => Some(email),
+        Change::SetPassword { user, .. } => Some(renames.get(&user.email).copied().unwrap_or(&user.email)),
+        _ => None,
+    }
+}
+
 /// Trims `passwords.csv` to the passwords that are or may be in force, and prints slips of those that are.
 pub fn write_passwords(
     folder: &RunFolder,
@@ -65,14 +74,17 @@ pub fn write_passwords(
     let now =
         steps.clone().filter(|(_, outcome)| matches!(outcome, StepOutcome::Done { .. })).map(|(step, _)| &step.change);
     let done: Vec<&Change> = history.applied.iter().map(|applied| &applied.change).chain(now).collect();
-    let sets_password = |change: &&Change| matches!(change, Change::CreateUser { .. } | Change::SetPassword { .. });
-    let refused =
-        steps.filter(|(step, outcome)| matches!(outcome, StepOutcome::Failed(_)) && sets_password(&&step.change));
-    let refused: HashSet<&str> = refused.map(|(step, _)| step.change.target()).collect();
-    let unconfirmed =
-        history.unconfirmed.iter().map(|applied| &applied.change).filter(|change| !refused.contains(change.target()));
-    let in_doubt = outcome.in_doubt.iter().map(|step| &work.plan.steps[*step].change).chain(unconfirmed);
-    passwords.keep_only(&done.iter().copied().chain(in_doubt).filter(sets_password).map(Change::target).collect())?;
+    let renames = done.iter().filter_map(|change| match change {
+        Change::RenameUser { user, to } => Some((&user.email, to)),
+        _ => None,
+    });
+    let renames: HashMap<&Address, &Address> = renames.collect();
+    let refused = steps.filter(|(_, outcome)| matches!(outcome, StepOutcome::Failed(_)));
+    let refused: HashSet<&Address> = refused.filter_map(|(step, _)| password_of(&step.change, &renames)).collect();
+    let unconfirmed = history.unconfirmed.iter().filter_map(|applied| password_of(&applied.change, &renames));
+    let in_doubt = outcome.in_doubt.iter().map(|step| &work.plan.steps[*step].change);
+    let accounts = done.iter().copied().chain(in_doubt).filter_map(|change| password_of(change, &renames));
+    passwords.keep_only(&done, &accounts.chain(unconfirmed.filter(|account| !refused.contains(account))).collect())?;
     if passwords.is_empty() {
         return Ok(());
     }
@@ -88,14 +100,13 @@ pub fn write_passwords(
     let org_units: HashMap<&str, &str> =
         rows.iter().filter_map(|row| Some((row.key.as_str(), row.org_unit.as_deref()?))).collect();
     let slips = done.iter().filter_map(|change| {
-        let (email, name, must_change) = match change {
-            Change::CreateUser { email, values, .. } => (
-                email,
+        let email = password_of(change, &renames)?;
+        let (name, must_change) = match change {
+            Change::CreateUser { values, .. } => (
                 format!("{} {}", values.text(&Field::FirstName), values.text(&Field::LastName)),
                 values.is_true(&Field::ChangePassword),
             ),
-            Change::SetPassword { user, .. } => (&user.email, user.email.local().to_owned(), false),
-            _ => return None,
+            _ => (email.local().to_owned(), false),
         };
         // A class is smaller than "all pupils".
         let class = groups

@@ -4,7 +4,7 @@
 
 use std::{
     borrow::Cow,
-    collections::BTreeMap,
+    collections::{BTreeMap, HashMap},
     fs::{File, OpenOptions},
     io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write},
     path::Path,
@@ -14,7 +14,7 @@ use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    model::{Applied, Change, RowId},
+    model::{Applied, Change, Role, RowId},
     platform::{self, Access},
 };
 
@@ -73,13 +73,22 @@ pub struct History {
     pub header: Header,
     /// In the order in which they were sent.
     pub applied: Vec<Applied>,
-    /// Changes with no outcome.
-    pub in_flight: Vec<Applied>,
-    /// Changes that may yet turn out to have landed.
+    /// Changes that were in flight, or not seen to take effect, and may yet turn out to have landed.
     pub unconfirmed: Vec<Applied>,
+    /// The line of the last change.
+    pub last_change: u32,
+    pub is_finished: bool,
     lines: u32,
     /// Of the whole lines, in bytes.
-    pub length: u64,
+    length: u64,
+}
+
+pub type Identity = (std::mem::Discriminant<Change>, String, String, Option<Role>);
+
+/// Equal for a change and for its repeat in a later attempt.
+pub fn identity(change: &Change) -> Identity {
+    let role = if let Change::Membership(membership) = change { membership.after } else { None };
+    (std::mem::discriminant(change), change.key(), change.target().to_owned(), role)
 }
 
 impl Header {
@@ -93,13 +102,15 @@ impl Header {
         };
         let mut first = Vec::new();
         (&mut file).take(1 << 16).read_until(b'\n', &mut first)?;
-        let Ok(header) = serde_json::from_slice::<Header>(&first) else { return Ok(None) };
+        // The version comes first, since a newer header may have another shape.
+        let header: serde_json::Value = serde_json::from_slice(&first).unwrap_or_default();
+        let Some(version) = header["format_version"].as_u64() else { return Ok(None) };
         ensure!(
-            header.format_version <= JOURNAL_FORMAT,
-            "{} has format version {}, and this Rollbook reads up to {JOURNAL_FORMAT}; upgrade Rollbook",
-            path.display(),
-            header.format_version
+            version <= JOURNAL_FORMAT.into(),
+            "{} has format version {version}, and this Rollbook reads up to {JOURNAL_FORMAT}; upgrade Rollbook",
+            path.display()
         );
+        let Ok(header) = serde_json::from_value(header) else { return Ok(None) };
         let (length, mut tail) = (file.seek(SeekFrom::End(0))?, Vec::new());
         file.seek(SeekFrom::Start(length.saturating_sub(256)))?;
         file.read_to_end(&mut tail)?;
@@ -110,15 +121,15 @@ impl Header {
 
 impl History {
     pub fn read(path: &Path) -> Result<History> {
-        let Some((header, _)) = Header::peek(path)? else {
+        let Some((header, is_finished)) = Header::peek(path)? else {
             bail!(
                 "there is no journal at {}; name the folder of a run that was applied, not only planned",
                 path.display()
             );
         };
-        let mut history = History { header, ..History::default() };
+        let mut history = History { header, is_finished, ..History::default() };
         let (mut file, mut line) = (BufReader::new(File::open(path)?), Vec::new());
-        let mut open = BTreeMap::new();
+        let (mut open, mut open_lines) = (BTreeMap::new(), HashMap::new());
         // A line without its end was cut short by a crash, and its change was never sent.
         while file.read_until(b'\n', &mut line)? > 0 && line.ends_with(b"\n") {
             history.lines += 1;
@@ -129,22 +140,31 @@ impl History {
                 .with_context(|| format!("{}:{}: the journal is damaged", path.display(), history.lines))?
             {
                 Some(Entry::Change { n, row, time, change }) => {
-                    _ = open.insert(n, Applied { change: change.into_owned(), row, line: n, time, id: None })
+                    // The outcome of a repeat speaks for the earlier try too.
+                    open_lines.insert(identity(&change), n).and_then(|earlier| open.remove(&earlier));
+                    open.insert(n, Applied { change: change.into_owned(), row, line: n, time, id: None });
+                    history.last_change = n;
                 }
-                Some(Entry::Outcome { n, outcome, id, .. }) => history.conclude(open.remove(&n), outcome, id),
+                Some(Entry::Outcome { outcome: Ending::Unconfirmed, .. }) => {}
+                Some(Entry::Outcome { n, outcome, id, .. }) => {
+                    if let Some(applied) = open.remove(&n) {
+                        open_lines.remove(&identity(&applied.change));
+                        history.conclude(applied, outcome, id);
+                    }
+                }
                 Some(Entry::Finished { .. }) | None => {}
             }
             line.clear();
         }
         history.applied.sort_by_key(|applied| applied.line);
-        history.in_flight = open.into_values().collect();
+        history.unconfirmed = open.into_values().collect();
         Ok(history)
     }
 
-    pub(super) fn conclude(&mut self, change: Option<Applied>, ending: Ending, id: Option<String>) {
+    pub(super) fn conclude(&mut self, applied: Applied, ending: Ending, id: Option<String>) {
         match ending {
-            Ending::Done => self.applied.extend(change.map(|applied| Applied { id, ..applied })),
-            Ending::Unconfirmed => self.unconfirmed.extend(change),
+            Ending::Done => self.applied.push(Applied { id, ..applied }),
+            Ending::Unconfirmed => self.unconfirmed.push(applied),
             Ending::NoEffect | Ending::Failed => {}
         }
     }
@@ -221,6 +241,22 @@ mod tests {
     use crate::model::OrgUnit;
 
     #[test]
+    fn an_unconfirmed_change_stays_open_until_it_is_repeated() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("journal.jsonl");
+        let change = Change::CreateOrgUnit { unit: OrgUnit::default() };
+        let mut journal = Journal::create(&path, &Header::default()).unwrap();
+        let mut counts_after = |ending| {
+            let n = journal.change(Some(0), &change);
+            journal.outcome(n, ending, None, None);
+            journal.flush(false).unwrap();
+            History::read(&path).map(|history| (history.applied.len(), history.unconfirmed.len())).unwrap()
+        };
+        assert_eq!(counts_after(Ending::Unconfirmed), (0, 1));
+        assert_eq!(counts_after(Ending::Done), (1, 0));
+    }
+
+    #[test]
     fn half_a_line_is_dropped_and_the_journal_goes_on() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("journal.jsonl");
@@ -231,7 +267,7 @@ mod tests {
         journal.flush(false).unwrap();
 
         let history = History::read(&path).unwrap();
-        assert_eq!((history.applied.len(), history.in_flight.len()), (0, 1));
+        assert_eq!((history.applied.len(), history.unconfirmed.len()), (0, 1));
         assert!(!Header::peek(&path).unwrap().unwrap().1);
         let mut journal = Journal::reopen(&path, &history).unwrap();
         journal.outcome(n, Ending::Done, None, None);

@@ -8,6 +8,7 @@ mod lanes;
 mod passwords;
 mod readback;
 mod retry;
+mod settle;
 
 pub use engine::{Engine, Observer, Outcome};
 pub use folder::{
@@ -15,4 +16,4 @@ pub use folder::{
 };
 pub use journal::{Header, History, Journal};
 pub use passwords::{PasswordStyle, Passwords};
-pub use readback::settle;
+pub use settle::{Sequel, settle};

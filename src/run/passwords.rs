@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 use secrecy::{ExposeSecret, SecretString};
 
 use crate::{
-    model::{Address, Password, Step, cell},
+    model::{Address, Applied, Change, Password, Step, cell},
     platform::{self, Access},
 };
 
@@ -55,7 +55,7 @@ pub struct Passwords {
 impl Passwords {
     /// Gives each step that needs a password one, and puts them all on disk. Those that an earlier
     /// attempt filed are used again, since they may be in force.
-    pub fn provide(path: PathBuf, steps: &mut [Step], style: PasswordStyle) -> Result<Self> {
+    pub fn provide(path: PathBuf, steps: &mut [Step], earlier: &[Applied], style: PasswordStyle) -> Result<Self> {
         let mut by_account = BTreeMap::new();
         if path.exists() {
             for row in csv::Reader::from_path(&path)?.deserialize() {
@@ -64,6 +64,9 @@ impl Passwords {
                 by_account.insert(Address::new(cell::unprotect(&email)), password.into());
             }
         }
+        let mut passwords = Self { path, by_account };
+        passwords.follow_renames(earlier.iter().map(|applied| &applied.change));
+        let by_account = &mut passwords.by_account;
         for (account, slot) in
             steps.iter_mut().filter_map(|step| step.change.password_mut()).filter(|(_, slot)| slot.is_none())
         {
@@ -71,7 +74,6 @@ impl Passwords {
             by_account.insert(account.clone(), SecretString::clone(&secret));
             *slot = Some(Password { secret, hash_function: None });
         }
-        let passwords = Self { path, by_account };
         passwords.save()?;
         Ok(passwords)
     }
@@ -88,11 +90,24 @@ impl Passwords {
         Ok(platform::replace(&self.path, &csv.into_inner()?, Access::Private)?)
     }
 
-    /// Drops the passwords that were certainly never set.
-    pub fn keep_only(&mut self, accounts: &HashSet<&str>) -> Result<()> {
-        let count = self.by_account.len();
-        self.by_account.retain(|account, _| accounts.contains(account.as_str()));
-        if self.by_account.len() == count { Ok(()) } else { self.save() }
+    /// An old address is only an alias, with which nobody can sign in.
+    fn follow_renames<'a>(&mut self, done: impl Iterator<Item = &'a Change>) {
+        for change in done {
+            if let Change::RenameUser { user, to } = change
+                && let Some(secret) = self.by_account.remove(&user.email)
+            {
+                self.by_account.entry(to.clone()).or_insert(secret);
+            }
+        }
+    }
+
+    /// Files each password under the address that its account has after the changes that are `done`, and drops
+    /// those of all other addresses than `accounts`.
+    pub fn keep_only(&mut self, done: &[&Change], accounts: &HashSet<&Address>) -> Result<()> {
+        let filed: Vec<Address> = self.by_account.keys().cloned().collect();
+        self.follow_renames(done.iter().copied());
+        self.by_account.retain(|account, _| accounts.contains(account));
+        if self.by_account.keys().eq(&filed) { Ok(()) } else { self.save() }
     }
 
     pub fn of(&self, account: &Address) -> Option<&SecretString> {

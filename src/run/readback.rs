@@ -1,9 +1,8 @@
 //! A failed write may have landed. This looks.
 
-use super::{History, Journal, journal::Ending};
 use crate::{
     backend::{Found, Read, Result},
-    model::{Account, Address, Change, Field, Holder, Membership, Role, User, Values, org_unit},
+    model::{Account, Address, Change, Field, Group, Holder, Membership, Role, User, Values, org_unit},
 };
 
 /// What the domain shows of a change.
@@ -48,6 +47,18 @@ fn holds(reader: &dyn Read, holder: &Holder, alias: &Address) -> Result<bool> {
     })
 }
 
+/// Whether `user` is the one that a creation with these values made.
+pub fn new_user(user: &User, email: &Address, values: &Values) -> Evidence {
+    // The fields that say who this is, and that no server rewrites.
+    let telling = [Field::FirstName, Field::LastName, Field::EmployeeId, Field::OrgUnit];
+    let same = |field: &Field| field.same(values.text(field).trim(), user.values.text(field).trim());
+    if user.email == *email && telling.iter().all(same) { Evidence::InPlace(user.id.clone()) } else { Evidence::Taken }
+}
+
+pub fn new_group(group: &Group, email: &Address, values: &Values) -> Evidence {
+    if group.email == *email && has(&group.values, values) { Evidence::InPlace(None) } else { Evidence::Taken }
+}
+
 pub fn look(reader: &dyn Read, change: &Change) -> Result<Evidence> {
     let unit =
         |path: &str| Ok(reader.org_units()?.into_iter().find(|unit| org_unit::key(&unit.path) == org_unit::key(path)));
@@ -63,21 +74,11 @@ pub fn look(reader: &dyn Read, change: &Change) -> Result<Evidence> {
             shown(schema(&after.name)?.is_some_and(|schema| schema.columns().eq(after.columns())))
         }
         Change::DeleteSchema { before } => shown(schema(&before.name)?.is_none()),
-        Change::CreateUser { email, values, .. } => {
-            // The fields that say who this is, and that no server rewrites.
-            let same =
-                |user: &User, field: &Field| field.same(values.text(field).trim(), user.values.text(field).trim());
-            let is_ours = |user: &User| {
-                [Field::FirstName, Field::LastName, Field::EmployeeId, Field::OrgUnit]
-                    .iter()
-                    .all(|field| same(user, field))
-            };
-            match reader.find(email)? {
-                Found::User(user) if user.email == *email && is_ours(&user) => Evidence::InPlace(user.id),
-                Found::Nothing => Evidence::Absent,
-                Found::User(_) | Found::Group => Evidence::Taken,
-            }
-        }
+        Change::CreateUser { email, values, .. } => match reader.find(email)? {
+            Found::User(user) => new_user(&user, email, values),
+            Found::Group => Evidence::Taken,
+            Found::Nothing => Evidence::Absent,
+        },
         Change::UpdateUser { user: account, after, .. } => {
             shown(user(reader, account)?.is_some_and(|user| has(&user.values, after)))
         }
@@ -97,11 +98,9 @@ pub fn look(reader: &dyn Read, change: &Change) -> Result<Evidence> {
         Change::UndeleteUser { user: account, .. } => shown(user(reader, account)?.is_some()),
         Change::AddAlias { alias, holder } => shown(holds(reader, holder, alias)?),
         Change::RemoveAlias { alias, holder } => shown(!holds(reader, holder, alias)?),
-        Change::CreateGroup { email, values } => match reader.group(email)? {
-            Some(group) if group.email == *email && has(&group.values, values) => Evidence::InPlace(None),
-            Some(_) => Evidence::Taken,
-            None => Evidence::Absent,
-        },
+        Change::CreateGroup { email, values } => {
+            reader.group(email)?.map_or(Evidence::Absent, |group| new_group(&group, email, values))
+        }
         Change::UpdateGroup { email, after, .. } => shown(group(email)?.is_some_and(|group| has(&group.values, after))),
         Change::UpdateSettings { email, after, .. } => shown(reader.settings(email)?.is_some_and(|settings| {
             let now = crate::model::profile::extra(&settings);
@@ -118,24 +117,4 @@ pub fn look(reader: &dyn Read, change: &Change) -> Result<Evidence> {
             }
         }
     })
-}
-
-/// Finds out what became of the changes that were in flight when a run died, and records it.
-pub fn settle(reader: &dyn Read, history: &mut History, mut journal: Option<&mut Journal>) -> Result<()> {
-    use rayon::prelude::*;
-    let in_flight = std::mem::take(&mut history.in_flight);
-    let look_at_all = || in_flight.par_iter().map(|applied| look(reader, &applied.change)).collect::<Result<Vec<_>>>();
-    for (evidence, applied) in reader.connection().pool.install(look_at_all)?.into_iter().zip(in_flight) {
-        let (ending, id) = match evidence {
-            Evidence::InPlace(id) => (Ending::Done, id),
-            Evidence::Absent => (Ending::Unconfirmed, None),
-            Evidence::Taken | Evidence::OtherRole(_) => (Ending::Failed, None),
-        };
-        if let Some(journal) = &mut journal {
-            journal.outcome(applied.line, ending, id.clone(), Some("read back after the run stopped".into()));
-        }
-        history.conclude(Some(applied), ending, id);
-    }
-    history.applied.sort_by_key(|applied| applied.line);
-    Ok(())
 }

@@ -63,6 +63,10 @@ impl Attempts {
         let is_own_doing = self.may_have_landed && (is_gone || error.kind == ErrorKind::Duplicate);
         match fresh.excuse(change, error.kind, now).filter(|_| !is_own_doing) {
             Some(moment) => Next::RetryAt(moment),
+            // Someone else may have just made the user, and until that is done a read-back would find nobody.
+            None if error.kind == ErrorKind::NotReady && now < self.first_sent + MOST_LAG => {
+                Next::RetryAt(now + Duration::from_secs(5))
+            }
             None if self.may_have_landed || is_gone || error.kind == ErrorKind::Duplicate => Next::ReadBack,
             None => Next::Fail(error.message.clone()),
         }
