@@ -3,13 +3,14 @@
 use std::{
     fs::{self, File},
     process::{Child, Command},
+    sync::{Arc, atomic::{AtomicBool, Ordering}},
     thread,
     time::Duration,
 };
 
 use serde_json::{Value, json};
 
-use crate::harness::{Output, World};
+use crate::{harness::{Output, World}, relay::{Call, Relay, reply}};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Signal {
@@ -46,13 +47,20 @@ impl Running {
     pub fn stop_when(mut self, signal: Signal, reached: impl FnMut() -> bool) -> Output {
         match (self.until(reached), signal) {
             (true, Signal::Kill) => self.child.kill().unwrap(),
-            (true, Signal::Interrupt) => {
-                let kill = format!("kill -INT {}", self.child.id());
-                assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
-            }
+            (true, Signal::Interrupt) => self.interrupt(),
             (false, _) => {}
         }
         self.wait()
+    }
+
+    pub fn until_it_says(&mut self, text: &str) {
+        let path = self.messages.path().to_owned();
+        assert!(self.until(|| fs::read_to_string(&path).unwrap().contains(text)), "it never said {text:?}");
+    }
+
+    pub fn interrupt(&self) {
+        let kill = format!("kill -INT {}", self.child.id());
+        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
     }
 
     pub fn wait(mut self) -> Output {
@@ -66,6 +74,66 @@ impl Drop for Running {
         let _ = self.child.kill();
         let _ = self.child.wait();
     }
+}
+
+/// A relay that holds the first call of a kind, so that a test can act at exactly that point.
+pub struct Snag {
+    pub relay: Relay,
+    caught: Arc<AtomicBool>,
+    released: Arc<AtomicBool>,
+}
+
+impl Snag {
+    /// With `lands`, the call takes effect before it is held. Otherwise it never does, and is answered 503.
+    pub fn new(world: &World, lands: bool, is_it: impl Fn(&Call) -> bool + Send + Sync + 'static) -> Self {
+        let [is_taken, caught, released]: [Arc<AtomicBool>; 3] = Default::default();
+        let (tell, go_on) = (caught.clone(), released.clone());
+        let relay = Relay::start(world, move |call| {
+            if !is_it(call) || is_taken.swap(true, Ordering::SeqCst) {
+                return call.forward();
+            }
+            let answer = if lands { call.forward() } else { reply(503, "") };
+            tell.store(true, Ordering::SeqCst);
+            while !go_on.load(Ordering::SeqCst) {
+                thread::sleep(Duration::from_millis(2));
+            }
+            answer
+        });
+        Self { relay, caught, released }
+    }
+
+    /// Starts a command, and returns once its call is held.
+    #[track_caller]
+    pub fn catch(&self, world: &World, arguments: &[&str]) -> Running {
+        let mut running = Running::start(world.command(&[arguments, &["--endpoint", &self.relay.url]].concat()));
+        assert!(running.until(|| self.caught.load(Ordering::SeqCst)), "{}", running.wait().stderr);
+        running
+    }
+
+    /// Kills a command while its call is held.
+    #[track_caller]
+    pub fn kill(&self, world: &World, arguments: &[&str]) {
+        self.catch(world, arguments).stop_when(Signal::Kill, || true).exits(-1);
+        self.release();
+    }
+
+    pub fn release(&self) {
+        self.released.store(true, Ordering::SeqCst);
+    }
+}
+
+/// The command, unable to write a file past this many blocks, as on a full disk.
+pub fn with_full_disk(command: &Command, blocks: u32) -> Command {
+    let mut limited = Command::new("sh");
+    limited.arg("-c").arg(format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" \"$@\""));
+    limited.arg(command.get_program()).args(command.get_args()).current_dir(command.get_current_dir().unwrap());
+    for (name, value) in command.get_envs() {
+        match value {
+            Some(value) => limited.env(name, value),
+            None => limited.env_remove(name),
+        };
+    }
+    limited
 }
 
 /// The journal in a run folder, or nothing if there is none yet.

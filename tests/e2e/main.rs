@@ -1,5 +1,6 @@
 //! Runs the binary as a user would, against `rollbook sandbox serve`. One test binary, to link once.
 
+mod backup;
 mod both_groups;
 mod both_users;
 mod crash;
@@ -7,8 +8,10 @@ mod directory;
 mod harness;
 mod probes;
 mod relay;
+mod resume;
 mod samples;
 mod setup;
 mod sign_in;
 mod simulation;
+mod undo;
 mod wire;

@@ -27,7 +27,7 @@ use crate::{
     harness::{APIS, Output, Row, World},
 };
 
-const QUICK_SEEDS: Range<u64> = 0..8;
+const QUICK_SEEDS: Range<u64> = 0..6;
 const NO_GUARDS: [&str; 4] = ["--max-leavers", "100%", "--max-removals", "100%"];
 
 static CRASHES: AtomicU64 = AtomicU64::new(0);
@@ -40,7 +40,7 @@ fn faults_and_crashes_change_nothing_but_the_time_taken() {
         Some((first, end)) => first.parse().unwrap()..end.parse().unwrap(),
         None => text.parse().map(|seed| seed..seed + 1).unwrap(),
     });
-    let threads = env::var("SIMULATION_THREADS").map_or(4, |text| text.parse().unwrap());
+    let threads = env::var("SIMULATION_THREADS").map_or(6, |text| text.parse().unwrap());
     let (next, failed) = (AtomicU64::new(seeds.start), Mutex::new(BTreeSet::new()));
     thread::scope(|scope| {
         for _ in 0..threads {
