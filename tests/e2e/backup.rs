@@ -23,7 +23,9 @@ fn backed_up(api: &'static str) -> World {
 
 fn files(world: &World) -> BTreeMap<String, Vec<u8>> {
     let entries = fs::read_dir(world.path("backup")).unwrap().map(Result::unwrap);
-    let visible = entries.map(|entry| (entry.file_name().into_string().unwrap(), entry.path())).filter(|(name, _)| !name.starts_with('.'));
+    let visible = entries
+        .map(|entry| (entry.file_name().into_string().unwrap(), entry.path()))
+        .filter(|(name, _)| !name.starts_with('.'));
     visible.map(|(name, path)| (name, fs::read(path).unwrap())).collect()
 }
 
@@ -101,7 +103,8 @@ fn a_killed_or_failed_export_leaves_the_backup_as_it_was() {
 
         Snag::new(&world, true, |call| call.is("GET", "/member")).kill(&world, &["export", "backup"]);
         assert_eq!(files(&world), before, "killed");
-        let relay = Relay::start(&world, |call| if call.is("GET", "/member") { reply(400, "No") } else { call.forward() });
+        let relay =
+            Relay::start(&world, |call| if call.is("GET", "/member") { reply(400, "No") } else { call.forward() });
         relay.run(&world, &["export", "backup"]).exits(2);
         assert_eq!(files(&world), before, "a partial read");
         output(&mut with_full_disk(&world.command(&["export", "backup"]), 0)).exits(2).says("as it was");

@@ -3,14 +3,20 @@
 use std::{
     fs::{self, File},
     process::{Child, Command},
-    sync::{Arc, atomic::{AtomicBool, Ordering}},
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
     thread,
     time::Duration,
 };
 
 use serde_json::{Value, json};
 
-use crate::{harness::{Output, World}, relay::{Call, Relay, reply}};
+use crate::{
+    harness::{Output, World},
+    relay::{Call, Relay, reply},
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Signal {

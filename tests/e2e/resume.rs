@@ -93,7 +93,12 @@ fn a_run_in_the_built_in_sandbox_survives_both_signals() {
             command.args(IMPORT).args(["--sandbox", "--api", api, "--create-rate", rate]);
             command
         };
-        let sent = || fs::read_to_string(folder.path().join("run/journal.jsonl")).unwrap_or_default().matches("create_user").count();
+        let sent = || {
+            fs::read_to_string(folder.path().join("run/journal.jsonl"))
+                .unwrap_or_default()
+                .matches("create_user")
+                .count()
+        };
         Running::start(import("1")).stop_when(Signal::Kill, || sent() > 0).exits(-1);
         let before = sent();
         Running::start(import("1")).stop_when(Signal::Interrupt, || sent() > before).exits(3);
@@ -178,7 +183,8 @@ fn a_resumed_sync_finishes_removing_an_owner() {
     world.control("populate", json!({"users": 2, "groups": 1}));
     world.import(&["group,member,role\ngroup0001,user000001,owner\ngroup0001,user000002,owner\n"], &[]).exits(0);
     world.write("in.csv", "group,member,role\ngroup0001,user000001,owner\n");
-    let (snag, sync) = (Snag::new(&world, false, |call| call.is("DELETE", "/member/")), [&IMPORT[..], &["--sync-members"]].concat());
+    let (snag, sync) =
+        (Snag::new(&world, false, |call| call.is("DELETE", "/member/")), [&IMPORT[..], &["--sync-members"]].concat());
     snag.kill(&world, &sync);
     snag.relay.run(&world, &sync).exits(0);
     assert_eq!(world.statuses(), ["unchanged", "deleted"]);
@@ -190,7 +196,8 @@ fn a_resumed_run_spares_whom_its_plan_spared() {
     let world = World::new("directory");
     world.import(&["email,first_name,last_name\npia,Pia,Park0\n"], &[]).exits(0);
     world.write("in.csv", &pupils(1));
-    let (snag, import) = (Snag::new(&world, true, creates("pupil0")), [&IMPORT[..], &["--suspend-missing", "/"]].concat());
+    let (snag, import) =
+        (Snag::new(&world, true, creates("pupil0")), [&IMPORT[..], &["--suspend-missing", "/"]].concat());
     snag.kill(&world, &import);
     snag.relay.run(&world, &import).exits(0).says("is not suspended for now");
     assert_eq!(world.state()["users"]["pia@example.com"]["suspended"], Value::Null);

@@ -63,7 +63,12 @@ fn what_someone_changed_since_is_left_alone_and_reported() {
         world.import(&[users, members, "group,name\nchess,Chess\nchoir,Choir\n"], &[]).exits(0);
         directory(&world, "PUT", "users/user000001@example.com", json!({"name": {"givenName": "Edited"}}));
         directory(&world, "PUT", "users/ana@example.com", json!({"name": {"familyName": "Edited"}}));
-        directory(&world, "PUT", "groups/group0001@example.com/members/user000003@example.com", json!({"role": "OWNER"}));
+        directory(
+            &world,
+            "PUT",
+            "groups/group0001@example.com/members/user000003@example.com",
+            json!({"role": "OWNER"}),
+        );
         directory(&world, "POST", "groups/chess@example.com/members", json!({"email": "user000002@example.com"}));
         directory(&world, "POST", "groups/group0001@example.com/members", json!({"email": "choir@example.com"}));
         let mut expected = world.state();
@@ -122,7 +127,13 @@ fn a_format_1_run_is_undone_and_a_newer_one_is_refused_by_name() {
     run(&UNDO).exits(1).says("cannot come back: the old passwords");
     run(&["export", "after"]).exits(0);
     // The deleted account comes back only in the 20 days after the fixture was made.
-    let rows = |path: std::path::PathBuf| Vec::from_iter(read_csv(&path).into_iter().filter(|row| row.get("email").is_none_or(|email| email != "leaver@example.com")));
+    let rows = |path: std::path::PathBuf| {
+        Vec::from_iter(
+            read_csv(&path)
+                .into_iter()
+                .filter(|row| row.get("email").is_none_or(|email| email != "leaver@example.com")),
+        )
+    };
     for name in ["users.csv", "aliases.csv", "groups.csv", "members.csv", "org_units.csv"] {
         let (found, expected) = (rows(folder.path().join("after").join(name)), rows(frozen.join("before").join(name)));
         assert_eq!(found.len(), expected.len(), "{name}");
