@@ -33,11 +33,16 @@ pub fn create(path: &Path, access: Access) -> io::Result<File> {
 
 /// Writes a file so that, whatever happens, it holds either its old content or all of the new.
 pub fn replace(path: &Path, content: &[u8], access: Access) -> io::Result<()> {
+    replace_with(path, access, |file| file.write_all(content))
+}
+
+/// As [`replace`], for content that is written piece by piece.
+pub fn replace_with(path: &Path, access: Access, write: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<()> {
     let mut draft = path.as_os_str().to_owned();
     draft.push(".part");
     let draft = Path::new(&draft);
     let written = create(draft, access).and_then(|mut file| {
-        file.write_all(content)?;
+        write(&mut file)?;
         file.sync_all()
     });
     if let Err(error) = written.and_then(|()| fs::rename(draft, path)) {

@@ -209,7 +209,8 @@ impl Session {
         if next.is_empty() {
             return Ok(());
         }
-        progress::while_waiting(&format!("Reading {}", self.domain), || {
+        let more = if existing.read.is_empty() { "" } else { "more of " };
+        progress::while_waiting(&format!("Reading {more}{}", self.domain), || {
             while !next.is_empty() {
                 backend::fetch(self.reader(), next, existing)?;
                 next = wants(existing).without(&existing.read);

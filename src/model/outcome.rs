@@ -92,12 +92,21 @@ pub struct Totals {
 
 impl Totals {
     pub fn of<'a>(rows: impl IntoIterator<Item = &'a ResultRow>) -> Self {
-        let mut counts = [0; Status::ALL.len()];
-        for row in rows {
-            counts[row.status as usize] += 1;
-        }
-        let [created, updated, deleted, unchanged, failed, skipped, pending] = counts;
-        Self { created, updated, deleted, unchanged, failed, skipped, pending }
+        let mut totals = Self::default();
+        rows.into_iter().for_each(|row| totals.add(row.status));
+        totals
+    }
+
+    pub fn add(&mut self, status: Status) {
+        *match status {
+            Status::Created => &mut self.created,
+            Status::Updated => &mut self.updated,
+            Status::Deleted => &mut self.deleted,
+            Status::Unchanged => &mut self.unchanged,
+            Status::Failed => &mut self.failed,
+            Status::Skipped => &mut self.skipped,
+            Status::Pending => &mut self.pending,
+        } += 1;
     }
 
     /// Each status with its count.

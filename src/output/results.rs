@@ -9,12 +9,14 @@ use crate::{
 };
 
 pub fn write_results(path: &Path, rows: &[ResultRow]) -> io::Result<()> {
-    let mut sheet = Sheet::new(Vec::new(), &["file", "line", "kind", "key", "status", "detail"], false)?;
-    for row in rows {
-        let line = row.line.map(|line| line.to_string()).unwrap_or_default();
-        sheet.row([&*row.file, &line, row.kind.singular(), &row.key, row.status.name(), &row.detail])?;
-    }
-    platform::replace(path, &sheet.finish()?.0, Access::Usual)
+    platform::replace_with(path, Access::Usual, |file| {
+        let mut sheet = Sheet::new(file, &["file", "line", "kind", "key", "status", "detail"], false)?;
+        for row in rows {
+            let line = row.line.map(|line| line.to_string()).unwrap_or_default();
+            sheet.row([&*row.file, &line, row.kind.singular(), &row.key, row.status.name(), &row.detail])?;
+        }
+        sheet.finish().map(drop)
+    })
 }
 
 /// A row of `people.csv` for the writers' tests to adjust.

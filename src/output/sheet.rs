@@ -9,6 +9,8 @@ const BYTE_ORDER_MARK: &str = "\u{feff}";
 
 pub struct Sheet<W: Write> {
     writer: csv::Writer<W>,
+    /// The row being written. The writer is quickest with a whole one.
+    record: csv::ByteRecord,
     raw: bool,
     rows: usize,
 }
@@ -19,16 +21,17 @@ impl<W: Write> Sheet<W> {
         sink.write_all(BYTE_ORDER_MARK.as_bytes())?;
         let mut writer = csv::WriterBuilder::new().buffer_capacity(1 << 16).from_writer(sink);
         writer.write_record(header.iter().map(AsRef::as_ref))?;
-        Ok(Self { writer, raw, rows: 0 })
+        Ok(Self { writer, record: csv::ByteRecord::new(), raw, rows: 0 })
     }
 
     pub fn row<'a>(&mut self, cells: impl IntoIterator<Item = &'a str>) -> io::Result<()> {
+        self.record.clear();
         for text in cells {
             let text = if self.raw { text.into() } else { cell::protect(text) };
-            self.writer.write_field(text.as_bytes())?;
+            self.record.push_field(text.as_bytes());
         }
         self.rows += 1;
-        Ok(self.writer.write_record(None::<&[u8]>)?)
+        Ok(self.writer.write_byte_record(&self.record)?)
     }
 
     /// The sink, with everything written to it, and the number of rows below the header.

@@ -93,11 +93,11 @@ fn row_lines(row: &ResultRow) -> Vec<String> {
         _ => '=',
     };
     let sign = colour(row.status).apply_to(sign);
+    let first_phrase = detail.split([',', ';']).next().unwrap_or_default();
+    let opens_with_key = key.split(' ').all(|word| first_phrase.split(' ').any(|told| told == word));
     let head = match &*detail {
         "" => format!("  {sign} {} {key}", row.kind.singular()),
-        _ if key.split(' ').all(|word| detail.split([' ', ',']).any(|told| told == word)) => {
-            format!("  {sign} {detail}")
-        }
+        _ if opens_with_key => format!("  {sign} {detail}"),
         _ => format!("  {sign} {} {key}: {detail}", row.kind.singular()),
     };
     // A field such as `role in staff@example.com` is known by its last word, and a rename by its addresses.

@@ -36,6 +36,7 @@ pub fn attention(row: &ResultRow) -> Option<Attention> {
 
 /// The totals of each kind that has rows.
 pub fn totals_by_kind(rows: &[ResultRow]) -> impl Iterator<Item = (Kind, Totals)> {
-    let totals = |kind| (kind, Totals::of(rows.iter().filter(|row| row.kind == kind)));
-    Kind::ALL.into_iter().map(totals).filter(|(_, totals)| *totals != Totals::default())
+    let mut totals = [Totals::default(); Kind::ALL.len()];
+    rows.iter().for_each(|row| totals[row.kind as usize].add(row.status));
+    Kind::ALL.into_iter().zip(totals).filter(|(_, totals)| *totals != Totals::default())
 }

@@ -90,6 +90,8 @@ pub fn describe(change: &Change) -> String {
                 match (field.as_str(), new.as_str()) {
                     ("suspended", "true") => "suspend".to_owned(),
                     ("suspended", _) => "unsuspend".to_owned(),
+                    (_, "") => format!("clear {field} (was \"{old}\")"),
+                    _ if old.is_empty() => format!("set {field} to \"{new}\""),
                     _ => format!("set {field} from \"{old}\" to \"{new}\""),
                 }
             });

@@ -110,13 +110,14 @@ pub fn check(draft: &mut Draft) {
             share(deleted_groups, groups)
         ));
     }
-    let total: usize = removals.values().sum();
     let sized = removals.iter().map(|(group, count)| (*count, existing.members_of(group).len(), *group));
-    let excessive: Vec<_> =
-        sized.filter(|(count, members, _)| total > FEW && !limit.allows(*count, *members)).collect();
-    if let Some((count, members, group)) = excessive.iter().max() {
+    let excessive: Vec<_> = sized.filter(|(count, members, _)| !limit.allows(*count, *members)).collect();
+    // One member leaving a club of three is no alarm, but many small groups emptied together are.
+    let total: usize = excessive.iter().map(|(count, ..)| count).sum();
+    if let Some((count, members, group)) = excessive.iter().max().filter(|_| total > FEW) {
         let others = match excessive.len() - 1 {
             0 => String::new(),
+            1 => ", and too many from another group".to_owned(),
             others => format!(", and too many from {others} more groups"),
         };
         refusals.push(format!(

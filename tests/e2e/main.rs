@@ -3,9 +3,11 @@
 mod backup;
 mod both_groups;
 mod both_users;
+mod call_counts;
 mod crash;
 mod directory;
 mod harness;
+mod manual;
 mod probes;
 mod relay;
 mod resume;

@@ -111,21 +111,22 @@ fn a_run_in_the_built_in_sandbox_survives_both_signals() {
 fn a_full_disk_stops_the_run_before_anything_goes_unrecorded() {
     for api in APIS {
         let world = World::new(api);
-        // Long addresses make the journal outgrow the report, which is written first.
-        let aliases = |n: usize| (0..25).map(|m| format!("{}-{n}-{m}", "x".repeat(50))).collect::<Vec<_>>().join(";");
-        let rows: String = (0..12).map(|n| format!("pupil{n},Pia,Park{n},{}\n", aliases(n))).collect();
-        world.write("in.csv", &format!("email,first_name,last_name,aliases\n{rows}"));
-        output(&mut with_full_disk(&world.command(&IMPORT), 0)).exits(2);
+        // The members of deleted groups make the journal outgrow the report, which is written first.
+        world.control("populate", json!({"users": 300, "groups": 8, "members_per_group": 300}));
+        world.write("in.csv", &pupils(12));
+        world.write("old.csv", &(1..=8).fold("group,action\n".into(), |text: String, n| text + &format!("group000{n},delete\n")));
+        let import = [&IMPORT[..], &["old.csv"]].concat();
+        output(&mut with_full_disk(&world.command(&import), 0)).exits(2);
         assert_eq!(counter(&world, "writes"), 0);
 
         let stopped = (1..)
-            .map(|step| output(&mut with_full_disk(&world.command(&IMPORT), step * 32)))
+            .map(|step| output(&mut with_full_disk(&world.command(&import), step * 32)))
             .find(|output| output.code != 2);
         stopped.unwrap().exits(3).says("run the same command again");
         assert!(journal(&world, "run").matches(r#""event":"change""#).count() as u64 >= counter(&world, "writes"));
-        world.run(&IMPORT).exits(0).says("12 created");
+        world.run(&import).exits(0).says("12 created, 8 deleted");
         assert_eq!(accounts_with_valid_passwords(&world, "run").len(), 12);
-        assert_eq!(counter(&world, "writes_applied"), 12 * 26);
+        assert_eq!(counter(&world, "writes_applied"), 12 + 8);
     }
 }
 

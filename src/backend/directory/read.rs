@@ -8,7 +8,7 @@ use ureq::http::Method;
 
 use super::{
     CUSTOMER, Directory, group_path, request,
-    resources::{self, GROUP_MASK, MEMBER_MASK, MemberJson},
+    resources::{self, GROUP_MASK, MEMBER_MASK, MemberJson, UserJson},
     settings_request,
 };
 use crate::{
@@ -76,11 +76,11 @@ impl Directory {
         }
     }
 
-    fn user(&self, json: Value) -> Option<User> {
-        if let Some(id) = json["customerId"].as_str() {
-            self.customer_id.get_or_init(|| id.to_owned());
+    fn user(&self, json: UserJson) -> User {
+        if let Some(id) = &json.customer_id {
+            self.customer_id.get_or_init(|| id.clone());
         }
-        resources::user(json)
+        json.into()
     }
 
     fn groups_page(&self, owner: &str, token: Option<&str>) -> Result<Page<Group>> {
@@ -139,7 +139,7 @@ impl Read for Directory {
         let path = format!("/users?customer=my_customer&maxResults=500&projection=full&fields={mask}");
         paged(go_on, |token| {
             let (users, next) = self.page(Area::Users, &path, token)?;
-            Ok((parse_all(users, |json| self.user(json))?, next))
+            Ok((users.into_iter().map(|json| self.user(json)).collect(), next))
         })
     }
 
@@ -151,7 +151,7 @@ impl Read for Directory {
         let path =
             format!("/users/{}?projection=full&fields={}", encode(address.as_str()), encode(&resources::user_mask()));
         match self.get(Area::Users, &request(Method::GET, &path)) {
-            Ok(json) => Ok(Found::User(Box::new(self.user(json).ok_or_else(nameless)?))),
+            Ok(json) => Ok(Found::User(Box::new(self.user(json)))),
             Err(Error { kind: ErrorKind::IsGroup, .. }) => Ok(Found::Group),
             Err(Error { kind: ErrorKind::Missing(_) | ErrorKind::NotReady, .. }) => Ok(Found::Nothing),
             Err(error) => Err(error),
@@ -225,9 +225,7 @@ impl Read for Directory {
     fn deleted_users(&self) -> Result<Vec<DeletedUser>> {
         let mask = encode(&format!("nextPageToken,users(deletionTime,{})", resources::user_mask()));
         let path = format!("/users?customer=my_customer&showDeleted=true&maxResults=500&projection=full&fields={mask}");
-        parse_all(all_pages(|token| self.page(Area::Users, &path, token))?, |json| {
-            let deleted = json["deletionTime"].as_str().unwrap_or_default().to_owned();
-            Some(DeletedUser { user: resources::user(json)?, deleted })
-        })
+        let users = all_pages(|token| self.page::<UserJson>(Area::Users, &path, token))?.into_iter();
+        Ok(users.map(|mut json| DeletedUser { deleted: json.deletion_time.take().unwrap_or_default(), user: json.into() }).collect())
     }
 }

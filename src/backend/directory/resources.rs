@@ -63,51 +63,84 @@ fn addresses(value: &Value) -> Vec<Address> {
     value.as_array().into_iter().flatten().filter_map(Value::as_str).map(Address::new).collect()
 }
 
-pub fn user(mut json: Value) -> Option<User> {
-    let email = Address::new(json["primaryEmail"].as_str()?);
-    let (aliases, fixed_aliases) = (addresses(&json["aliases"]), addresses(&json["nonEditableAliases"]));
-    let mut parts: profile::Profile =
-        profile::PARTS.iter().filter_map(|key| Some(((*key).to_owned(), json.get_mut(key)?.take()))).collect();
-    parts.extend(text(&json["name"]["displayName"]).map(|name| (profile::DISPLAY_NAME.to_owned(), name.into())));
-    if let Some(Value::Array(emails)) = parts.get_mut("emails") {
-        // Google lists the account's own addresses here too; they are not ours to write.
-        emails.retain(|entry| {
-            let address = Address::new(entry["address"].as_str().unwrap_or_default());
-            let is_labelled = matches!(entry["type"].as_str(), Some("work" | "home" | "other"))
-                || text(&entry["customType"]).is_some();
-            let is_own = address == email || aliases.contains(&address) || fixed_aliases.contains(&address);
-            !is_own || is_labelled && entry["primary"] != true
-        });
+/// A user as Google sends it. The usual keys are typed, as a large domain has a hundred thousand of these.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct UserJson {
+    id: Option<String>,
+    primary_email: String,
+    pub customer_id: Option<String>,
+    is_admin: Option<bool>,
+    is_delegated_admin: Option<bool>,
+    aliases: Option<Vec<String>>,
+    non_editable_aliases: Option<Vec<String>>,
+    creation_time: Option<String>,
+    last_login_time: Option<String>,
+    pub deletion_time: Option<String>,
+    #[serde(default)]
+    name: Value,
+    #[serde(default)]
+    emails: Value,
+    #[serde(default)]
+    custom_schemas: Value,
+    #[serde(flatten)]
+    others: Map<String, Value>,
+}
+
+impl From<UserJson> for User {
+    fn from(json: UserJson) -> Self {
+        let email = Address::new(&json.primary_email);
+        let [aliases, fixed_aliases]: [Vec<Address>; 2] = [json.aliases, json.non_editable_aliases]
+            .map(|list| list.iter().flatten().map(|address| Address::new(address)).collect());
+        let (mut cells, mut parts) = (Vec::new(), profile::Profile::new());
+        for (key, value) in json.others {
+            if let Some((field, ..)) = SCALARS.iter().find(|(_, parent, name)| parent.is_none() && *name == key) {
+                cells.extend((value != false).then(|| (field.clone(), Schema::cell(&value))));
+            } else if profile::PARTS.contains(&key.as_str()) {
+                parts.insert(key, value);
+            }
+        }
+        for (field, _, key) in SCALARS.iter().filter(|(_, parent, _)| parent.is_some()) {
+            cells.push((field.clone(), Schema::cell(&json.name[key])));
+        }
+        cells.extend((json.is_admin == Some(true)).then(|| (Field::Admin, "true".to_owned())));
+        for (schema, fields) in json.custom_schemas.as_object().into_iter().flatten() {
+            let fields = fields.as_object().into_iter().flatten();
+            cells.extend(fields.map(|(name, value)| (Field::custom(schema, name), Schema::cell(value))));
+        }
+
+        parts.extend(text(&json.name["displayName"]).map(|name| (profile::DISPLAY_NAME.to_owned(), name.into())));
+        if let Value::Array(mut emails) = json.emails {
+            // Google lists the account's own addresses here too; they are not ours to write.
+            let is_own = |address: Address| address == email || aliases.contains(&address) || fixed_aliases.contains(&address);
+            emails.retain(|entry| is_secondary(entry) || !is_own(Address::new(entry["address"].as_str().unwrap_or_default())));
+            parts.extend((!emails.is_empty()).then(|| ("emails".to_owned(), emails.into())));
+        }
+        for key in parts.get_mut("sshPublicKeys").and_then(Value::as_array_mut).into_iter().flatten() {
+            key.as_object_mut().map(|key| key.remove("fingerprint"));
+        }
+        let listed = profile::split(parts);
+        let cells = cells.iter().map(|(field, cell)| (field, cell.as_str())).filter(|(_, cell)| !cell.is_empty());
+        let values = cells.chain(listed.iter()).map(|(field, cell)| (field.clone(), cell)).collect();
+        // Google's "never" is the start of 1970.
+        let last_login = json.last_login_time.filter(|time| !time.is_empty() && !time.starts_with("1970-"));
+        Self {
+            id: json.id.filter(|id| !id.is_empty()),
+            aliases,
+            fixed_aliases,
+            created: json.creation_time,
+            used: last_login.is_some(),
+            last_login,
+            delegated_admin: json.is_delegated_admin == Some(true),
+            ..Self::new(email, values)
+        }
     }
-    for key in parts
-        .get_mut("sshPublicKeys")
-        .and_then(Value::as_array_mut)
-        .into_iter()
-        .flatten()
-        .filter_map(Value::as_object_mut)
-    {
-        key.remove("fingerprint");
-    }
-    let scalars =
-        SCALARS.iter().map(|(field, parent, key)| (field.clone(), &parent.map_or(&json, |parent| &json[parent])[key]));
-    let scalars = scalars.chain([(Field::Admin, &json["isAdmin"])]).filter(|(_, value)| **value != false);
-    let custom = json["customSchemas"].as_object().into_iter().flatten().flat_map(|(schema, fields)| {
-        fields.as_object().into_iter().flatten().map(|(name, value)| (Field::custom(schema, name), value))
-    });
-    let cells = scalars.chain(custom).map(|(field, value)| (field, Schema::cell(value)));
-    let values = profile::split(parts).with(&cells.filter(|(_, cell)| !cell.is_empty()).collect());
-    // Google's "never" is the start of 1970.
-    let last_login = text(&json["lastLoginTime"]).filter(|time| !time.starts_with("1970-"));
-    Some(User {
-        id: text(&json["id"]),
-        aliases,
-        fixed_aliases,
-        created: text(&json["creationTime"]),
-        used: last_login.is_some(),
-        last_login,
-        delegated_admin: json["isDelegatedAdmin"] == true,
-        ..User::new(email, values)
-    })
+}
+
+/// Whether someone entered this entry of `emails`.
+fn is_secondary(entry: &Value) -> bool {
+    entry["primary"] != true
+        && (matches!(entry["type"].as_str(), Some("work" | "home" | "other")) || text(&entry["customType"]).is_some())
 }
 
 /// The body that takes a user from `before` to `after`. A list that changes is sent whole.
@@ -258,7 +291,7 @@ mod tests {
             "relations": [{"type": "manager", "value": "bo@example.com"}],
             "organizations": [{"title": "Lead", "name": "Acme"}], "customSchemas": {"HR": {"desk": 4}},
         });
-        let before = user(stored).unwrap().values;
+        let before = User::from(serde_json::from_value::<UserJson>(stored).unwrap()).values;
         let wanted = [
             (Field::Suspended, "false"),
             (Field::RecoveryPhone, ""),

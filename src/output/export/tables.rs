@@ -10,15 +10,13 @@ use std::{
 use super::{ExportOptions, checksum::Summing, file_name};
 use crate::{
     model::{
-        Domain, EXPORT_FORMAT, Field, FileEntry, GROUP_FIELDS, Kind, MANIFEST_FILE, Manifest, Role, Schema,
+        CUSTOM_COLUMNS, Domain, EXPORT_FORMAT, Field, FileEntry, GROUP_FIELDS, Kind, MANIFEST_FILE, Manifest, Role, Schema,
         USER_FIELDS, Values,
     },
     output::sheet::Sheet,
     platform::{self, Access},
 };
 
-/// Stands for every custom column in a manifest's `columns_left_out`.
-const CUSTOM_COLUMNS: &str = "custom.*";
 const READ_ONLY_COLUMNS: [&str; 3] = ["id", "created", "last_login"];
 
 /// Writes the files and their manifest into an empty folder, and waits until they are on disk.

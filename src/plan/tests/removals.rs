@@ -143,3 +143,19 @@ fn emptying_a_group_needs_a_second_yes() {
     assert!(refusals(32, None)[0].contains("12 of 44"));
     assert_eq!(refusals(32, Some(Allowance::Count(12))), NONE);
 }
+
+#[test]
+fn small_groups_count_together_and_only_those_that_lose_a_large_share() {
+    // Each group is its size and how many it loses.
+    let refusals = |groups: &[(usize, usize)]| {
+        let (mut case, mut rows) = (Case::new(NONE), String::from("group,member,action\n"));
+        for (number, (size, lost)) in groups.iter().enumerate() {
+            case = case.group(&format!("g{number}"), &(0..*size).map(|n| format!("m{n}@other.test ")).collect::<String>());
+            rows.extend((0..*lost).map(|n| format!("g{number},m{n}@other.test,delete\n")));
+        }
+        case.plan(&[&rows]).plan.refusals.len()
+    };
+    assert_eq!(refusals(&[(100, 15), (3, 1)]), 0);
+    assert_eq!(refusals(&[(5, 5), (5, 5)]), 0);
+    assert_eq!(refusals(&[(4, 4), (4, 4), (4, 3)]), 1);
+}
