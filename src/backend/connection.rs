@@ -49,7 +49,7 @@ impl Connection {
             let result = call();
             self.gate.leave(permit, &Tally::of([result.as_ref().err()]));
             let error = match result {
-                Err(error) if error.is_passing() => error,
+                Err(error) if error.is_passing() || error.kind == ErrorKind::Doubtful => error,
                 answer => return answer,
             };
             *if error.kind == ErrorKind::Throttled { &mut throttles } else { &mut failures } += 1;

@@ -42,6 +42,8 @@ pub enum ErrorKind {
     Forbidden,
     /// This request is wrong, and would be again.
     Rejected,
+    /// The server calls the request wrong, and is known to say so by mistake: try a few more times.
+    Doubtful,
     /// No request can succeed.
     Fatal,
 }

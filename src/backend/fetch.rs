@@ -24,7 +24,14 @@ pub fn fetch(reader: &dyn Read, mut wants: Wants, domain: &mut Domain) -> Result
         scope.spawn(|_| schemas = (wants.schemas && abilities.schemas).then(|| reader.schemas()));
         scope.spawn(|_| deleted = wants.deleted_users.then(|| reader.deleted_users()));
     });
-    let users = users.transpose().map_err(|error| error.during("reading users"))?.unwrap_or_default();
+    let users = match users.transpose() {
+        Err(error) if wants.users_are_optional && error.kind == ErrorKind::Unavailable => {
+            domain.warnings.push(format!("users could not be read, so their aliases are not recognised: {error}"));
+            domain.lacks_users = true;
+            Users { complete: true, ..Users::default() }
+        }
+        users => users.map_err(|error| error.during("reading users"))?.unwrap_or_default(),
+    };
     let groups = groups.transpose().map_err(|error| error.during("reading groups"))?.unwrap_or_default();
     if let Some(result) = org_units {
         domain.org_units = unless_denied(result, "org units", &mut domain.warnings)?;
@@ -189,7 +196,13 @@ fn read_groups(reader: &dyn Read, wants: &Wants, domain: &Domain, known: Vec<Add
         .into_par_iter()
         .with_max_len(1)
         .map(|member| reader.groups_of(member, true));
-    let parents: Vec<Group> = parents.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
+    let parents: Vec<Group> = match parents.collect::<Result<Vec<_>>>() {
+        Err(error) if error.kind == ErrorKind::Unavailable => {
+            groups.warnings.push(format!("memberships could not be read, so no undo can bring them back: {error}"));
+            Vec::new()
+        }
+        parents => parents?.into_iter().flatten().collect(),
+    };
 
     let selected = |select: &Select| -> BTreeSet<Address> {
         let all = groups.found.iter().chain(known.iter().filter_map(|address| domain.groups.get(address)));

@@ -251,7 +251,8 @@ fn explain(error: &ureq::Error, origin: &str) -> Error {
         _ if text.to_lowercase().contains("certificate") => Error::new(
             ErrorKind::Fatal,
             format!(
-                "the certificate of {origin} is not trusted ({text}); if your network inspects TLS, add its root certificate to the system's"
+                "the certificate of {origin} is not trusted ({text}); \
+                 if your network inspects TLS, add its root certificate to the system's"
             ),
         ),
         ureq::Error::BodyExceedsLimit(limit) => Error {

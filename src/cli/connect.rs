@@ -74,7 +74,8 @@ impl ConnectArgs {
         let path = self.credentials.clone().map_or_else(|| self.login_file(), Ok)?;
         ensure!(
             self.credentials.is_some() || path.exists(),
-            "there are no credentials: pass --credentials KEY.json and --admin, or run `rollbook login`; to try Rollbook without an account, pass --sandbox"
+            "there are no credentials: pass --credentials KEY.json and --admin, or run `rollbook \
+             login`; to try Rollbook without an account, pass --sandbox"
         );
         let text =
             fs::read_to_string(&path).with_context(|| format!("cannot read the credentials {}", path.display()))?;
@@ -88,7 +89,8 @@ fn password(admin: &Address) -> Result<SecretString> {
         Some(password) => Ok(password.into()),
         None if console::is_interactive() => Ok(rpassword::prompt_password(format!("Password for {admin}: "))?.into()),
         None => bail!(
-            "the Provisioning API needs the password of {admin}: put it in ROLLBOOK_PASSWORD, or run in a terminal to be asked"
+            "the Provisioning API needs the password of {admin}: put it in ROLLBOOK_PASSWORD, or run in \
+             a terminal to be asked"
         ),
     }
 }

@@ -123,13 +123,25 @@ fn examine(session: &Session, read_only: bool, findings: &mut Findings) {
             );
         }
         Some((Ok(Found::User(_)), admin)) => {
-            findings.add("admin", Some(false), format!("{admin} is no admin; give it a role in the Admin console under Account > Admin roles, or pass another --admin"));
+            findings.add(
+                "admin",
+                Some(false),
+                format!(
+                    "{admin} is no admin; give it a role in the Admin console under Account > Admin roles, or \
+                     pass another --admin"
+                ),
+            );
         }
         Some((Ok(_), admin)) => {
             findings.add("admin", None, format!("{admin} may read the domain, but is not among its users"))
         }
         Some((Err(error), _)) => findings.add("admin", Some(false), error.message),
-        None if session.admin().is_none() => findings.add("admin", None, "the sign-in does not say whose it is; pass --admin, so that Rollbook never suspends or deletes that account"),
+        None if session.admin().is_none() => findings.add(
+            "admin",
+            None,
+            "the sign-in does not say whose it is; \
+             pass --admin, so that Rollbook never suspends or deletes that account",
+        ),
         None => findings.add("admin", None, "there is no admin's account to look at"),
     }
 }

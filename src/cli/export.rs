@@ -1,6 +1,9 @@
 //! `rollbook export`: backs the domain up to a folder of CSV files.
 
-use std::{collections::BTreeMap, path::PathBuf};
+use std::{
+    collections::{BTreeMap, HashSet},
+    path::PathBuf,
+};
 
 use anyhow::{Result, anyhow, bail, ensure};
 
@@ -134,8 +137,8 @@ fn narrow(domain: &mut Domain, subtree: Option<&str>, groups: &Select) -> Result
         };
         let chosen = groups.named.iter().map(primary).collect::<Result<Vec<_>>>()?;
         domain.groups.retain(|group, _| chosen.contains(group));
-        let members: std::collections::HashSet<&Address> =
-            domain.members.values().flatten().map(|member| &member.address).collect();
+        let members: HashSet<Address> =
+            domain.members.values().flatten().map(|member| domain.primary(&member.address).clone()).collect();
         domain.users.retain(|user, _| members.contains(user));
     }
     let Some(subtree) = subtree else { return Ok(()) };
@@ -145,7 +148,9 @@ fn narrow(domain: &mut Domain, subtree: Option<&str>, groups: &Select) -> Result
     }
     units.retain(|unit| org_unit::is_within(&unit.path, subtree) || org_unit::is_within(subtree, &unit.path));
     domain.users.retain(|_, user| org_unit::is_within(user.org_unit(), subtree));
-    domain.members.values_mut().for_each(|members| members.retain(|member| domain.users.contains_key(&member.address)));
+    let mut members = std::mem::take(&mut domain.members);
+    members.values_mut().for_each(|members| members.retain(|member| domain.user(&member.address).is_some()));
+    domain.members = members;
     domain
         .groups
         .retain(|group, _| !groups.all || domain.members.get(group).is_some_and(|members| !members.is_empty()));

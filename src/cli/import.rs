@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 
 use super::{
     Exit,
@@ -10,6 +10,7 @@ use super::{
     config::ConnectArgs,
     connect::Session,
     job::{JobArgs, SlipsBy},
+    partial::limit_removals,
 };
 use crate::{
     backend::auth::{Area, Scope},
@@ -46,17 +47,14 @@ pub fn run(args: Args) -> Result<Exit> {
     let (reading, mut options, old_domain) = (job.reading.options()?, job.plan_options()?, job.old_domain()?);
     args.apply.check_can_ask()?;
     let mut input = input::read(&args.files, &reading)?;
-    ensure!(
-        !input.is_delta() || !options.sync_members && options.suspend_missing.is_none(),
-        "this roster lists only changes, so absence from it means nothing; leave out --sync-members and --suspend-missing"
-    );
+    let partial = limit_removals(&input, &args.files, &mut options);
     let hint = first_domain(&input).filter(|domain| Some(domain) != old_domain.as_ref());
     let session = Session::open(args.connect, scopes(&input.desired, &options, args.apply.dry_run), hint.as_deref())?;
     input.desired.rewrite_addresses(|address| match address.domain() {
         Some(domain) if Some(domain) == old_domain.as_deref() => address.at(&session.domain),
         _ => address.or_at(&session.domain),
     });
-    let mut warnings = input.warnings.clone();
+    let mut warnings: Vec<String> = input.warnings.iter().cloned().chain(partial).collect();
     for manifest in input.manifests.iter().filter(|manifest| manifest.domain != session.domain && old_domain.is_none())
     {
         warnings.push(format!(

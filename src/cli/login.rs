@@ -38,7 +38,10 @@ pub fn run(args: Args) -> Result<()> {
     let connect = args.connect.with_config()?;
     ensure!(connect.sandbox_dir().is_none(), "the sandbox needs no sign-in");
     let client = args.client.or(connect.credentials.clone());
-    let client = client.context("pass --client with the JSON of a Desktop OAuth client; create one in the Cloud console under APIs & Services > Credentials")?;
+    let client = client.context(
+        "pass --client with the JSON of a Desktop OAuth client; \
+         create one in the Cloud console under APIs & Services > Credentials",
+    )?;
     let path = args.out.map_or_else(|| connect.login_file(), Ok)?;
     let is_client =
         |path| fs::canonicalize(path).is_ok_and(|path| fs::canonicalize(&client).is_ok_and(|client| client == path));

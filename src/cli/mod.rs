@@ -11,6 +11,7 @@ mod export;
 mod import;
 mod job;
 mod login;
+mod partial;
 mod progress;
 mod reading;
 mod run_files;

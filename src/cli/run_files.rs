@@ -26,7 +26,8 @@ pub fn tell_problems<'a>(rows: impl Iterator<Item = &'a ResultRow>, most: usize)
     let mut problems = rows.filter(|row| row.status.is_problem());
     for row in problems.by_ref().take(most) {
         let place = row.line.map(|line| format!("{}:{line}: ", row.file)).unwrap_or_default();
-        console::warn(&format!("{place}{} {}: {}", row.key, row.status.name(), row.detail));
+        let outcome = format!("{} {}", row.key, row.status.name());
+        console::warn(&format!("{place}{}: {}", outcome.trim_start(), row.detail));
     }
     if let more @ 1.. = problems.count() {
         console::warn(&format!("{more} more rows failed or were skipped"));

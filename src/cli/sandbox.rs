@@ -19,8 +19,14 @@ pub struct Args {
 #[derive(clap::Subcommand)]
 enum Command {
     /// Serve both of Google's APIs on this machine, until Ctrl-C
+    #[command(after_help = "Examples:
+  rollbook sandbox serve --port 8080
+  rollbook sandbox serve --memory --latency --quotas --faults=5%")]
     Serve(Box<Serve>),
     /// Forget everything in the sandbox
+    #[command(after_help = "Examples:
+  rollbook sandbox reset
+  rollbook sandbox reset --sandbox=rehearsal")]
     Reset(Folder),
 }
 

@@ -14,14 +14,22 @@ pub enum Mode {
     /// Typed by people or written by other programs, so padding means nothing.
     #[default]
     Ordinary,
-    Backup,
-    /// A backup written without formula protection.
-    RawBackup,
+    Backup {
+        /// Written without formula protection.
+        raw: bool,
+        /// Saved again since the export, perhaps by a spreadsheet.
+        edited: bool,
+    },
 }
 
 impl Mode {
     pub fn is_backup(self) -> bool {
         self != Self::Ordinary
+    }
+
+    /// Whether another program has had the chance to damage values.
+    pub fn may_be_damaged(self) -> bool {
+        !matches!(self, Self::Backup { edited: false, .. })
     }
 }
 
@@ -37,9 +45,9 @@ impl<'a> Cell<'a> {
         let text = if mode.is_backup() { written } else { trim(written) };
         match mode {
             _ if text.is_empty() => Self::Blank,
-            Mode::RawBackup => Self::Text(text.into()),
+            Mode::Backup { raw: true, .. } => Self::Text(text.into()),
             _ if text.eq_ignore_ascii_case(CLEAR) => Self::Clear,
-            Mode::Backup => Self::Text(unprotect(text).into()),
+            Mode::Backup { .. } => Self::Text(unprotect(text).into()),
             // `="007"` is how exporters stop Excel from dropping zeros.
             Mode::Ordinary => match text.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"')) {
                 Some(inner) if !inner.contains('"') => Self::read(inner, mode),
@@ -151,7 +159,7 @@ pub fn is_digits(text: &str) -> bool {
 
 /// What databases and people write where there is no value.
 pub fn stands_for_nothing(text: &str) -> bool {
-    ["null", "n/a", "#n/a", "tbd", "-", "--", "?"].iter().any(|word| text.eq_ignore_ascii_case(word))
+    ["null", "none", "n/a", "#n/a", "tbd", "-", "--", "?"].iter().any(|word| text.eq_ignore_ascii_case(word))
 }
 
 /// ASCII for the full-width letters and digits that an East Asian keyboard types.

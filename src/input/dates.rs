@@ -58,8 +58,8 @@ impl Calendar {
 
     /// Whether the last day has passed with no later hiring. The error says what is wrong with `last_day`.
     pub fn has_left(self, last_day: &str, hired: &str) -> Result<bool, &'static str> {
-        // Some systems write "no date" as zeros.
-        if !last_day.contains(|c: char| c.is_alphanumeric() && c != '0') {
+        // Some systems write "no date" as a word, or as zeros.
+        if super::cells::stands_for_nothing(last_day) || !last_day.contains(|c: char| c.is_alphanumeric() && c != '0') {
             return Ok(false);
         }
         let (last_day, hired) = (readings(last_day), readings(hired));

@@ -48,7 +48,7 @@ impl<'a> Draft<'a> {
         let entry = &self.entries[index];
         let text = entry.cell.text();
         let parsed = match entry.cell {
-            Cell::Text(_) => match (!self.mode.is_backup()).then(|| cells::damage(text)).flatten() {
+            Cell::Text(_) => match self.mode.may_be_damaged().then(|| cells::damage(text)).flatten() {
                 Some(damage) => Err(damage.to_owned()),
                 None => parse(text),
             },
@@ -135,14 +135,19 @@ impl<'a> Draft<'a> {
 
     /// The value of every field that the row gives.
     pub fn values(&mut self) -> Vec<(Field, Box<str>)> {
-        let backup = self.mode.is_backup();
+        let (backup, may_be_damaged) = (self.mode.is_backup(), self.mode.may_be_damaged());
         let mut values = Vec::with_capacity(self.entries.len());
         for index in 0..self.entries.len() {
             let Entry { target: Target::Field(field), cell, .. } = &self.entries[index] else { continue };
             let field = field.clone();
             let value = match cell {
                 Cell::Clear if backup || !matches!(field, Field::FirstName | Field::LastName) => Some("".into()),
-                _ => self.parse_at(index, |text| field_value(&field, text, backup)),
+                _ => {
+                    self.parse_at(index, |text| match may_be_damaged.then(|| lost_in_saving(&field, text)).flatten() {
+                        Some(damage) => Err(damage.into()),
+                        None => field_value(&field, text, backup),
+                    })
+                }
             };
             values.extend(value.map(|value| (field, value)));
         }
@@ -196,19 +201,24 @@ fn whole_number(text: &str) -> Option<u64> {
     text.strip_suffix(".0").unwrap_or(text).parse().ok()
 }
 
+/// The damage that is known by the field that it strikes.
+fn lost_in_saving(field: &Field, text: &str) -> Option<&'static str> {
+    use Field::*;
+    let lost_letters = "has a ? where an export lost a letter; export again as UTF-8 (in PowerShell, -Encoding UTF8)";
+    match field {
+        EmployeeId | RecoveryPhone | WorkPhone | MobilePhone | HomePhone | CostCenter => cells::is_rounded_number(text)
+            .then_some("is a long number that a spreadsheet has rounded; format the column as text and enter it again"),
+        FirstName | LastName => text.contains('?').then_some(lost_letters),
+        _ => None,
+    }
+}
+
 fn plain_text(field: &Field, text: &str) -> Result<Box<str>, String> {
     use Field::*;
-    let is_number = matches!(field, EmployeeId | RecoveryPhone | WorkPhone | MobilePhone | HomePhone | CostCenter);
     let why = match field {
-        _ if is_number && cells::is_rounded_number(text) => {
-            "is a long number that a spreadsheet has rounded; format the column as text and enter it again"
-        }
         EmployeeId if text.strip_suffix(".0").is_some_and(cells::is_digits) => return Ok(text[..text.len() - 2].into()),
         EmployeeId if cells::stands_for_nothing(text) => "stands for a missing value; leave the cell blank",
         EmployeeId => return Ok(cells::half_width(text).into()),
-        FirstName | LastName if text.contains('?') => {
-            "has a ? where an export lost a letter; export again as UTF-8 (in PowerShell, -Encoding UTF8)"
-        }
         FirstName | LastName if text.chars().count() > MAX_NAME => {
             "is longer than the 60 characters that Google allows"
         }

@@ -106,7 +106,6 @@ impl Gathered {
     }
 
     fn add_export(&mut self, folder: &Path, mut entries: BTreeMap<String, Content>, manifest: Manifest) -> Result<()> {
-        let mode = if manifest.raw { Mode::RawBackup } else { Mode::Backup };
         for (file, listed) in &manifest.files {
             let name = folder.join(file).display().to_string();
             let Some(content) = entries.remove(file) else {
@@ -114,13 +113,15 @@ impl Gathered {
                 continue;
             };
             let bytes = content.read().with_context(|| file.clone())?;
-            if !hex::encode(Sha256::digest(&bytes)).eq_ignore_ascii_case(&listed.sha256) {
+            let edited = !hex::encode(Sha256::digest(&bytes)).eq_ignore_ascii_case(&listed.sha256);
+            if edited {
                 self.warnings.push(format!(
-                    "{name}: its checksum does not match the manifest, so it has changed since the export; it is read as it is now"
+                    "{name}: its checksum does not match the manifest, so it has changed since the export; \
+                     it is read as it is now"
                 ));
             }
             let kind = file.strip_suffix(".csv").and_then(|stem| stem.parse().ok());
-            self.push(File { name, bytes, mode, kind, is_optional: false });
+            self.push(File { name, bytes, mode: Mode::Backup { raw: manifest.raw, edited }, kind, is_optional: false });
         }
         if !entries.is_empty() {
             let names = entries.into_keys().collect::<Vec<_>>().join(", ");
@@ -156,7 +157,8 @@ fn parse_manifest(bytes: &[u8]) -> Result<Option<Manifest>> {
     }
     if let Some(version) = json["format_version"].as_u64().filter(|version| *version > EXPORT_FORMAT.into()) {
         bail!(
-            "the export has format version {version}, and this Rollbook reads up to version {EXPORT_FORMAT}; use a newer Rollbook"
+            "the export has format version {version}, and this Rollbook reads up to version \
+             {EXPORT_FORMAT}; use a newer Rollbook"
         );
     }
     serde_json::from_value(json).map(Some).context(DAMAGED)

@@ -16,6 +16,7 @@ mod layout;
 mod limits;
 mod load;
 mod oneroster;
+mod rehires;
 mod rows;
 mod shape;
 mod sheet;
@@ -114,6 +115,7 @@ pub fn read(paths: &[PathBuf], options: &Options) -> Result<Input> {
         bail!("there is no table of users, groups or the like in {}", names.join(", "));
     }
     input.check_flags_were_used(options)?;
+    rehires::prefer_current_rows(&mut input.desired);
     Ok(input)
 }
 

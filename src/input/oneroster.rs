@@ -20,6 +20,8 @@ use super::{
 use crate::model::{Action, Address, Fault, Kind, MemberRecord, MemberRef, Record, Role, Row, RowId, parse_flag};
 
 const GUEST_ROLES: [&str; 3] = ["guardian", "parent", "relative"];
+/// A longer id, such as a GUID, enters a group's address as a digest.
+const LONGEST_ID: usize = 20;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Part {
@@ -190,7 +192,8 @@ fn add_users<'a>(
     let has_role = users.columns.contains_key("role");
     ensure!(
         has_role || roles.is_some() || input.is_delta,
-        "cannot read {}: without roles.csv, pupils cannot be told from guardians; give the whole OneRoster folder or zip",
+        "cannot read {}: without roles.csv, pupils cannot be told from guardians; \
+         give the whole OneRoster folder or zip",
         users.sheet.name
     );
     let roles = roles.map(main_roles).transpose()?.unwrap_or_default();
@@ -247,29 +250,17 @@ fn add_users<'a>(
     Ok(people)
 }
 
-/// A name for each class that does not depend on the order of the rows.
-fn class_names(classes: &Joined, umlauts: bool) -> Vec<String> {
-    let safe =
-        |row, column| Style::Group { umlauts }.apply(Cell::read(classes.cell(row, column), Mode::Ordinary).text());
-    let mut names: Vec<String> = (classes.sheet.rows())
-        .map(|row| {
-            Some(safe(row, "classcode")).filter(|code| !code.is_empty()).unwrap_or_else(|| safe(row, "sourcedid"))
-        })
-        .collect();
-    // First the id tells namesakes apart; then its digest, for ids that are too long or differ only in case.
-    for by_digest in [false, true] {
-        let mut counts: HashMap<String, usize> = HashMap::new();
-        names.iter().for_each(|name| *counts.entry(name.clone()).or_default() += 1);
-        for (name, row) in names.iter_mut().zip(classes.sheet.rows()).filter(|(name, _)| !name.is_empty()) {
-            if by_digest && (counts[name] > 1 || name.len() >= Address::MAX_NAME) {
-                name.truncate(Address::MAX_NAME - 10);
-                *name = format!("{name}-{}", hex::encode(&Sha256::digest(classes.cell(row, "sourcedid"))[..4]));
-            } else if counts[name] > 1 {
-                *name = format!("{name}-{}", safe(row, "sourcedid"));
-            }
-        }
-    }
-    names
+/// A class's code and id. Codes repeat across schools and terms, and the name must not depend on any other row.
+fn class_name(classes: &Joined, row: TableRow, umlauts: bool) -> String {
+    let safe = |text| Style::Group { umlauts }.apply(Cell::read(text, Mode::Ordinary).text());
+    let (mut code, id) = (safe(classes.cell(row, "classcode")), classes.cell(row, "sourcedid"));
+    code.truncate(Address::MAX_NAME - LONGEST_ID - 2);
+    let id = match safe(id) {
+        plain if plain.len() <= LONGEST_ID && plain.eq_ignore_ascii_case(id) => plain,
+        _ => hex::encode(&Sha256::digest(id)[..5]),
+    };
+    let code = code.trim_end_matches(['.', '-']);
+    if code.is_empty() || id.is_empty() || code == id { id } else { format!("{code}-{id}") }
 }
 
 struct Class {
@@ -286,7 +277,8 @@ fn add_classes<'a>(
     let mut table = Table::default();
     let extra = ["sourcedId", "classCode", "title", "grades", "schoolSourcedId"];
     table.push_row(["group", "name"].into_iter().chain(extra), classes.sheet.table.row(0).line())?;
-    for (name, row) in class_names(classes, options.umlauts).iter().zip(classes.sheet.rows()) {
+    for row in classes.sheet.rows() {
+        let name = &*class_name(classes, row, options.umlauts);
         // The dash keeps a row with neither name nor title from counting as blank.
         let title =
             Some(classes.cell(row, "title")).filter(|title| !title.is_empty() || !name.is_empty()).unwrap_or("-");
@@ -297,9 +289,18 @@ fn add_classes<'a>(
     }
     let first = classes.add_as(table, input, options)?;
     let mut groups = HashMap::new();
+    let address = |row: &Row| if let Record::Group(group) = &row.record { group.email.clone() } else { None };
+    let mut uses: HashMap<Address, usize> = HashMap::new();
+    input.desired.rows[first..].iter().filter_map(address).for_each(|group| *uses.entry(group).or_default() += 1);
     for ((index, cells), row) in classes.rows().zip(&mut input.desired.rows[first..]) {
-        let group = if let Record::Group(group) = &row.record { group.email.clone() } else { None };
-        let class = match classes.is_deleted(index) {
+        let group = address(row);
+        let status = match group.as_ref().filter(|group| uses[*group] > 1) {
+            Some(group) => {
+                Err(fault("sourcedId", format!("another class also gets the address {group}; make them differ")))
+            }
+            None => classes.is_deleted(index),
+        };
+        let class = match status {
             Ok(is_deleted) => group.map(|group| Class { group, is_deleted }),
             Err(fault) => {
                 (row.record, row.faults) = (Record::Group(Box::default()), vec![fault]);

@@ -194,9 +194,15 @@ impl<'a> Reader<'a> {
         }
         let mut user = user::record(draft, standing, self.layout_has(|layout| layout.several_values));
         if draft.entry(&Target::Email).is_none() {
+            let has_id = !draft.text(&Target::Field(Field::EmployeeId)).is_empty();
             if templates.has_username() {
+                let faults = draft.faults.len();
                 user.username = templates.username(draft, row);
-            } else if draft.text(&Target::Field(Field::EmployeeId)).is_empty() {
+                // The id finds the account of a row that creates none.
+                if has_id && (standing != Standing::Current || !matches!(action, Action::Match | Action::Create)) {
+                    draft.faults.truncate(faults);
+                }
+            } else if !has_id {
                 let remedy = "give it an email, or make addresses with --username '{first_name}.{last_name}'";
                 draft.fault_in(&Target::Email, format!("the row has no address; {remedy}"));
             }

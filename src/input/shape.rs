@@ -30,7 +30,8 @@ impl Shape {
         } else if sheet.separator.is_some() && row.width() > width && self.overflows(row, width) {
             let count = row.width();
             format!(
-                "the row has {count} cells but the header has {width}; put quotes around a value that holds the separator"
+                "the row has {count} cells but the header has {width}; \
+                 put quotes around a value that holds the separator"
             )
         } else if self.is_cut_off && index + 1 == sheet.table.len() {
             let count = row.width();

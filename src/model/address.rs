@@ -30,7 +30,10 @@ impl Address {
         };
         let (local, domain) = address.split();
         // Nearly every address has only these, and so skips the slower tests of each character.
-        let is_plain = address.0.bytes().fold(true, |all, byte| all & matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'.' | b'-' | b'@'));
+        let is_plain = address
+            .0
+            .bytes()
+            .fold(true, |all, byte| all & matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'.' | b'-' | b'@'));
         if !is_plain && address.0.contains(forbidden) {
             return Err("an address has no spaces, brackets, commas, colons or quotes");
         }
@@ -47,7 +50,9 @@ impl Address {
         let is_domain = |name: &str| {
             let mut labels = name.as_bytes().split(|byte| *byte == b'.');
             let allowed = |c: char| matches!(c, '.' | '-' | '_') || c.is_alphanumeric();
-            labels.clone().nth(1).is_some() && labels.all(|label| !label.is_empty()) && (is_plain || name.chars().all(allowed))
+            labels.clone().nth(1).is_some()
+                && labels.all(|label| !label.is_empty())
+                && (is_plain || name.chars().all(allowed))
         };
         match domain {
             Some(domain) if !is_domain(domain) => Err("the part after the @ is not a domain name"),

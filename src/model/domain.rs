@@ -130,6 +130,8 @@ pub struct Abilities {
     /// Users and groups can be in this domain only.
     pub only_domain: Option<String>,
     pub crypt_passwords: bool,
+    /// A suspended account can be given aliases and other changes.
+    pub changes_suspended_users: bool,
 }
 
 impl Abilities {
@@ -190,6 +192,8 @@ impl Select {
 pub struct Wants {
     /// By address or alias.
     pub users: Select,
+    /// The users only help to recognise members, so the job can do without their scope.
+    pub users_are_optional: bool,
     /// By address or alias.
     pub groups: Select,
     /// Addresses to check against groups only so as to avoid them. Not being allowed to is no error.
@@ -261,6 +265,8 @@ pub struct Domain {
     pub deleted_users: HashMap<Address, Vec<DeletedUser>>,
     /// Why group settings could not be read, if so.
     pub settings_unavailable: Option<String>,
+    /// The users were optional, and could not be read.
+    pub lacks_users: bool,
     /// What was left out of the read, and why.
     pub warnings: Vec<String>,
     /// Each alias, with the primary address of its holder.

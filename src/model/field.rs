@@ -171,6 +171,7 @@ impl Field {
         let (a, b) = (self.or_default(a), self.or_default(b));
         a == b
             || matches!(self.field_type(), FieldType::Address | FieldType::Path) && a.to_lowercase() == b.to_lowercase()
+            || matches!(self, Self::Custom(_)) && super::Schema::same_list(a, b)
     }
 }
 

@@ -61,6 +61,17 @@ impl Schema {
         }
     }
 
+    /// Whether two cells are the same list of values. Servers differ in whether they quote numbers.
+    pub fn same_list(a: &str, b: &str) -> bool {
+        let unquoted = |cell: &str| {
+            let mut entries: Vec<Value> = serde_json::from_str(cell).ok()?;
+            let values = entries.iter_mut().filter_map(|entry| entry.get_mut("value"));
+            values.for_each(|value| *value = Self::cell(value).into());
+            Some(entries)
+        };
+        unquoted(a).is_some_and(|a| unquoted(b) == Some(a))
+    }
+
     /// A stored custom value as a cell.
     pub fn cell(value: &Value) -> String {
         match value {
@@ -71,5 +82,17 @@ impl Schema {
             Value::Number(number) => number.to_string().trim_end_matches(".0").to_owned(),
             other => other.to_string(),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::model::Field;
+
+    #[test]
+    fn quoting_a_number_in_a_list_changes_nothing() {
+        let field = Field::custom("HR", "desks");
+        assert!(field.same(r#"[{"value":1}]"#, r#"[{"value":"1"}]"#));
+        assert!(!field.same(r#"[{"value":1}]"#, r#"[{"value":"1","type":"work"}]"#));
     }
 }

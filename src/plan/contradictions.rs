@@ -79,6 +79,7 @@ pub fn contradictions(desired: &Desired) -> Vec<(RowId, String)> {
     let mut repeats: BTreeMap<RowId, Vec<RowId>> = BTreeMap::new();
     for (id, row) in desired.rows.iter().enumerate().filter(|(_, row)| row.faults.is_empty()) {
         let keys = match &row.record {
+            Record::User(user) if user.standing == Standing::Guest => continue,
             Record::User(user) => {
                 let number = user
                     .values

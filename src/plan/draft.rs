@@ -112,6 +112,12 @@ impl<'a> Draft<'a> {
         self.plan.notes.entry(row).or_default().push(note.into());
     }
 
+    pub fn warn_once(&mut self, warning: &str) {
+        if !self.plan.warnings.iter().any(|given| given == warning) {
+            self.plan.warnings.push(warning.to_owned());
+        }
+    }
+
     pub fn push(&mut self, rows: &[RowId], change: Change, needs: impl IntoIterator<Item = StepId>) -> StepId {
         let needs = needs.into_iter().map(|step| (Need::Success, step)).collect();
         self.plan.steps.push(Step { change, rows: rows.to_vec(), needs, completes_move: false });
@@ -229,7 +235,8 @@ impl<'a> Draft<'a> {
             self.existing.deleted_users.contains_key(address) || vacated && self.existing.users.contains_key(address);
         if ends_undelete && self.existing.abilities.undelete && !deliberate {
             return Err(format!(
-                "{address} belongs to a recently deleted user, who could no longer be restored; set action to undelete in a users row to bring them back, or to create to use the address anyway"
+                "{address} belongs to a recently deleted user, who could no longer be restored; set action \
+                 to undelete in a users row to bring them back, or to create to use the address anyway"
             )
             .into());
         }
@@ -336,8 +343,11 @@ impl<'a> Draft<'a> {
         let mut memberships: HashMap<_, Vec<_>> = HashMap::new();
         let wanted = &self.existing.read.groups_of;
         for (group, members) in self.existing.members.iter().filter(|_| !wanted.is_empty()) {
-            for member in members.iter().filter(|member| wanted.covers(&member.address)) {
-                memberships.entry(&member.address).or_default().push((group.clone(), member.role));
+            for member in members {
+                let primary = self.existing.primary(&member.address);
+                if wanted.covers(primary) {
+                    memberships.entry(primary).or_default().push((group.clone(), member.role));
+                }
             }
         }
         memberships

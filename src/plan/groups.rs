@@ -71,17 +71,18 @@ fn split_settings(draft: &Draft, before: &Values, wanted: &mut Values) -> Values
     let mut after = Values::default();
     if draft.existing.abilities.separate_settings {
         let mut extra = profile::extra(before);
-        if let Some(permission) = wanted.remove(&Field::EmailPermission) {
-            // Google allows "nobody may post" only in an archive, and nothing else there.
-            if (&*permission == "none") != (before.text(&Field::EmailPermission) == "none") {
-                extra.insert("archiveOnly".into(), (&*permission == "none").to_string().into());
-            }
-            after.set(Field::EmailPermission, permission);
-        }
         // Google writes its booleans as text.
         let as_text = |value: serde_json::Value| value.as_bool().map_or(value, |flag| flag.to_string().into());
         extra.extend(profile::extra(wanted).into_iter().map(|(key, value)| (key, as_text(value))));
         wanted.remove(&Field::Extra);
+        if let Some(permission) = wanted.remove(&Field::EmailPermission) {
+            // Google allows "nobody may post" only in an archive, and nothing else there.
+            let (is_archive, was_archive) = (permission == "none", before.text(&Field::EmailPermission) == "none");
+            if is_archive != was_archive {
+                extra.insert("archiveOnly".into(), is_archive.to_string().into());
+            }
+            after.set(Field::EmailPermission, permission);
+        }
         after.set(Field::Extra, profile::extra_cell(extra));
     }
     after.differing_from(before)
@@ -122,7 +123,9 @@ fn set_settings(
     after: Values,
     created: Option<StepId>,
 ) {
-    if !after.is_empty() {
+    if let Some(row) = rows.first().filter(|_| email.is_reserved() && !after.is_empty()) {
+        draft.note(*row, "not stored: its settings, which Google does not let anyone change");
+    } else if !after.is_empty() {
         draft.push(rows, Change::UpdateSettings { email: email.clone(), before: before.clone(), after }, created);
     }
 }
@@ -145,10 +148,11 @@ pub fn require(draft: &mut Draft, address: &Address) -> Result<Party, Obstacle> 
                 .iter()
                 .filter(|(_, fate)| matches!(fate, Fate::Stays(Party { holder: Holder::Group(_), .. })));
             let names = draft.existing.groups.keys().chain(planned.map(|(address, _)| address));
-            let near = draft
-                .suggestions
-                .entry(address.clone())
-                .or_insert_with(|| nearest(address.as_str(), names.map(Address::as_str)).map(str::to_owned));
+            // By name alone, or the domain that they share would make any two look alike.
+            let near = draft.suggestions.entry(address.clone()).or_insert_with(|| {
+                let name = nearest(address.local(), names.clone().map(Address::local))?;
+                names.filter(|group| group.local() == name).min().map(Address::to_string)
+            });
             let hint = near.as_ref().map(|near| format!("did you mean {near}? Otherwise ")).unwrap_or_default();
             Err(format!("the group {address} does not exist; {hint}pass --create-missing to make it").into())
         }

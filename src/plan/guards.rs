@@ -67,8 +67,10 @@ pub fn check(draft: &mut Draft) {
     for step in draft.plan.steps.iter().filter(|step| !step.rows.iter().any(|row| options.uncounted.contains(row))) {
         match &step.change {
             Change::DeleteUser { before, .. } => leavers.push(before.org_unit()),
-            Change::UpdateUser { before, after, .. }
-                if after.get(&Field::Suspended).or(after.get(&Field::Archived)).is_some() =>
+            Change::UpdateUser { user, before, after }
+                if after.get(&Field::Suspended).or(after.get(&Field::Archived)).is_some()
+                    && existing.users.contains_key(&user.email)
+                    && !step.rows.iter().any(|row| options.created_earlier.contains_key(row)) =>
             {
                 leavers.push(before.text(&Field::OrgUnit));
             }
@@ -97,7 +99,8 @@ pub fn check(draft: &mut Draft) {
     if count > FEW && !allowed {
         let limit = options.max_leavers.map_or(format!("10% or {MOST_LEAVERS}"), |limit| limit.to_string());
         refusals.push(format!(
-            "the plan deletes, suspends or unsuspends {count} users, against {active} active in {subtree} ({}, limit {limit}); if that is right, pass --max-leavers {count}",
+            "the plan deletes, suspends or unsuspends {count} users, against {active} active in \
+             {subtree} ({}, limit {limit}); if that is right, pass --max-leavers {count}",
             share(count, active)
         ));
     }
@@ -106,7 +109,8 @@ pub fn check(draft: &mut Draft) {
     let groups = existing.groups.len();
     if deleted_groups > FEW && !limit.allows(deleted_groups, groups) {
         refusals.push(format!(
-            "the plan deletes {deleted_groups} of {groups} groups ({}, limit {limit}); if that is right, pass --max-removals {deleted_groups}",
+            "the plan deletes {deleted_groups} of {groups} groups ({}, limit {limit}); \
+             if that is right, pass --max-removals {deleted_groups}",
             share(deleted_groups, groups)
         ));
     }
@@ -121,7 +125,8 @@ pub fn check(draft: &mut Draft) {
             others => format!(", and too many from {others} more groups"),
         };
         refusals.push(format!(
-            "the plan removes {count} of {members} members from {group} ({}, limit {limit}){others}; if that is right, pass --max-removals {count}",
+            "the plan removes {count} of {members} members from {group} ({}, limit {limit}){others}; \
+             if that is right, pass --max-removals {count}",
             share(*count, *members)
         ));
     }

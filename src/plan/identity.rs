@@ -64,7 +64,7 @@ pub fn name_key(values: &Values) -> (String, String) {
 }
 
 /// How many of the row's first and last name are given and differ from the account's.
-fn differing_names(record: &UserRecord, user: &User) -> usize {
+pub fn differing_names(record: &UserRecord, user: &User) -> usize {
     let differs = |field: &&Field| {
         record
             .values
@@ -114,8 +114,15 @@ impl<'a> Index<'a> {
 }
 
 pub fn identify<'a>(draft: &mut Draft<'a>) -> People<'a> {
-    let rows = draft.rows(record);
+    let (guests, rows): (Vec<_>, Vec<_>) =
+        draft.rows(record).into_iter().partition(|(_, record)| record.standing == Standing::Guest);
     let mut people = People::default();
+    for (row, record) in guests {
+        // A guest's row claims nothing: two guardians may share an address, or a teacher be one.
+        let account = record.email.as_ref().and_then(|email| draft.existing.user(email));
+        people.who.insert(row, account.map_or(Who::Unnamed, Who::Existing));
+        draft.note(row, "left out: the file marks this person as a guest");
+    }
     if rows.is_empty() {
         return people;
     }
@@ -180,15 +187,25 @@ fn identify_row<'a>(
     match (&record.email, holders.first()) {
         (Some(email), _) => identify_by_address(draft, row, record, email, &holders),
         (None, Some(user)) if differing_names(record, user) == 2 => Err(format!(
-            "employee_id {id:?} belongs to {}, whose first and last names both differ; correct the id, or keep two series apart with --set 'employee_id=P{{...}}'",
+            "employee_id {id:?} belongs to {}, whose first and last names both differ; \
+             correct the id, or keep two series apart with --set 'employee_id=P{{...}}'",
             user.email
         )
         .into()),
         (None, Some(user)) => Ok(Who::Existing(user)),
         (None, None) => match near.iter().find(|user| differing_names(record, user) == 0) {
-            Some(user) => Err(format!("employee_id {id:?} is that of {} but for leading zeros; format the column as text", user.email).into()),
+            Some(user) => Err(format!(
+                "employee_id {id:?} is that of {} but for leading zeros; \
+                 format the column as text",
+                user.email
+            )
+            .into()),
             None if id.is_empty() || draft.action(row) == Action::Create => Ok(Who::Unnamed),
-            None => Ok(index.deleted_by_employee_id.get(id).filter(|user| differing_names(record, user) < 2).map_or(Who::Unnamed, |user| Who::Deleted(user))),
+            None => Ok(index
+                .deleted_by_employee_id
+                .get(id)
+                .filter(|user| differing_names(record, user) < 2)
+                .map_or(Who::Unnamed, |user| Who::Deleted(user))),
         },
     }
 }
@@ -238,7 +255,8 @@ fn identify_by_address<'a>(
         .filter(|_| !draft.is_backup(row));
     match (account, other_holder) {
         (Some(user), _) if !id.is_empty() && !employee_id(&user.values).is_empty() && !has_id(user) => Err(format!(
-            "{} has employee_id {:?}, not {id:?}, so this is another person; give the row another address, or correct the id",
+            "{} has employee_id {:?}, not {id:?}, so this is another person; \
+             give the row another address, or correct the id",
             user.email,
             employee_id(&user.values)
         )
@@ -248,6 +266,13 @@ fn identify_by_address<'a>(
             holder.email
         )
         .into()),
+        (Some(user), None)
+            if record.standing == Standing::Left && !has_id(user) && differing_names(record, user) == 2 =>
+        {
+            let fault = "has another first and last name, so may be the address's next \
+                         holder; correct or remove the row";
+            Err(format!("{} {fault}", user.email).into())
+        }
         (Some(user), None) => Ok(Who::Existing(user)),
         (None, None) if record.new_email.is_some() && draft.action(row) != Action::Delete => {
             Err(format!("there is no account {email} to rename; correct the address, or leave new_email blank").into())
@@ -256,7 +281,9 @@ fn identify_by_address<'a>(
             let deleted = existing.deleted_users.get(email).into_iter().flatten().map(|deleted| &deleted.user);
             let same_id = deleted.clone().find(|user| user.id.is_some() && user.id.as_deref() == record.id.as_deref());
             let is_not_another = |user: &&User| id.is_empty() || [id, ""].contains(&employee_id(&user.values));
-            let deleted = same_id.or_else(|| deleted.clone().find(is_not_another)).filter(|_| draft.action(row) != Action::Create);
+            let deleted = same_id
+                .or_else(|| deleted.clone().find(is_not_another))
+                .filter(|_| draft.action(row) != Action::Create);
             Ok(deleted.map_or_else(|| Who::New(email.clone()), Who::Deleted))
         }
     }

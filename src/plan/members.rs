@@ -249,7 +249,9 @@ fn check_stranger(draft: &mut Draft, row: RowId, address: &Address) -> Result<()
         if draft.options.sync_members {
             return Err(format!("column member: {fault}; correct the address").into());
         }
-        draft.note(row, fault);
+        if !existing.lacks_users {
+            draft.note(row, fault);
+        }
     } else if draft.options.sync_members
         && address.domain().is_some_and(|domain| strsim::osa_distance(domain, &existing.name) == 1)
     {

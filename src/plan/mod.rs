@@ -4,6 +4,7 @@ mod aliases;
 pub mod compare;
 mod contradictions;
 mod describe;
+mod doubts;
 mod draft;
 mod groups;
 mod guards;
@@ -59,6 +60,12 @@ pub struct Options {
     pub left_alone: HashMap<RowId, String>,
 }
 
+impl Options {
+    fn removes_the_absent(&self) -> bool {
+        self.sync_members || self.suspend_missing.is_some()
+    }
+}
+
 #[derive(Debug, Default)]
 pub struct Plan {
     pub steps: Vec<Step>,
@@ -79,11 +86,13 @@ pub fn plan(desired: &Desired, existing: &Domain, options: &Options) -> Plan {
     org_units::plan(&mut draft);
     schemas::plan(&mut draft);
     groups::plan(&mut draft);
-    let people = identity::identify(&mut draft);
+    let mut people = identity::identify(&mut draft);
+    doubts::reject_slips(&mut draft, &mut people);
     users::plan(&mut draft, &people);
     aliases::plan(&mut draft, &people);
     let lists = members::plan(&mut draft, &people);
     draft.withdraw_rejected();
+    users::suspend_new_accounts_last(&mut draft);
     leavers::plan(&mut draft, &people, &lists);
     draft.order_deletions();
     guards::check(&mut draft);

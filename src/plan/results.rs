@@ -53,7 +53,7 @@ pub fn results(
     let files: Vec<Arc<str>> = desired.sources.iter().map(|source| source.name.as_str().into()).collect();
     let mut results = Vec::with_capacity(desired.rows.len() + unasked.len());
     for (id, row) in desired.rows.iter().enumerate() {
-        let mut result = blank(desired.sources[row.source].kind, key(plan, id, &row.record));
+        let mut result = blank(desired.sources[row.source].kind, key(desired, plan, id));
         (result.row, result.file, result.line) = (Some(id), files[row.source].clone(), Some(row.line));
         let reason = match &row.record {
             Record::Nothing { reason, .. } if !reason.is_empty() => Some(reason.to_string()),
@@ -99,9 +99,9 @@ fn blank(kind: Kind, key: String) -> ResultRow {
     }
 }
 
-fn key(plan: &Plan, row: RowId, record: &Record) -> String {
+fn key(desired: &Desired, plan: &Plan, row: RowId) -> String {
     let text = |address: Option<&Address>| address.map(Address::to_string).unwrap_or_default();
-    match record {
+    match &desired.rows[row].record {
         Record::User(user) => match user.email.as_ref().or(plan.accounts.get(&row)) {
             Some(email) => email.to_string(),
             None => user.values.get(&Field::EmployeeId).map_or_else(|| text(user.username.as_ref()), str::to_owned),
@@ -109,14 +109,13 @@ fn key(plan: &Plan, row: RowId, record: &Record) -> String {
         Record::Alias(alias) => text(alias.alias.as_ref()),
         Record::Group(group) => text(group.email.as_ref()),
         Record::Member(record) => {
-            let member = match &record.member {
-                Some(MemberRef::Address(address)) => Some(address),
-                Some(MemberRef::Row(row)) => plan.accounts.get(row),
-                None => None,
-            };
-            match (&record.group, member) {
-                (Some(group), Some(member)) => [group.as_str(), member.as_str()].join(" "),
-                (group, member) => text(group.as_ref().or(member)),
+            let group = record.group.as_ref().map_or("", Address::as_str);
+            let pair =
+                |member: &str| [group, member].join(if group.is_empty() || member.is_empty() { "" } else { " " });
+            match &record.member {
+                Some(MemberRef::Address(address)) => pair(address.as_str()),
+                Some(MemberRef::Row(row)) => pair(&key(desired, plan, *row)),
+                None => pair(""),
             }
         }
         Record::OrgUnit(unit) => unit.path.clone(),

@@ -106,18 +106,40 @@ fn recognise<'a>(draft: &mut Draft<'a>, waiting: &mut BTreeMap<Key, Vec<RowId>>,
         namesakes.entry((base, name.clone())).or_default().extend(if id.is_empty() { &set[..] } else { &set[..1] });
     }
     waiting.retain(|(base, id, name), set| {
-        let matches = |user: &&&User| std::iter::once(&user.email).chain(&user.aliases).any(|address| derives_from(address, base));
-        let (live, gone): (Vec<&User>, Vec<&User>) = by_name.get(name).into_iter().flatten().filter(matches).partition(|user| existing.users.contains_key(&user.email));
+        let matches = |user: &&&User| {
+            std::iter::once(&user.email).chain(&user.aliases).any(|address| derives_from(address, base))
+        };
+        let (live, gone): (Vec<&User>, Vec<&User>) = by_name
+            .get(name)
+            .into_iter()
+            .flatten()
+            .filter(matches)
+            .partition(|user| existing.users.contains_key(&user.email));
         if stores_ids && !id.is_empty() {
             if let Some(user) = live.iter().find(|user| employee_id(&user.values).is_empty()) {
-                draft.note(set[0], format!("{} has the same name and no employee_id; if that is this person, put that address in the row", user.email));
+                draft.note(
+                    set[0],
+                    format!(
+                        "{} has the same name and no employee_id; \
+                         if that is this person, put that address in the row",
+                        user.email
+                    ),
+                );
             }
             return true;
         }
         let twin = namesakes[&(*base, name.clone())].iter().find(|other| **other != set[0]);
         let who = match (twin, live.as_slice(), gone.first()) {
-            (Some(twin), ..) => Err(format!("{} and {} cannot be told apart: they have the same name and no id that is stored; give each an address", draft.desired.place(set[0]), draft.desired.place(*twin))),
-            (None, [first, second, ..], _) => Err(format!("this could be {} or {}, who have the same name; give the row an address", first.email, second.email)),
+            (Some(twin), ..) => Err(format!(
+                "{} and {} cannot be told apart: they have the same name and no id \
+                 that is stored; give each an address",
+                draft.desired.place(set[0]),
+                draft.desired.place(*twin)
+            )),
+            (None, [first, second, ..], _) => Err(format!(
+                "this could be {} or {}, who have the same name; give the row an address",
+                first.email, second.email
+            )),
             (None, [user], _) => Ok(Who::Existing(user)),
             (None, [], Some(user)) if draft.action(set[0]) != Action::Create => Ok(Who::Deleted(user)),
             (None, [], _) => return true,

@@ -1,5 +1,7 @@
 //! What to do to each person's account.
 
+use std::collections::HashMap;
+
 use secrecy::ExposeSecret;
 
 use super::{
@@ -8,8 +10,8 @@ use super::{
     org_units, schemas,
 };
 use crate::model::{
-    Account, Action, Address, Change, Field, HashFunction, Holder, Password, Role, RowId, Standing, StepId, User,
-    UserRecord, Values, profile,
+    Account, Action, Address, Change, Field, HashFunction, Holder, Need, Password, Role, RowId, Standing, Step, StepId,
+    User, UserRecord, Values, profile,
 };
 
 /// What a row's action or its layout says of `suspended`.
@@ -32,7 +34,7 @@ struct Wanted<'r> {
 }
 
 pub fn plan(draft: &mut Draft, people: &People) {
-    let rows = draft.rows(record);
+    let rows = draft.rows(|row| record(row).filter(|user| user.standing != Standing::Guest));
     let mut memberships = draft.memberships();
     let key = |row: &RowId| people.who.get(row).map(|who| (who.email().ok_or(*row), *row));
     let mut sets = draft.agreeing(rows.iter().filter_map(|(row, _)| key(row)));
@@ -40,10 +42,6 @@ pub fn plan(draft: &mut Draft, people: &People) {
     sets.sort_by_key(|(_, set)| draft.action(set[0]) != Action::Delete);
     for (_, set) in sets {
         let planned = merge(draft, &set).and_then(|wanted| match (&people.who[&set[0]], wanted.action) {
-            _ if wanted.record.standing == Standing::Guest => {
-                draft.note(set[0], "left out: the file marks this person as a guest");
-                Ok(())
-            }
             (Who::Existing(user), Action::Delete) => {
                 delete(draft, &set, user, memberships.remove(&user.email).unwrap_or_default())
             }
@@ -120,23 +118,40 @@ fn conform(draft: &mut Draft, wanted: &mut Wanted, existing: &Values) -> Result<
 
 fn plan_absent(draft: &mut Draft, wanted: Wanted, who: &Who) -> Result<(), Obstacle> {
     let Wanted { rows, action, .. } = wanted;
+    let has_name = record(&draft.desired.rows[rows[0]]).is_some_and(|user| user.values.get(&Field::LastName).is_some());
     match (action, who) {
         (Action::Delete, _) => Ok(()),
+        // The leaver may have an account under an id that this row lacks.
+        (_, Who::Unnamed) if wanted.record.standing == Standing::Left && !has_name => {
+            Err("no account has this employee_id; give the row the leaver's name or address".into())
+        }
         _ if wanted.record.standing != Standing::Current => {
             draft.note(rows[0], "not created: the file marks this person as inactive");
             Ok(())
         }
-        (Action::Undelete, _) if !draft.existing.abilities.undelete => Err(format!("{} cannot undelete", draft.existing.abilities.api).into()),
+        (Action::Undelete, _) if !draft.existing.abilities.undelete => {
+            Err(format!("{} cannot undelete", draft.existing.abilities.api).into())
+        }
         (_, Who::Deleted(user)) if action == Action::Undelete || wanted.backup => undelete(draft, wanted, user),
         (_, Who::Deleted(user)) => Err(format!(
-            "{} was deleted recently and can still be restored; set action to undelete to restore it, or to create for a new account, after which it cannot",
+            "{} was deleted recently and can still be restored; set action to undelete to restore it, \
+             or to create for a new account, after which it cannot",
             user.email
         )
         .into()),
-        (Action::Undelete, _) => Err("no such user was deleted in the last 20 days; leave action blank to create one".into()),
+        (Action::Undelete, _) => Err("no such user was deleted in the last 20 days; \
+                                      leave action blank to create one"
+            .into()),
         (Action::Match | Action::Create, Who::New(email)) => create(draft, wanted, email),
-        (Action::Match | Action::Create, _) => Err("no account has this employee_id; give the row an email, or pass --username to make one".into()),
-        _ => Err(format!("there is no such account to {}; correct the address, or leave action blank to create it", action.name()).into()),
+        (Action::Match | Action::Create, _) => Err("no account has this employee_id; \
+                                                    give the row an email, or pass --username to make one"
+            .into()),
+        _ => Err(format!(
+            "there is no such account to {}; \
+             correct the address, or leave action blank to create it",
+            action.name()
+        )
+        .into()),
     }
 }
 
@@ -147,8 +162,12 @@ fn check_password(draft: &Draft, password: Option<&Password>) -> Result<(), Obst
         Some((_, Some(HashFunction::Crypt))) if !abilities.crypt_passwords => {
             Err(format!("column hash_function: {} takes MD5 or SHA-1, not crypt", abilities.api).into())
         }
-        Some((secret, None)) if secret.len() < 8 || !secret.is_ascii() || secret.len() > 100 && abilities.crypt_passwords => {
-            Err("column password: a password has 8 to 100 ASCII characters; change it, or leave it blank to have one generated".into())
+        Some((secret, None))
+            if secret.len() < 8 || !secret.is_ascii() || secret.len() > 100 && abilities.crypt_passwords =>
+        {
+            Err("column password: a password has 8 to 100 ASCII characters; \
+                 change it, or leave it blank to have one generated"
+                .into())
         }
         _ => Ok(()),
     }
@@ -162,7 +181,11 @@ fn create(draft: &mut Draft, mut wanted: Wanted, email: &Address) -> Result<(), 
     if let Some(field) =
         [Field::FirstName, Field::LastName].iter().find(|field| wanted.record.values.text(field).is_empty())
     {
-        return Err(format!("column {field}: {email} does not exist, and a new account needs a first and a last name; fill them in, or correct the address").into());
+        return Err(format!(
+            "column {field}: {email} does not exist, and a new account needs a first and a last name; \
+             fill them in, or correct the address"
+        )
+        .into());
     }
     check_password(draft, wanted.record.password.as_ref())?;
     let is_ours = rows.iter().any(|row| draft.options.created_earlier.contains_key(row));
@@ -188,6 +211,34 @@ fn create(draft: &mut Draft, mut wanted: Wanted, email: &Address) -> Result<(), 
     Ok(())
 }
 
+/// Where a suspended account takes no other change, a new one is made active and suspended at the end.
+pub fn suspend_new_accounts_last(draft: &mut Draft) {
+    if draft.existing.abilities.changes_suspended_users {
+        return;
+    }
+    let mut suspensions = HashMap::new();
+    let count = draft.plan.steps.len();
+    for id in 0..count {
+        let Step { change: Change::CreateUser { email, values, .. }, rows, .. } = &mut draft.plan.steps[id] else {
+            continue;
+        };
+        if let Some(suspended) = values.remove(&Field::Suspended) {
+            let (user, rows) = (Account { email: email.clone(), id: None }, rows.clone());
+            let change = Change::UpdateUser {
+                user,
+                before: values.clone(),
+                after: Values::from_iter([(Field::Suspended, suspended)]),
+            };
+            suspensions.insert(id, draft.push(&rows, change, [id]));
+        }
+    }
+    for id in 0..count {
+        let needs = draft.plan.steps[id].needs.iter().filter(|(need, _)| *need == Need::Success);
+        let later: Vec<StepId> = needs.filter_map(|(_, needed)| suspensions.get(needed).copied()).collect();
+        later.into_iter().for_each(|suspension| draft.order([id], suspension));
+    }
+}
+
 fn undelete(draft: &mut Draft, mut wanted: Wanted, deleted: &User) -> Result<(), Obstacle> {
     draft.check_free(&deleted.email, wanted.rows, true)?;
     let place = match wanted.record.values.get(&Field::OrgUnit) {
@@ -200,10 +251,8 @@ fn undelete(draft: &mut Draft, mut wanted: Wanted, deleted: &User) -> Result<(),
         None => org_units::require(draft, "/")?,
     };
     // Google may list a deleted user without its data, and a list written blind would lose entries.
-    if deleted.values.get(&Field::FirstName).is_none()
-        && !wanted.backup
-        && wanted.record.values.iter().any(|(field, _)| profile::holds(field))
-    {
+    let lacks_data = deleted.values.get(&Field::FirstName).is_none();
+    if lacks_data && !wanted.backup && wanted.record.values.iter().any(|(field, _)| profile::holds(field)) {
         wanted.record.values.retain(|field, _| !profile::holds(field));
         draft.note(wanted.rows[0], "import the row again to set its contact and job fields");
     }
@@ -218,6 +267,10 @@ fn undelete(draft: &mut Draft, mut wanted: Wanted, deleted: &User) -> Result<(),
     draft.fates.insert(deleted.email.clone(), Fate::Stays(party));
     let mut restored = deleted.clone();
     restored.values.set(Field::OrgUnit, place.path);
+    // A suspended user comes back suspended, so without data assume the worst.
+    if lacks_data && wanted.record.values.get(&Field::Suspended).is_some_and(|cell| cell != "true") {
+        restored.values.set(Field::Suspended, "true");
+    }
     update(draft, wanted, &restored, Some(step))
 }
 
@@ -277,6 +330,10 @@ fn update(draft: &mut Draft, mut wanted: Wanted, user: &User, undeleted: Option<
     if action == Action::ResetPassword {
         check_password(draft, password.as_ref())?;
         changes.push(Change::SetPassword { user: account.clone(), password });
+    } else if password.is_some() && !is_ours {
+        draft.warn_once(
+            "existing accounts keep their passwords; to set the one in a row, give it the action reset-password",
+        );
     }
     // A suspended account takes no other change, so lifting that comes first and imposing it last.
     let position = if after.is_true(&Field::Suspended) { changes.len() + usize::from(admin.is_some()) } else { 0 };
@@ -318,7 +375,11 @@ fn rename(
     let step = draft.push(rows, Change::RenameUser { user: user.into(), to: to.clone() }, []);
     draft.order(previous, step);
     draft.claim(to, step);
-    draft.note(rows[0], "the old address stays as an alias; the user should be signed out first, and the new name takes up to 10 minutes to spread");
+    draft.note(
+        rows[0],
+        "the old address stays as an alias; \
+         the user should be signed out first, and the new name takes up to 10 minutes to spread",
+    );
     let party = Party {
         holder: Holder::User(Account { email: to.clone(), id: user.id.clone() }),
         listed_as: user.email.clone(),

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::{
     Options, draft::is_setting, guards::FEW, identity::employee_id, leavers::matches_pattern, users::suspension,
 };
-use crate::model::{Action, Address, Desired, Domain, Field, MemberRef, Record, Row, UserRecord, Wants};
+use crate::model::{Action, Address, Desired, Domain, Field, Kind, MemberRef, Record, Row, UserRecord, Wants};
 
 /// Looking up this many addresses is dearer than listing all but the very largest domains.
 const MANY: usize = 2000;
@@ -36,6 +36,8 @@ pub fn wants(desired: &Desired, options: &Options, existing: &Domain) -> Wants {
     {
         wants.members.add(group);
     }
+    wants.users_are_optional = !options.removes_the_absent()
+        && desired.sources.iter().all(|source| matches!(source.kind, Kind::Groups | Kind::Members));
     wants.deleted_users &= existing.abilities.undelete;
     wants
 }
@@ -146,6 +148,9 @@ impl<'a> Survey<'a> {
 
         let account = user.email.as_ref().and_then(|email| existing.user(email));
         if action == Action::Delete {
+            // A look-up in a domain that we have not seen may be refused, which must not pass for "gone already".
+            let is_unseen = |email: &Address| existing.read.users.covers(email) && !existing.owns_domain_of(email);
+            self.wants.users.all |= user.email.as_ref().is_some_and(is_unseen);
             let has_row_id =
                 |account: &&crate::model::User| has_id && employee_id(&account.values) == employee_id(&user.values);
             // Its memberships go with it, and an undo must know them.

@@ -53,6 +53,13 @@ impl Fresh {
     }
 
     pub fn record(&mut self, change: &Change, at: Duration, age: Duration) {
+        let aliases = match change {
+            Change::DeleteUser { before, .. } => before.aliases.as_slice(),
+            Change::DeleteGroup { before, .. } => before.aliases.as_slice(),
+            _ => &[],
+        };
+        let freed = Event { at, age, lag: DELETION_LAG, kind: change.kind() };
+        self.freed.extend(aliases.iter().map(|alias| (alias.to_string(), freed)));
         let (names, name, lag) = match change {
             Change::RenameUser { to, .. } => (&mut self.made, to.as_str(), RENAME_LAG),
             Change::RemoveAlias { alias, .. } => (&mut self.freed, alias.as_str(), BRIEF_LAG),
@@ -101,12 +108,20 @@ impl Fresh {
         self.subjects(change, Subject::Unknown).into_iter().filter_map(settled).max().unwrap_or_default()
     }
 
+    /// Whether the change is to a user whose rename may still be spreading. Any write can get a 409 meanwhile.
+    pub fn is_being_renamed(&self, change: &Change, now: Duration) -> bool {
+        self.made.get(change.target()).is_some_and(|event| event.lag == RENAME_LAG && event.age(now) < RENAME_LAG)
+    }
+
     /// If the error may be Google lagging behind us, the moment at which to try again.
     pub fn excuse(&mut self, change: &Change, error: ErrorKind, now: Duration) -> Option<Duration> {
         let (events, is_certain) = match (error, change) {
             (ErrorKind::Missing(Subject::Unknown), _) => (self.subjects(change, Subject::Unknown), false),
             (ErrorKind::NotReady, _) => (self.subjects(change, Subject::Unknown), true),
             (ErrorKind::Missing(subject), _) => (self.subjects(change, subject), true),
+            (ErrorKind::Duplicate, _) if self.is_being_renamed(change, now) => {
+                (self.subjects(change, Subject::Target), false)
+            }
             (ErrorKind::Duplicate, Change::AddAlias { alias: name, .. } | Change::RenameUser { to: name, .. }) => {
                 (Vec::from_iter(self.freed.get(name.as_str()).copied()), false)
             }

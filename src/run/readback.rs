@@ -50,7 +50,8 @@ fn holds(reader: &dyn Read, holder: &Holder, alias: &Address) -> Result<bool> {
 /// Whether `user` is the one that a creation with these values made.
 pub fn new_user(user: &User, email: &Address, values: &Values) -> Evidence {
     // The fields that say who this is, and that no server rewrites.
-    let telling = [Field::FirstName, Field::LastName, Field::EmployeeId, Field::OrgUnit];
+    let telling =
+        [Field::FirstName, Field::LastName, Field::EmployeeId, Field::OrgUnit, Field::Title, Field::Department];
     let same = |field: &Field| field.same(values.text(field).trim(), user.values.text(field).trim());
     if user.email == *email && telling.iter().all(same) { Evidence::InPlace(user.id.clone()) } else { Evidence::Taken }
 }

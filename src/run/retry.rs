@@ -10,9 +10,14 @@ use crate::{
 
 /// With back-off, about a minute of trying.
 const MOST_FAILURES: u32 = 8;
+const MOST_DOUBTS: u32 = 3;
 const MOST_THROTTLES: u32 = 80;
 /// How long a write that may have landed can stay out of sight.
 const MOST_LAG: Duration = Duration::from_secs(90);
+/// How long to look for a member whom someone else may just have added, before taking the entry for stuck.
+const MEMBER_LAG: Duration = Duration::from_secs(30);
+const TAKEN: &str = "someone else has taken the address since the plan was made, and it is left alone; \
+                     run the import again to see it";
 
 /// What is known of a step that has been sent.
 #[derive(Default)]
@@ -28,6 +33,7 @@ pub struct Attempts {
     pub throttles: u32,
     /// Times that the server said "exists" and showed nothing.
     pub unseen: u32,
+    pub has_cleared_pending: bool,
 }
 
 pub enum Next {
@@ -51,13 +57,18 @@ impl Attempts {
         }
         if error.is_passing() {
             *if error.kind == ErrorKind::Throttled { &mut self.throttles } else { &mut self.failures } += 1;
-            let has_hope = self.failures < MOST_FAILURES && self.throttles < MOST_THROTTLES;
+            let has_hope = (self.failures < MOST_FAILURES || fresh.is_being_renamed(change, now))
+                && self.throttles < MOST_THROTTLES;
             // Reading back also tells a bad row from a server that is down.
             return if has_hope {
                 Next::RetryAt(now + backoff(self.failures + self.throttles, error))
             } else {
                 Next::ReadBack
             };
+        }
+        if error.kind == ErrorKind::Doubtful && self.failures < MOST_DOUBTS {
+            self.failures += 1;
+            return Next::RetryAt(now + backoff(self.failures, error));
         }
         let is_gone = matches!(error.kind, ErrorKind::Missing(_)) && takes_away(change);
         let is_own_doing = self.may_have_landed && (is_gone || error.kind == ErrorKind::Duplicate);
@@ -81,26 +92,50 @@ impl Attempts {
         now: Duration,
     ) -> Next {
         let is_account = matches!(change, Change::CreateUser { .. } | Change::CreateGroup { .. });
+        // If these took effect, their repeat is refused for lack of a seat, a deleted user or the old name.
+        let refuses_its_repeat = error.kind == ErrorKind::OutOfSeats
+            || !error.is_passing() && matches!(change, Change::UndeleteUser { .. } | Change::RenameUser { .. });
         match (evidence, change) {
             (Evidence::InPlace(id), _) if self.may_have_landed => Next::Done(id),
             (Evidence::InPlace(_), _) if !is_account => Next::NotNeeded,
-            (Evidence::InPlace(_) | Evidence::Taken, _) => Next::Fail("someone else has taken the address since the plan was made, and it is left alone; run the import again to see it".into()),
-            (Evidence::OtherRole(_), Change::Membership(Membership { after: Some(Role::Member), .. })) => Next::NotNeeded,
-            (Evidence::OtherRole(role), Change::Membership(membership)) if error.kind == ErrorKind::Duplicate => Next::Amend(Change::Membership(Membership { before: Some(role), ..membership.clone() })),
-            _ if error.kind != ErrorKind::Duplicate => Next::Fail(error.message.clone()),
-            // From here on the server says "exists" and shows nothing.
-            _ => {
-                self.unseen += 1;
-                let later = Next::RetryAt(now + backoff(self.unseen, error));
-                match change {
-                    _ if self.may_have_landed && (is_account || self.unseen < 4) && now < self.first_sent + MOST_LAG => later,
-                    Change::Membership(_) if self.may_have_landed => Next::Done(None),
-                    Change::Membership(_) if self.unseen < 4 => later,
-                    Change::Membership(Membership { before: None, .. }) if self.unseen == 4 => Next::ClearPending,
-                    _ => fresh.excuse(change, error.kind, now).map_or_else(|| Next::Fail(error.message.clone()), Next::RetryAt),
-                }
+            (Evidence::InPlace(_) | Evidence::Taken, _) => Next::Fail(TAKEN.into()),
+            (Evidence::OtherRole(_), Change::Membership(Membership { after: Some(Role::Member), .. })) => {
+                Next::NotNeeded
             }
+            (Evidence::OtherRole(role), Change::Membership(membership)) if error.kind == ErrorKind::Duplicate => {
+                Next::Amend(Change::Membership(Membership { before: Some(role), ..membership.clone() }))
+            }
+            _ if error.kind == ErrorKind::Duplicate => self.after_unseen_duplicate(change, error, fresh, now),
+            _ if refuses_its_repeat && self.may_have_landed && now < self.first_sent + MOST_LAG => {
+                self.look_later(error, now)
+            }
+            _ => Next::Fail(error.message.clone()),
         }
+    }
+
+    /// The server says "exists", and shows nothing.
+    fn after_unseen_duplicate(&mut self, change: &Change, error: &Error, fresh: &mut Fresh, now: Duration) -> Next {
+        let patience = match change {
+            Change::CreateUser { .. } | Change::CreateGroup { .. } | Change::Membership(_) if self.may_have_landed => {
+                MOST_LAG
+            }
+            Change::Membership(_) => MEMBER_LAG,
+            _ if self.may_have_landed && self.unseen < 3 => MOST_LAG,
+            _ => Duration::ZERO,
+        };
+        match change {
+            _ if now < self.first_sent + patience => self.look_later(error, now),
+            Change::Membership(Membership { before: None, .. }) if !self.has_cleared_pending => {
+                self.has_cleared_pending = true;
+                Next::ClearPending
+            }
+            _ => fresh.excuse(change, error.kind, now).map_or_else(|| Next::Fail(error.message.clone()), Next::RetryAt),
+        }
+    }
+
+    fn look_later(&mut self, error: &Error, now: Duration) -> Next {
+        self.unseen += 1;
+        Next::RetryAt(now + backoff(self.unseen.min(5), error))
     }
 }
 

@@ -94,6 +94,18 @@ fn an_edited_backup_is_reported_and_imported() {
 }
 
 #[test]
+fn a_permission_edited_in_a_backup_outranks_the_settings_beside_it() {
+    let world = backed_up("directory");
+    for (old, new) in [("domain", "none"), ("none", "member")] {
+        let groups = fs::read_to_string(world.path("backup/groups.csv")).unwrap();
+        world.write("backup/groups.csv", &groups.replace(&format!(",{old},"), &format!(",{new},")));
+        world.run(&RESTORE).exits(0);
+        world.run(&["export", "backup"]).exits(0);
+        assert_eq!(column(&world, "backup/groups.csv", "email_permission"), [new; 2]);
+    }
+}
+
+#[test]
 fn a_killed_or_failed_export_leaves_the_backup_as_it_was() {
     for api in APIS {
         let world = backed_up(api);

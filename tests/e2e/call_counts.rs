@@ -13,7 +13,8 @@ fn populated(api: &'static str, users: usize, groups: usize, members_per_group: 
 
 /// Rows for these populated users, with the names that they have.
 fn unchanged(numbers: impl Iterator<Item = usize>) -> String {
-    numbers.fold("email,first_name,last_name\n".into(), |text, n| text + &format!("user{n:06},First{n:06},Last{n:06}\n"))
+    numbers
+        .fold("email,first_name,last_name\n".into(), |text, n| text + &format!("user{n:06},First{n:06},Last{n:06}\n"))
 }
 
 fn reads_and_writes(stats: &Value) -> (u64, u64) {
@@ -27,9 +28,9 @@ fn five_rows_are_looked_up_however_large_the_domain() {
     world.import(&[&changed], &[]).exits(0).says("5 updated");
     assert_eq!(reads_and_writes(&world.take_stats()), (5, 5));
 
-    // A new address is also looked for among the groups and the deleted users.
+    // A new address is also looked for among the deleted users.
     world.import(&[&unchanged(100_001..=100_005)], &[]).exits(0).says("5 created");
-    assert_eq!(reads_and_writes(&world.take_stats()), (11, 5));
+    assert_eq!(reads_and_writes(&world.take_stats()), (6, 5));
 }
 
 #[test]

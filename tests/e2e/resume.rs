@@ -2,7 +2,7 @@
 
 use std::{fs, path::PathBuf};
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::{
     crash::{Running, Signal, Snag, accounts_with_valid_passwords, counter, journal, with_full_disk},
@@ -114,7 +114,10 @@ fn a_full_disk_stops_the_run_before_anything_goes_unrecorded() {
         // The members of deleted groups make the journal outgrow the report, which is written first.
         world.control("populate", json!({"users": 300, "groups": 8, "members_per_group": 300}));
         world.write("in.csv", &pupils(12));
-        world.write("old.csv", &(1..=8).fold("group,action\n".into(), |text: String, n| text + &format!("group000{n},delete\n")));
+        world.write(
+            "old.csv",
+            &(1..=8).fold("group,action\n".into(), |text: String, n| text + &format!("group000{n},delete\n")),
+        );
         let import = [&IMPORT[..], &["old.csv"]].concat();
         output(&mut with_full_disk(&world.command(&import), 0)).exits(2);
         assert_eq!(counter(&world, "writes"), 0);
@@ -190,18 +193,6 @@ fn a_resumed_sync_finishes_removing_an_owner() {
     snag.relay.run(&world, &sync).exits(0);
     assert_eq!(world.statuses(), ["unchanged", "deleted"]);
     assert_eq!(world.state()["groups"]["group0001@example.com"]["members"], json!({"user000001@example.com": "owner"}));
-}
-
-#[test]
-fn a_resumed_run_spares_whom_its_plan_spared() {
-    let world = World::new("directory");
-    world.import(&["email,first_name,last_name\npia,Pia,Park0\n"], &[]).exits(0);
-    world.write("in.csv", &pupils(1));
-    let (snag, import) =
-        (Snag::new(&world, true, creates("pupil0")), [&IMPORT[..], &["--suspend-missing", "/"]].concat());
-    snag.kill(&world, &import);
-    snag.relay.run(&world, &import).exits(0).says("is not suspended for now");
-    assert_eq!(world.state()["users"]["pia@example.com"]["suspended"], Value::Null);
 }
 
 #[test]

@@ -66,7 +66,12 @@ impl BrowserLogin {
     /// `client_file` is the JSON of a Desktop OAuth client.
     pub fn start(client_file: &str, scopes: Vec<Scope>) -> Result<Self> {
         let client = parse_secret_json::<ClientFile>(client_file).map_err(fatal)?.installed;
-        let client = client.ok_or_else(|| fatal("it is not a Desktop app's OAuth client; create one in the Cloud console under APIs & Services > Credentials"))?;
+        let client = client.ok_or_else(|| {
+            fatal(
+                "it is not a Desktop app's OAuth client; \
+                 create one in the Cloud console under APIs & Services > Credentials",
+            )
+        })?;
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).map_err(fatal)?;
         let redirect_uri = format!("http://{}", listener.local_addr().map_err(fatal)?);
         Ok(Self { client, scopes, listener, redirect_uri, state: random_text()?, verifier: random_text()? })

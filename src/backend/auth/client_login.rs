@@ -100,7 +100,8 @@ fn explain(response: &Response, lines: &HashMap<&str, &str>, captcha_url: Option
             );
         }
         "" => format!(
-            "there is no ClientLogin at this address (HTTP {}); Google closed it in 2015, so use --api directory or check --endpoint",
+            "there is no ClientLogin at this address (HTTP {}); \
+             Google closed it in 2015, so use --api directory or check --endpoint",
             response.status
         ),
         _ => format!(

@@ -21,7 +21,8 @@ pub fn explain(response: &Response, asker: Asker) -> Error {
     let delegation = match asker {
         Asker::Person => None,
         Asker::ServiceAccount { client_id, scopes } => Some(format!(
-            "in the Admin console, under Security > Access and data control > API controls > Domain-wide delegation, give client ID {client_id} the scope {}; a change can take some minutes to work",
+            "in the Admin console, under Security > Access and data control > API controls > \
+             Domain-wide delegation, give client ID {client_id} the scope {}; a change can take some minutes to work",
             Scope::join(scopes, ",")
         )),
     };
@@ -42,23 +43,27 @@ pub fn explain(response: &Response, asker: Asker) -> Error {
         ),
         "invalid_grant" if says("signature") => (
             ErrorKind::Fatal,
-            "the key is deleted, disabled or another account's: create a new JSON key in the Cloud console under IAM > Service accounts",
+            "the key is deleted, disabled or another account's: create a new JSON key in the Cloud \
+             console under IAM > Service accounts",
         ),
         "invalid_grant" if says("short-lived") || says("iat and exp") => {
             (ErrorKind::Fatal, "this computer's clock is wrong: set it")
         }
         "invalid_grant" if delegation.is_some() => (
             ErrorKind::Fatal,
-            "check that --admin is an active user, and in the Cloud console under IAM > Service accounts that the account and its key exist",
+            "check that --admin is an active user, and in the Cloud console under IAM > Service \
+             accounts that the account and its key exist",
         ),
         "invalid_grant" => (ErrorKind::Fatal, "the sign-in has expired or was revoked: run `rollbook login` again"),
         "invalid_request" if says("client_secret") => (
             ErrorKind::Fatal,
-            "download the Desktop client's JSON, with its secret, from the Cloud console under APIs & Services > Credentials",
+            "download the Desktop client's JSON, with its secret, from the Cloud console under APIs & \
+             Services > Credentials",
         ),
         "invalid_client" | "deleted_client" | "disabled_client" => (
             ErrorKind::Fatal,
-            "the client or service account is wrong, deleted or disabled: restore or replace it in the Cloud console under APIs & Services > Credentials",
+            "the client or service account is wrong, deleted or disabled: restore or replace it in the \
+             Cloud console under APIs & Services > Credentials",
         ),
         "admin_policy_enforced" => (
             ErrorKind::Fatal,

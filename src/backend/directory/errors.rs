@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use crate::backend::{
-    ErrorKind, Result, Subject,
+    Error, ErrorKind, Result, Subject,
     auth::{Area, Scope},
     http::Response,
 };
@@ -20,7 +20,9 @@ pub fn check(response: Response, scope: Scope) -> Result<Response> {
     let (kind, remedy) = classify(response.status, reason, &message.to_lowercase(), error.is_object(), scope);
     let remedy = if remedy.is_empty() { remedy } else { format!("; {remedy}") };
     let code = format!("HTTP {} {reason}", response.status);
-    Err(response.error(kind, format!("{} ({}){remedy}", message.trim_end_matches('.'), code.trim_end())))
+    let error = response.error(kind, format!("{} ({}){remedy}", message.trim_end_matches('.'), code.trim_end()));
+    // A refusal for quota is a refusal, even as a 503.
+    Err(Error { may_have_landed: error.may_have_landed && kind != ErrorKind::Throttled, ..error })
 }
 
 fn classify(status: u16, reason: &str, message: &str, is_json: bool, scope: Scope) -> (ErrorKind, String) {
@@ -79,6 +81,8 @@ fn classify(status: u16, reason: &str, message: &str, is_json: bool, scope: Scop
             (Missing(Subject::Member), "check the member's address")
         }
         (404, _) => (Missing(Subject::Target), ""),
+        // Groups Settings also says this, now and then, of a good request.
+        (400, "invalid") if scope.area == Area::Settings => (Doubtful, ""),
         _ if says(&["cyclic"]) => (Rejected, "a group cannot contain itself"),
         _ if says(&["invalid input: memberkey"]) => {
             (Rejected, "check the member's address; a group can be a member, but no owner or manager")

@@ -131,6 +131,7 @@ impl Read for Directory {
             separate_settings: true,
             only_domain: None,
             crypt_passwords: true,
+            changes_suspended_users: true,
         }
     }
 
@@ -226,6 +227,8 @@ impl Read for Directory {
         let mask = encode(&format!("nextPageToken,users(deletionTime,{})", resources::user_mask()));
         let path = format!("/users?customer=my_customer&showDeleted=true&maxResults=500&projection=full&fields={mask}");
         let users = all_pages(|token| self.page::<UserJson>(Area::Users, &path, token))?.into_iter();
-        Ok(users.map(|mut json| DeletedUser { deleted: json.deletion_time.take().unwrap_or_default(), user: json.into() }).collect())
+        Ok(users
+            .map(|mut json| DeletedUser { deleted: json.deletion_time.take().unwrap_or_default(), user: json.into() })
+            .collect())
     }
 }

@@ -112,8 +112,11 @@ impl From<UserJson> for User {
         parts.extend(text(&json.name["displayName"]).map(|name| (profile::DISPLAY_NAME.to_owned(), name.into())));
         if let Value::Array(mut emails) = json.emails {
             // Google lists the account's own addresses here too; they are not ours to write.
-            let is_own = |address: Address| address == email || aliases.contains(&address) || fixed_aliases.contains(&address);
-            emails.retain(|entry| is_secondary(entry) || !is_own(Address::new(entry["address"].as_str().unwrap_or_default())));
+            let is_own =
+                |address: Address| address == email || aliases.contains(&address) || fixed_aliases.contains(&address);
+            emails.retain(|entry| {
+                is_secondary(entry) || !is_own(Address::new(entry["address"].as_str().unwrap_or_default()))
+            });
             parts.extend((!emails.is_empty()).then(|| ("emails".to_owned(), emails.into())));
         }
         for key in parts.get_mut("sshPublicKeys").and_then(Value::as_array_mut).into_iter().flatten() {

@@ -101,7 +101,8 @@ mod tests {
 
     fn error(status: u16, code: u32, input: &str) -> Error {
         let body = format!(
-            "<AppsForYourDomainErrors><error errorCode='{code}' invalidInput='{input}' reason='R'/></AppsForYourDomainErrors>"
+            "<AppsForYourDomainErrors><error errorCode='{code}' invalidInput='{input}' \
+             reason='R'/></AppsForYourDomainErrors>"
         );
         explain(&Response { status, body: body.into(), ..Response::default() }, Some(&Address::new("ana@example.com")))
     }

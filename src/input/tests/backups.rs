@@ -50,6 +50,14 @@ fn an_edited_backup_imports_with_warnings() {
 }
 
 #[test]
+fn a_backup_that_a_spreadsheet_saved_again_is_searched_for_damage() {
+    let manifest = manifest(false, EXPORT_FORMAT);
+    let users = b"email,first_name,work_phone\r\na,????,\r\nb,Bo,4.9E+12\r\nc, Cy,4915112345678\r\n";
+    let input = read_files(&[("manifest.json", &manifest), ("users.csv", users)], &Options::default()).unwrap();
+    assert_eq!(Vec::from_iter(input.desired.rows.iter().map(|row| row.faults.len())), [1, 1, 0]);
+}
+
+#[test]
 fn a_pending_export_replaces_the_files_beside_it() {
     let manifest = manifest(false, EXPORT_FORMAT);
     let files: [(&str, &[u8]); 3] = [

@@ -10,8 +10,8 @@ use std::{
 use super::{ExportOptions, checksum::Summing, file_name};
 use crate::{
     model::{
-        CUSTOM_COLUMNS, Domain, EXPORT_FORMAT, Field, FileEntry, GROUP_FIELDS, Kind, MANIFEST_FILE, Manifest, Role, Schema,
-        USER_FIELDS, Values,
+        CUSTOM_COLUMNS, Domain, EXPORT_FORMAT, Field, FileEntry, GROUP_FIELDS, Kind, MANIFEST_FILE, Manifest, Role,
+        Schema, USER_FIELDS, Values,
     },
     output::sheet::Sheet,
     platform::{self, Access},

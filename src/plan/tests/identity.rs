@@ -21,10 +21,7 @@ fn an_alias_or_a_group_is_not_a_user() {
 
 #[test]
 fn an_alias_with_its_holders_id_or_a_finished_rename_is_that_person() {
-    assert_eq!(
-        school().plan(&["email,employee_id,title\nold,0041,Cook\n"]).steps(),
-        ["set title from \"\" to \"Cook\""]
-    );
+    assert_eq!(school().plan(&["email,employee_id,title\nold,0041,Cook\n"]).steps(), ["set title to \"Cook\""]);
     assert_eq!(school().plan(&["email,new_email\nold,mia\n"]).statuses(), ["old unchanged"]);
 }
 
@@ -85,4 +82,21 @@ fn a_deleted_address_is_reused_only_on_purpose() {
     case.plan(&[&format!("{NAMES}9,Gil,Two\n")]).assert_fails("undelete");
     case.plan(&["alias,email\ngone,mia\n"]).assert_fails("recently deleted");
     case.plan(&["group,name\ngone,Gone\n"]).assert_fails("recently deleted");
+}
+
+#[test]
+fn a_leaver_needs_no_username_and_is_not_the_next_holder_of_the_address() {
+    assert_eq!(school().plan(&["employee_id,first_name,last_name,action\n1,,,suspend\n"]).steps(), ["suspend"]);
+    school().plan(&["employee_id,first_name,last_name,person_status\n77,,,left\n"]).assert_fails("no account has");
+    let case = Case::new(["kim Kim Current"]);
+    let left = |name: &str| case.plan(&[&format!("email,first_name,last_name,person_status\nkim,{name},left\n")]);
+    left("Karl,Gone").assert_fails("another first and last name");
+    assert_eq!(left("Kim,Married").steps(), ["suspend"]);
+}
+
+#[test]
+fn someone_listed_as_left_and_as_current_is_current() {
+    let rows = ["mia,Mia,Lund,left", "mia,Mia,Lund,current", "jo,Jo,Old,left", "jo,Joe,New,current"].join("\n");
+    let planned = school().plan(&[&format!("email,first_name,last_name,person_status\n{rows}\n")]);
+    assert_eq!(planned.statuses(), ["mia unchanged", "mia unchanged", "jo unchanged", "jo created"]);
 }

@@ -52,6 +52,7 @@ impl Case {
             roles: vec![Role::Member, Role::Manager, Role::Owner],
             undelete: true,
             separate_settings: true,
+            changes_suspended_users: true,
             ..Abilities::default()
         };
         let mut domain = Domain::new("example.com", abilities);

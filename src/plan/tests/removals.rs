@@ -76,6 +76,8 @@ fn a_mistyped_row_removes_no_one() {
         "20,Ben,Bell,class-a",
         "2,Ben,Bell,class-a,extra",
         "2,Bxn,Bxll,class-a",
+        "1,Ben,Bell,class-a",
+        "3,Bxn,Bxll,class-a",
         ",,,class-a",
         "\"2,Ben,Bell,class-a",
     ] {
@@ -150,7 +152,8 @@ fn small_groups_count_together_and_only_those_that_lose_a_large_share() {
     let refusals = |groups: &[(usize, usize)]| {
         let (mut case, mut rows) = (Case::new(NONE), String::from("group,member,action\n"));
         for (number, (size, lost)) in groups.iter().enumerate() {
-            case = case.group(&format!("g{number}"), &(0..*size).map(|n| format!("m{n}@other.test ")).collect::<String>());
+            case =
+                case.group(&format!("g{number}"), &(0..*size).map(|n| format!("m{n}@other.test ")).collect::<String>());
             rows.extend((0..*lost).map(|n| format!("g{number},m{n}@other.test,delete\n")));
         }
         case.plan(&[&rows]).plan.refusals.len()
@@ -158,4 +161,25 @@ fn small_groups_count_together_and_only_those_that_lose_a_large_share() {
     assert_eq!(refusals(&[(100, 15), (3, 1)]), 0);
     assert_eq!(refusals(&[(5, 5), (5, 5)]), 0);
     assert_eq!(refusals(&[(4, 4), (4, 4), (4, 3)]), 1);
+}
+
+#[test]
+fn a_slip_in_an_id_or_address_fails_its_row_and_a_true_namesake_is_another_person() {
+    let with_ben =
+        |id: &str| school().plan(&[&format!("{PUPILS}1,Amy,Ash,class-a\n{id},Ben,Bell,class-a\n3,Cat,Cole,class-b\n")]);
+    assert_eq!(with_ben("22").statuses(), ["amy.ash unchanged", "22 failed", "cat.cole unchanged"]);
+    let namesake = with_ben("4");
+    assert_eq!(namesake.statuses()[1], "ben.bell2 created");
+    assert_eq!(namesake.unasked(), ["class-a ben.bell", "ben.bell"]);
+    assert!(namesake.plan.warnings[0].contains("check that they are two people"));
+
+    let by_address =
+        school().plan(&["email,first_name,last_name\namy.ash,Amy,Ash\nben.bel,Ben,Bell\ncat.cole,Cat,Cole\n"]);
+    assert_eq!(by_address.statuses(), ["amy.ash unchanged", "ben.bel failed", "cat.cole unchanged"]);
+}
+
+#[test]
+fn a_row_that_is_cut_off_is_not_applied() {
+    let planned = school().plan(&["email,first_name,last_name\namy.ash,Amy,Ash\nben.bell,Ben,Be"]);
+    assert_eq!(planned.statuses(), ["amy.ash unchanged", "ben.bell failed"]);
 }
