@@ -13,9 +13,10 @@ use ureq::{
     Agent,
     http::{Method, Uri},
     tls::{RootCerts, TlsConfig},
+    unversioned::{resolver::DefaultResolver, transport::DefaultConnector},
 };
 
-use super::{Error, ErrorKind, Result};
+use super::{Error, ErrorKind, Result, resolver::Caching};
 
 /// A page of 500 full users is about 2 MB.
 const MAX_RESPONSE_BYTES: u64 = 64 << 20;
@@ -174,8 +175,10 @@ impl Http {
                 .timeout_connect(Some(timeout.min(Duration::from_secs(15))))
         };
         let tls = TlsConfig::builder().root_certs(RootCerts::PlatformVerifier).build();
-        let secure = config().https_only(true).tls_config(tls).build().into();
-        Self { secure, local: config().proxy(None).build().into(), endpoint, timeout, log, clock_skew: OnceLock::new() }
+        let [secure, local] = [config().https_only(true).tls_config(tls), config().proxy(None)].map(|config| {
+            Agent::with_parts(config.build(), DefaultConnector::default(), Caching::<DefaultResolver>::default())
+        });
+        Self { secure, local, endpoint, timeout, log, clock_skew: OnceLock::new() }
     }
 
     /// Where a call to this origin really goes.

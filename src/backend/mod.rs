@@ -9,6 +9,7 @@ mod fetch;
 mod gate;
 mod http;
 mod provisioning;
+mod resolver;
 
 pub use clock::Clock;
 pub use connection::{Connection, backoff};

@@ -42,7 +42,7 @@ pub fn separator_name(separator: u8) -> String {
 
 /// Reads at most `most_rows` rows. A row with a stray quote ends with its line, so the rest are unharmed.
 pub fn parse(text: &str, dialect: Dialect, most_rows: usize) -> Result<Table> {
-    let mut table = Table::default();
+    let mut table = Table::with_capacity(text.len());
     let mut scanner = Scanner { text, dialect, at: 0, line: 1, bad_quote: false, orphan_quote: None };
     while scanner.at < text.len() && table.len() < most_rows {
         let line = scanner.line;

@@ -56,7 +56,7 @@ impl Gathered {
                 entries.extend(list(&path.join(PENDING_EXPORT_DIR)).unwrap_or_default());
                 return self.add_folder(path, entries);
             }
-            let bytes = if is_stdin { read_limited(io::stdin().lock())? } else { read_file(path)? };
+            let bytes = if is_stdin { read_limited(io::stdin().lock(), 0)? } else { read_file(path)? };
             if bytes.starts_with(b"PK\x03\x04") && workbook::format(&bytes).is_none() {
                 let folders = unzip(&bytes)?;
                 ensure!(!folders.is_empty(), "the zip holds no files");
@@ -183,14 +183,15 @@ fn list(folder: &Path) -> Result<BTreeMap<String, Content>> {
 
 fn read_file(path: &Path) -> Result<Vec<u8>> {
     let file = fs::File::open(path)?;
-    if file.metadata()?.len() > limits::FILE_BYTES as u64 {
+    let size = file.metadata()?.len();
+    if size > limits::FILE_BYTES as u64 {
         return Err(limits::file_too_large());
     }
-    read_limited(file)
+    read_limited(file, size as usize)
 }
 
-fn read_limited(reader: impl Read) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
+fn read_limited(reader: impl Read, expected_size: usize) -> Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(expected_size);
     reader.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
     if bytes.len() > limits::FILE_BYTES { Err(limits::file_too_large()) } else { Ok(bytes) }
 }
@@ -205,7 +206,7 @@ fn unzip(bytes: &[u8]) -> Result<BTreeMap<String, BTreeMap<String, Content>>> {
         let path = String::from_utf8_lossy(entry.name_raw()).replace('\\', "/");
         let (folder, name) = path.rsplit_once('/').unwrap_or(("", &path));
         if !name.is_empty() && !path.split('/').any(|part| part != "." && is_clutter(part)) {
-            let content = Content::Unpacked(read_limited(entry).with_context(|| path.clone())?);
+            let content = Content::Unpacked(read_limited(entry, 0).with_context(|| path.clone())?);
             folders.entry(folder.trim_start_matches('/').into()).or_default().insert(name.into(), content);
         }
     }

@@ -30,6 +30,11 @@ pub struct TableRow<'a> {
 }
 
 impl Table {
+    /// With room for the cells of this much text, so that growing never copies them.
+    pub fn with_capacity(bytes: usize) -> Self {
+        Self { text: String::with_capacity(bytes), cell_ends: Vec::with_capacity(bytes / 4), ..Self::default() }
+    }
+
     pub fn len(&self) -> usize {
         self.rows.len()
     }

@@ -33,7 +33,21 @@ macro_rules! fields {
             Custom(Arc<String>),
         }
 
+        /// Every field but the custom ones, in order.
+        pub(super) static BUILT_IN: &[Field] = &[$(Field::$variant,)*];
+
         impl Field {
+            /// The field's place in [`BUILT_IN`].
+            pub(super) fn rank(&self) -> Option<u32> {
+                enum Rank {
+                    $($variant,)*
+                }
+                match self {
+                    $(Self::$variant => Some(Rank::$variant as u32),)*
+                    Self::Custom(_) => None,
+                }
+            }
+
             /// The column's name.
             pub fn name(&self) -> Cow<'static, str> {
                 match self {

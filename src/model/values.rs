@@ -1,43 +1,55 @@
 //! A set of field values.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, fmt, ops::Range};
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::Field;
+use super::{Field, field::BUILT_IN};
 
 /// Fields with their values, in field order.
 ///
 /// In a record or a change, an absent field is left alone and an empty one is cleared. In an
 /// existing user or group the two are alike. The values share one string, as a domain holds millions.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Default, PartialEq, Eq)]
 pub struct Values {
-    /// Sorted, each with the end of its value in `text`.
-    fields: Vec<(Field, usize)>,
+    /// A bit for each built-in field that is present, by its rank.
+    built_in: u64,
+    /// Sorted. Their values follow those of the built-in fields.
+    custom: Vec<Field>,
+    /// Where each value ends in `text`. The limits on a row and on a response keep that far below 4 GB.
+    ends: Vec<u32>,
     text: String,
 }
 
+const _: () = assert!(BUILT_IN.len() <= u64::BITS as usize);
+
 impl Values {
+    /// Which value is the field's, or would be.
     fn position(&self, field: &Field) -> Result<usize, usize> {
-        match self.fields.last() {
-            // Values mostly arrive in field order.
-            Some((last, _)) if last < field => Err(self.fields.len()),
-            _ => self.fields.binary_search_by(|(held, _)| held.cmp(field)),
-        }
+        let Some(rank) = field.rank() else {
+            let first = self.ends.len() - self.custom.len();
+            return self.custom.binary_search(field).map(|at| first + at).map_err(|at| first + at);
+        };
+        let at = (self.built_in & ((1 << rank) - 1)).count_ones() as usize;
+        if self.built_in & (1 << rank) == 0 { Err(at) } else { Ok(at) }
     }
 
-    fn start(&self, at: usize) -> usize {
-        at.checked_sub(1).map_or(0, |before| self.fields[before].1)
+    fn start(&self, at: usize) -> u32 {
+        at.checked_sub(1).map_or(0, |before| self.ends[before])
+    }
+
+    fn span(&self, at: usize) -> Range<usize> {
+        self.start(at) as usize..self.ends[at] as usize
     }
 
     fn value(&self, at: usize) -> &str {
-        &self.text[self.start(at)..self.fields[at].1]
+        &self.text[self.span(at)]
     }
 
     fn replace(&mut self, at: usize, value: &str) {
-        let old = self.start(at)..self.fields[at].1;
-        self.fields[at..].iter_mut().for_each(|(_, end)| *end = *end + value.len() - old.len());
-        self.text.replace_range(old, value);
+        let old = self.span(at);
+        self.ends[at..].iter_mut().for_each(|end| *end = *end + value.len() as u32 - old.len() as u32);
+        if old.start == self.text.len() { self.text.push_str(value) } else { self.text.replace_range(old, value) }
     }
 
     pub fn get(&self, field: &Field) -> Option<&str> {
@@ -54,24 +66,26 @@ impl Values {
     }
 
     pub fn set(&mut self, field: Field, value: impl AsRef<str>) {
-        match self.position(&field) {
-            Ok(at) => self.replace(at, value.as_ref()),
-            Err(at) if at == self.fields.len() => {
-                self.text.push_str(value.as_ref());
-                self.fields.push((field, self.text.len()));
+        let at = self.position(&field).unwrap_or_else(|at| {
+            match field.rank() {
+                Some(rank) => self.built_in |= 1 << rank,
+                None => self.custom.insert(self.custom.partition_point(|held| *held < field), field),
             }
-            Err(at) => {
-                self.fields.insert(at, (field, self.start(at)));
-                self.replace(at, value.as_ref());
-            }
-        }
+            self.ends.insert(at, self.start(at));
+            at
+        });
+        self.replace(at, value.as_ref());
     }
 
     pub fn remove(&mut self, field: &Field) -> Option<String> {
         let at = self.position(field).ok()?;
         let value = self.value(at).to_owned();
         self.replace(at, "");
-        self.fields.remove(at);
+        self.ends.remove(at);
+        match field.rank() {
+            Some(rank) => self.built_in &= !(1 << rank),
+            None => self.custom.retain(|held| held != field),
+        }
         Some(value)
     }
 
@@ -82,11 +96,17 @@ impl Values {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&Field, &str)> {
-        self.fields.iter().enumerate().map(|(at, (field, _))| (field, self.value(at)))
+        let mut left = self.built_in;
+        let built_in = std::iter::from_fn(move || {
+            let field = BUILT_IN.get(left.trailing_zeros() as usize)?;
+            left &= left - 1;
+            Some(field)
+        });
+        built_in.chain(&self.custom).enumerate().map(|(at, field)| (field, self.value(at)))
     }
 
     pub fn is_empty(&self) -> bool {
-        self.fields.is_empty()
+        self.ends.is_empty()
     }
 
     /// These values with `changes` laid over them.
@@ -110,10 +130,16 @@ impl<V: AsRef<str>> FromIterator<(Field, V)> for Values {
         if pairs.peek().is_none() {
             return Self::default();
         }
-        let mut values = Self { fields: Vec::with_capacity(32), text: String::with_capacity(256) };
+        let mut values = Self { ends: Vec::with_capacity(32), text: String::with_capacity(256), ..Self::default() };
         pairs.for_each(|(field, value)| values.set(field, value));
         // A clone has no spare capacity.
         values.clone()
+    }
+}
+
+impl fmt::Debug for Values {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_map().entries(self.iter()).finish()
     }
 }
 
@@ -126,5 +152,30 @@ impl Serialize for Values {
 impl<'de> Deserialize<'de> for Values {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         Ok(BTreeMap::<Field, String>::deserialize(deserializer)?.into_iter().collect())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn values_behave_as_a_sorted_map() {
+        let custom = ["b", "a", "c"].map(|name| Field::custom("HR", name));
+        let fields: Vec<&Field> = BUILT_IN.iter().chain(&custom).collect();
+        let mut random = fastrand::Rng::with_seed(7);
+        let (mut values, mut map) = (Values::default(), BTreeMap::new());
+        for _ in 0..2000 {
+            let field = fields[random.usize(..fields.len())];
+            if random.u8(..3) == 0 {
+                assert_eq!(values.remove(field), map.remove(field));
+            } else {
+                let value = ["", "é", "Sales"][random.usize(..3)];
+                values.set(field.clone(), value);
+                map.insert(field.clone(), value.to_owned());
+            }
+            assert!(values.iter().eq(map.iter().map(|(field, value)| (field, value.as_str()))));
+            assert!(fields.iter().all(|field| values.get(field) == map.get(field).map(String::as_str)));
+        }
     }
 }
