@@ -6,9 +6,7 @@ use std::{
     time::Duration,
 };
 
-use governor::{Quota, RateLimiter, middleware::NoOpMiddleware, state::InMemoryState, state::NotKeyed};
-
-use super::{Clock, Error, ErrorKind};
+use super::{Clock, Error, ErrorKind, pace::Pace};
 use crate::model::Change;
 
 const MINUTE: Duration = Duration::from_secs(60);
@@ -16,8 +14,6 @@ const MINUTE: Duration = Duration::from_secs(60);
 const PARTS_AT_ONCE: usize = 10;
 /// Longer than a per-minute quota can stay used up.
 const OUTAGE: Duration = Duration::from_secs(150);
-/// Requests do not arrive as evenly as they leave.
-const PACE_MARGIN: f64 = 1.015;
 
 /// Which limit a call counts against.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -100,40 +96,6 @@ impl Tally {
             }
         }
         tally
-    }
-}
-
-/// Spaces calls evenly, and more widely while the server throttles them.
-struct Pace {
-    fastest: Duration,
-    period: Duration,
-    limiter: RateLimiter<NotKeyed, InMemoryState, Clock, NoOpMiddleware<Duration>>,
-    answered_since_change: u32,
-}
-
-impl Pace {
-    fn new(per_second: u32, clock: Clock) -> Option<Self> {
-        let period = Duration::from_secs_f64(PACE_MARGIN).checked_div(per_second)?;
-        let limiter = RateLimiter::direct_with_clock(Quota::with_period(period)?, clock);
-        Some(Self { fastest: period, period, limiter, answered_since_change: 0 })
-    }
-
-    fn adapt(&mut self, throttled: bool) {
-        self.answered_since_change += 1;
-        let factor = match (throttled, self.answered_since_change) {
-            // One cut for each burst of refusals.
-            (true, 2..) => 1.2,
-            (false, 10..) => 0.92,
-            _ => return,
-        };
-        let period = self.period.mul_f64(factor).clamp(self.fastest, self.fastest * 5);
-        self.answered_since_change = 0;
-        if let Some(quota) = Quota::with_period(period).filter(|_| period != self.period) {
-            self.period = period;
-            self.limiter = RateLimiter::direct_with_clock(quota, *self.limiter.clock());
-            // A new limiter would let one call through at once.
-            let _ = self.limiter.check();
-        }
     }
 }
 
@@ -268,9 +230,7 @@ impl Gate {
                 return Err(state.calls.answered_at.front().map_or(now, |at| *at) + MINUTE);
             }
         }
-        if let Some(pace) = state.pace(class) {
-            pace.limiter.check().map_err(|not_until| not_until.earliest_possible())?;
-        }
+        state.pace(class).map_or(Ok(()), |pace| pace.take_turn())?;
         if counted {
             state.calls.in_flight += calls;
             state.new_users.in_flight += usize::from(class == Class::NewUser);
@@ -294,10 +254,11 @@ impl Gate {
                 state.new_users.answered_at.push_back(now);
             }
         }
-        if let Some(pace) = state.pace(permit.class) {
-            pace.adapt(tally.throttled > 0);
+        // A slower pace is the whole answer to a per-second limit: other calls need not suffer for it.
+        let is_absorbed = state.pace(permit.class).is_some_and(|pace| pace.adapt(tally.throttled > 0));
+        if !is_absorbed {
+            self.adapt_window(state, &permit, tally, now);
         }
-        self.adapt_window(state, &permit, tally, now);
         self.freed.notify_all();
     }
 
@@ -375,6 +336,14 @@ mod tests {
         let entered = [Class::NewUser, Class::NewUser, Class::OrgUnit, Class::OrgUnit, Class::Other, Class::Other]
             .map(|class| gate.try_enter(class, 1, 0).is_ok());
         assert_eq!(entered, [true, false, true, false, true, true]);
+    }
+
+    #[test]
+    fn a_throttled_creation_leaves_batches_whole() {
+        let gate = gate(0);
+        let permit = gate.try_enter(Class::NewUser, 1, 0).unwrap();
+        gate.leave(permit, &Tally { throttled: 1, ..Tally::default() });
+        assert_eq!(gate.try_enter(Class::Other, 50, 0).unwrap().calls, 50);
     }
 
     #[test]

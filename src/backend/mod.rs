@@ -8,6 +8,7 @@ mod error;
 mod fetch;
 mod gate;
 mod http;
+mod pace;
 mod provisioning;
 mod resolver;
 
