@@ -108,12 +108,22 @@ impl Slot {
         Some(value)
     }
 
+    /// Whether the entry is a job or a desk, which several columns describe, and has a value for any of them.
+    fn fills_columns(&self, entry: &Value) -> bool {
+        let mut slots = SLOTS.iter().filter(|slot| (slot.list, slot.entry_type) == (self.list, self.entry_type));
+        slots.clone().count() > 1 && slots.any(|slot| entry[slot.key].as_str().is_some_and(|value| !value.is_empty()))
+    }
+
     /// Drops the column's entry if nothing but its labels is left. A second entry of the same type
     /// would then fill the column again, so with `all` it is emptied too.
     fn drop_emptied(&self, profile: &mut Profile, all: bool) {
         let Some(entries) = self.entries(profile) else { return };
         while let Some(at) = self.find(entries).filter(|at| !has_data(&entries[*at])) {
-            entries.remove(at);
+            let emptied = entries.remove(at);
+            // A second job or desk must neither lend its values to the columns nor lose them.
+            if self.find(entries).is_some_and(|next| self.fills_columns(&entries[next])) {
+                return entries.insert(at, emptied);
+            }
             let next = self.find(entries).filter(|_| all && self.entry_type.is_some());
             match next.and_then(|at| entries[at].as_object_mut()) {
                 Some(entry) => entry.remove(self.key),
@@ -254,6 +264,24 @@ mod tests {
         let phones = json!({"phones": [{"type": "work", "value": "1"}, {"type": "work", "value": "2"}]});
         let expected = json!({"phones": [{"type": "work", "value": "9"}, {"type": "work", "value": "2"}]});
         assert_eq!(after(phones, Field::WorkPhone, "9"), expected);
+    }
+
+    #[test]
+    fn clearing_a_title_leaves_another_job_out_of_the_columns() {
+        let cleared = |other: &Value| {
+            after(json!({"organizations": [{"primary": true, "title": "Lead"}, other]}), Field::Title, "")
+        };
+        for job in [json!({"title": "Intern"}), json!({"department": "Sales"})] {
+            assert_eq!(cleared(&job), json!({"organizations": [{"primary": true}, job]}));
+        }
+        assert_eq!(cleared(&json!({"name": "Acme"})), json!({"organizations": [{"name": "Acme"}]}));
+    }
+
+    #[test]
+    fn clearing_a_building_leaves_another_desk_out_of_the_columns() {
+        let other = json!({"type": "desk", "buildingId": "B", "floorName": "2"});
+        let desks = json!({"locations": [{"type": "desk", "buildingId": "A"}, other]});
+        assert_eq!(after(desks, Field::BuildingId, ""), json!({"locations": [{"type": "desk"}, other]}));
     }
 
     #[test]

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use console::Style;
 
-use super::words::{attention, is_change, number, place, totals_by_kind};
+use super::words::{attention, is_change, is_minor, number, place, totals_by_kind};
 use crate::model::{Attention, Difference, ResultRow, Status};
 
 /// Whether the character could move the cursor, or reorder the text around it.
@@ -28,12 +28,14 @@ pub fn printable(text: &str) -> Cow<'_, str> {
 pub fn plan_text(rows: &[ResultRow], most_rows: usize) -> String {
     let mut lines = counts(rows);
     let mut section = |title: &str, look: Style, belongs: &dyn Fn(&ResultRow) -> bool| {
-        let count = rows.iter().filter(|row| belongs(row)).count();
+        let mut rows = Vec::from_iter(rows.iter().filter(|row| belongs(row)));
+        rows.sort_by_key(|row| attention(row).is_some() && is_minor(row));
+        let count = rows.len();
         if count == 0 {
             return;
         }
         lines.extend([String::new(), look.bold().apply_to(format!("{title} ({})", number(count))).to_string()]);
-        lines.extend(rows.iter().filter(|row| belongs(row)).take(most_rows).flat_map(row_lines));
+        lines.extend(rows.into_iter().take(most_rows).flat_map(row_lines));
         if count > most_rows {
             lines.push(format!("  ... and {} more in plan.csv", number(count - most_rows)));
         }
@@ -117,11 +119,22 @@ fn row_lines(row: &ResultRow) -> Vec<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::output::results::example_row;
+    use crate::{model::Kind, output::results::example_row};
 
     #[test]
     fn a_cell_cannot_drive_the_terminal() {
         assert_eq!(printable("Zoë\u{1b}[2J\r\u{9b}\u{202e}"), "Zoë\\u{1b}[2J\\r\\u{9b}\\u{202e}");
+    }
+
+    #[test]
+    fn memberships_do_not_hide_an_account_that_goes() {
+        let removal = |key, kind| ResultRow {
+            kind,
+            attention: Some(Attention::Removal),
+            ..example_row(key, Status::Deleted, "")
+        };
+        let text = plan_text(&[removal("sales ana", Kind::Members), removal("bo", Kind::Users)], 1);
+        assert!(text.contains("user bo") && !text.contains("ana"), "{text}");
     }
 
     #[test]

@@ -34,6 +34,11 @@ pub fn attention(row: &ResultRow) -> Option<Attention> {
     row.attention.filter(|_| row.status != Status::Unchanged)
 }
 
+/// Sorts accounts and groups before memberships, so that a long list of those cannot hide them.
+pub fn is_minor(row: &ResultRow) -> bool {
+    matches!(row.kind, Kind::Members | Kind::Aliases)
+}
+
 /// The totals of each kind that has rows.
 pub fn totals_by_kind(rows: &[ResultRow]) -> impl Iterator<Item = (Kind, Totals)> {
     let mut totals = [Totals::default(); Kind::ALL.len()];

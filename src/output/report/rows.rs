@@ -16,7 +16,7 @@ use crate::{
     model::{Kind, ResultRow, Status, Totals},
     output::{
         html::{Text, is_hidden},
-        words::{attention, counted, number, totals_by_kind},
+        words::{attention, counted, is_minor, number, totals_by_kind},
     },
 };
 
@@ -28,7 +28,7 @@ const MOST_UNCHANGED: usize = 60_000;
 /// Rows are listed by rank, and within it in input order.
 fn rank(row: &ResultRow) -> (u8, u8) {
     match (attention(row), row.status) {
-        (Some(attention), _) => (0, attention as u8),
+        (Some(attention), _) => (0, attention as u8 * 2 + u8::from(is_minor(row))),
         (None, Status::Failed | Status::Skipped | Status::Pending) => (1, row.status as u8),
         (None, Status::Created | Status::Updated | Status::Deleted) => (2, 0),
         (None, Status::Unchanged) => (3, 0),

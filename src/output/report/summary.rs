@@ -4,10 +4,10 @@ use std::io::{self, Write};
 
 use super::{Report, labels};
 use crate::{
-    model::{ResultRow, Status, Totals},
+    model::{Kind, ResultRow, Status, Totals},
     output::{
         html::Text,
-        words::{attention, counted, is_change, number, totals_by_kind},
+        words::{attention, counted, is_change, is_minor, number, totals_by_kind},
     },
 };
 
@@ -108,10 +108,19 @@ fn write_cards(out: &mut Vec<u8>, report: &Report) -> io::Result<()> {
         return Ok(());
     }
     writeln!(out, "<section><h2>Check these first</h2><div class=\"cards\">")?;
-    for (labels::Mark { name, noun, meaning }, rows) in cards {
+    for (labels::Mark { name, noun, meaning }, mut rows) in cards {
+        rows.sort_by_key(|row| is_minor(row));
         let title = counted(rows.len(), noun.one, noun.many).to_lowercase();
         write!(out, "<div class=\"card {name}\"><h3><a href=\"#rows\" data-show=\"{name}\">{title}</a></h3>")?;
-        write!(out, "<p>{meaning}</p><ul>")?;
+        write!(out, "<p>{meaning}")?;
+        if name == "removal" {
+            for kind in Kind::ALL {
+                if let count @ 1.. = rows.iter().filter(|row| row.kind == kind).count() {
+                    write!(out, " {}: {}.", labels::kind(kind).many, number(count))?;
+                }
+            }
+        }
+        write!(out, "</p><ul>")?;
         for row in rows.iter().take(MOST_NAMED) {
             let subject = labels::subject(row);
             let subject = if subject.is_empty() { labels::kind(row.kind).one } else { &subject };
