@@ -6,7 +6,10 @@ use std::{
     time::Duration,
 };
 
-use super::{Clock, Error, ErrorKind, pace::Pace};
+use super::{
+    Clock, Error, ErrorKind,
+    pace::{Pace, Reply},
+};
 use crate::model::Change;
 
 const MINUTE: Duration = Duration::from_secs(60);
@@ -96,6 +99,15 @@ impl Tally {
             }
         }
         tally
+    }
+
+    /// For a request of one call.
+    fn reply(&self) -> Reply {
+        match (self.answered, self.throttled) {
+            (_, 1..) => Reply::Throttled,
+            (1.., _) => Reply::Answered,
+            _ => Reply::Failed,
+        }
     }
 }
 
@@ -255,7 +267,7 @@ impl Gate {
             }
         }
         // A slower pace is the whole answer to a per-second limit: other calls need not suffer for it.
-        let is_absorbed = state.pace(permit.class).is_some_and(|pace| pace.adapt(tally.throttled > 0));
+        let is_absorbed = state.pace(permit.class).is_some_and(|pace| pace.adapt(tally.reply()));
         if !is_absorbed {
             self.adapt_window(state, &permit, tally, now);
         }

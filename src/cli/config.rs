@@ -38,7 +38,8 @@ impl Api {
 #[command(next_help_heading = "Connecting")]
 pub struct ConnectArgs {
     /// Use the built-in stand-in for Google, with its state in DIR [alone: .rollbook/sandbox]
-    #[arg(long, env = "ROLLBOOK_SANDBOX", value_name = "DIR", num_args = 0..=1, require_equals = true, default_missing_value = DEFAULT_SANDBOX)]
+    #[arg(long, env = "ROLLBOOK_SANDBOX", value_name = "DIR")]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = DEFAULT_SANDBOX)]
     pub sandbox: Option<String>,
     /// Which of Google's APIs to speak [default: directory]
     #[arg(long, env = "ROLLBOOK_API")]
@@ -71,7 +72,8 @@ pub struct ConnectArgs {
     #[arg(long, env = "ROLLBOOK_TIMEOUT", value_name = "SECONDS")]
     pub timeout: Option<u16>,
     /// With --api provisioning, use the deprecated email-list feeds for groups and members
-    #[arg(long, env = "ROLLBOOK_EMAIL_LISTS", value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true", hide_possible_values = true, value_parser = BoolishValueParser::new())]
+    #[arg(long, env = "ROLLBOOK_EMAIL_LISTS", value_name = "BOOL", value_parser = BoolishValueParser::new())]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "true", hide_possible_values = true)]
     pub email_lists: Option<bool>,
     /// The profile of the configuration file to use
     #[arg(long, env = "ROLLBOOK_PROFILE", value_name = "NAME")]

@@ -33,7 +33,8 @@ enum Command {
 #[derive(clap::Args)]
 struct Folder {
     /// The folder that keeps the sandbox's state
-    #[arg(long = "sandbox", env = "ROLLBOOK_SANDBOX", value_name = "DIR", num_args = 0..=1, default_value = DEFAULT_SANDBOX, default_missing_value = DEFAULT_SANDBOX)]
+    #[arg(long = "sandbox", env = "ROLLBOOK_SANDBOX", value_name = "DIR")]
+    #[arg(num_args = 0..=1, default_value = DEFAULT_SANDBOX, default_missing_value = DEFAULT_SANDBOX)]
     dir: PathBuf,
 }
 
@@ -51,7 +52,8 @@ struct Serve {
     #[arg(long)]
     domain: Option<String>,
     /// How long a read and a write take; one number sets both [alone: 150,300]
-    #[arg(long, value_name = "READ_MS,WRITE_MS", num_args = 0..=1, default_missing_value = "150,300", value_parser = latency)]
+    #[arg(long, value_name = "READ_MS,WRITE_MS", value_parser = latency)]
+    #[arg(num_args = 0..=1, default_missing_value = "150,300")]
     latency: Option<(u64, u64)>,
     /// Calls a minute and new users a second, with one org-unit write a second [alone: 2400,10]
     #[arg(long, value_name = "CALLS,CREATES", num_args = 0..=1, default_missing_value = "2400,10", value_parser = quotas)]

@@ -20,7 +20,10 @@ pub fn wants(desired: &Desired, options: &Options, existing: &Domain) -> Wants {
     survey.wants.org_units = options.suspend_missing.iter().chain(&options.sync_within).any(|subtree| subtree != "/");
     // With everyone known, a member needs no look-up, and a run of rows for one group asks for the same.
     let knows_everyone = existing.read.users.all && existing.read.groups.all;
-    let is_alike = |a: &Row, b: &Row| matches!((&a.record, &b.record), (Record::Member(a), Record::Member(b)) if a.group == b.group);
+    let is_alike = |a: &Row, b: &Row| match (&a.record, &b.record) {
+        (Record::Member(a), Record::Member(b)) => a.group == b.group,
+        _ => false,
+    };
     for rows in desired.rows.chunk_by(is_alike) {
         rows.iter()
             .take(if knows_everyone || existing.read.is_empty() { 1 } else { rows.len() })

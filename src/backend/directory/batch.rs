@@ -76,7 +76,8 @@ mod tests {
 
     #[test]
     fn parts_are_matched_by_content_id() {
-        let body = "--b 1\r\nContent-Type: application/http\r\nContent-ID: <response-1>\r\n\r\nHTTP/1.1 409 Conflict\r\nRetry-After: 2\r\n\r\n{}\r\n\
+        let body = "--b 1\r\nContent-Type: application/http\r\nContent-ID: <response-1>\r\n\r\n\
+                    HTTP/1.1 409 Conflict\r\nRetry-After: 2\r\n\r\n{}\r\n\
                     --b 1\r\nContent-ID: response-0\r\n\r\nHTTP/1.1 204 No Content\r\n\r\n--b 1--\r\n";
         let headers = vec![("content-type".into(), "multipart/mixed; boundary=\"b 1\"".into())];
         let parts = parts(&Response { status: 200, headers, body: body.into() }).unwrap();

@@ -50,7 +50,8 @@ pub const GROUP_MASK: &str = "email,name,description,aliases,nonEditableAliases"
 pub const MEMBER_MASK: &str = "id,email,role,type";
 
 pub fn user_mask() -> String {
-    let others = "id,primaryEmail,name,isAdmin,isDelegatedAdmin,aliases,nonEditableAliases,customerId,creationTime,lastLoginTime,customSchemas";
+    let others = "id,primaryEmail,name,isAdmin,isDelegatedAdmin,aliases,nonEditableAliases,\
+                  customerId,creationTime,lastLoginTime,customSchemas";
     let scalars = SCALARS.iter().filter(|(_, parent, _)| parent.is_none()).map(|(_, _, key)| *key);
     [others].into_iter().chain(scalars).chain(profile::PARTS).collect::<Vec<_>>().join(",")
 }

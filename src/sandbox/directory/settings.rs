@@ -58,7 +58,9 @@ fn answer(call: &mut Call) -> Result<Response> {
         "PUT" | "PATCH" => call.store.save_group(edited(call, group)?)?,
         _ => return Err(Error::no_route()),
     };
-    let mut value = json!({"kind": "groupsSettings#groups", "email": group.email, "name": group.name, "description": group.description});
+    let mut value = json!({
+        "kind": "groupsSettings#groups", "email": group.email, "name": group.name, "description": group.description,
+    });
     for (name, _) in SETTINGS {
         value[name] = group.setting(name).into();
     }

@@ -100,7 +100,8 @@ fn simulate(seed: u64) {
 fn weather(world: &World, dice: &mut Dice, arguments: &[&str], out: &str) -> Output {
     let (workers, lag) = (dice.pick(&["1", "4", "32"]), dice.pick(&[0, 0, 100]));
     let conditions = json!({
-        "fault_rate": 0.15, "seed": dice.below(1 << 30), "stall_ms": 10, "write_latency_ms": dice.pick(&[0, 2, 20]).min(if workers == "1" { 2 } else { 20 }),
+        "fault_rate": 0.15, "seed": dice.below(1 << 30), "stall_ms": 10,
+        "write_latency_ms": dice.pick(&[0, 2, 20]).min(if workers == "1" { 2 } else { 20 }),
         "lag_ms": lag, "short_pages": dice.one_in(3),
     });
     world.control("conditions", conditions);
