@@ -17,6 +17,9 @@ const MINUTE: Duration = Duration::from_secs(60);
 const PARTS_AT_ONCE: usize = 10;
 /// Longer than a per-minute quota can stay used up.
 const OUTAGE: Duration = Duration::from_secs(150);
+/// Up to this share of recent calls may be throttled by chance, which sending less would not cure.
+const CHANCE: f64 = 0.07;
+const RECENT_CALLS: f64 = 60.0;
 
 /// Which limit a call counts against.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -138,6 +141,8 @@ struct State {
     /// The server refused a higher load a short while ago, so the window widens slowly.
     probing: bool,
     answered_since_throttle: usize,
+    /// The share of recent calls that were throttled, as a moving average.
+    throttled_share: f64,
     paused_until: Duration,
     pauses_in_a_row: u32,
     failures_in_a_row: u32,
@@ -282,7 +287,9 @@ impl Gate {
             state.failures_in_a_row += 1;
             state.failing_since.get_or_insert(now);
         }
-        if tally.throttled > 0 {
+        let weight = (permit.load() as f64 / RECENT_CALLS).min(1.0);
+        state.throttled_share += weight * (tally.throttled as f64 / permit.calls as f64 - state.throttled_share);
+        if tally.throttled > 0 && state.throttled_share > CHANCE {
             // What is still in flight, and what this request got through, is what the server bears.
             let borne = state.load + tally.answered.min(permit.load() - 1);
             state.answered_since_throttle = 0;
@@ -356,6 +363,16 @@ mod tests {
         let permit = gate.try_enter(Class::NewUser, 1, 0).unwrap();
         gate.leave(permit, &Tally { throttled: 1, ..Tally::default() });
         assert_eq!(gate.try_enter(Class::Other, 50, 0).unwrap().calls, 50);
+    }
+
+    #[test]
+    fn scattered_refusals_leave_batches_whole() {
+        let gate = gate(0);
+        for _ in 0..100 {
+            let permit = gate.try_enter(Class::Other, 50, 0).unwrap();
+            assert_eq!(permit.calls, 50);
+            gate.leave(permit, &Tally { answered: 48, throttled: 2, ..Tally::default() });
+        }
     }
 
     #[test]
