@@ -86,7 +86,9 @@ pub fn run(args: Args) -> Result<()> {
 
     let manifest = folder.write(&domain, &options)?;
     console::say(&format!("Exported {} to {}:", session.domain, args.dir.display()));
-    manifest.files.iter().for_each(|(name, file)| console::say(&format!("  {name:14} {:>7} rows", file.rows)));
+    for (name, file) in &manifest.files {
+        console::say(&format!("  {name:14} {:>7} {}", file.rows, if file.rows == 1 { "row" } else { "rows" }));
+    }
     if args.json { console::json(&serde_json::to_value(manifest)?) } else { Ok(()) }
 }
 

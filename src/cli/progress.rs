@@ -31,8 +31,17 @@ pub fn while_waiting<T>(message: &str, work: impl FnOnce() -> T) -> T {
     result
 }
 
+/// The rate and the time left, from the whole run so far: a quota makes work come in bursts with long stalls between.
+fn outlook(over: u64, total: u64, elapsed: Duration) -> String {
+    let rate = over as f64 / elapsed.as_secs_f64().max(1.0);
+    match Duration::try_from_secs_f64(total.saturating_sub(over) as f64 / rate) {
+        Ok(left) => format!("{over}/{total} changes, {rate:.1}/s, {} left", HumanDuration(left)),
+        Err(_) => format!("{over}/{total} changes"),
+    }
+}
+
 pub struct Progress {
-    /// Hidden where lines are printed; it still keeps the rate.
+    /// Hidden where lines are printed.
     bar: ProgressBar,
     last_line: Instant,
 }
@@ -41,9 +50,10 @@ impl Progress {
     pub fn new(changes: usize) -> Self {
         let bar = if draws() { ProgressBar::no_length() } else { ProgressBar::hidden() };
         bar.set_length(changes as u64);
-        if let Ok(style) = ProgressStyle::with_template("{wide_bar} {pos}/{len} changes, {rate}/s, {eta} left, {msg}") {
-            let rate = |state: &ProgressState, out: &mut dyn std::fmt::Write| _ = write!(out, "{:.0}", state.per_sec());
-            bar.set_style(style.with_key("rate", rate));
+        if let Ok(style) = ProgressStyle::with_template("{wide_bar} {outlook}, {msg}") {
+            bar.set_style(style.with_key("outlook", |state: &ProgressState, out: &mut dyn std::fmt::Write| {
+                let _ = out.write_str(&outlook(state.pos(), state.len().unwrap_or_default(), state.elapsed()));
+            }));
         }
         Self { bar, last_line: Instant::now() }
     }
@@ -56,9 +66,8 @@ impl Observer for Progress {
             self.bar.set_message(format!("{failed} failed"));
         } else if self.last_line.elapsed() >= LINE_EVERY {
             self.last_line = Instant::now();
-            let (total, rate, left) =
-                (self.bar.length().unwrap_or_default(), self.bar.per_sec(), HumanDuration(self.bar.eta()));
-            console::say(&format!("{over}/{total} changes, {rate:.0}/s, {left} left, {failed} failed"));
+            let outlook = outlook(over as u64, self.bar.length().unwrap_or_default(), self.bar.elapsed());
+            console::say(&format!("{outlook}, {failed} failed"));
         }
     }
 
@@ -70,5 +79,16 @@ impl Observer for Progress {
 impl Drop for Progress {
     fn drop(&mut self) {
         self.bar.finish_and_clear();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_stall_for_quota_does_not_inflate_the_time_left() {
+        assert_eq!(outlook(2400, 7200, Duration::from_secs(60)), "2400/7200 changes, 40.0/s, 2 minutes left");
+        assert_eq!(outlook(0, 5, Duration::from_secs(9)), "0/5 changes");
     }
 }

@@ -72,7 +72,9 @@ impl Attempts {
         }
         let is_gone = matches!(error.kind, ErrorKind::Missing(_)) && takes_away(change);
         let is_own_doing = self.may_have_landed && (is_gone || error.kind == ErrorKind::Duplicate);
-        match fresh.excuse(change, error.kind, now).filter(|_| !is_own_doing) {
+        // An undeleted user comes back with their aliases, so look before waiting for the name to come free.
+        let may_be_held = error.kind == ErrorKind::Duplicate && matches!(change, Change::AddAlias { .. });
+        match fresh.excuse(change, error.kind, now).filter(|_| !is_own_doing && !may_be_held) {
             Some(moment) => Next::RetryAt(moment),
             // Someone else may have just made the user, and until that is done a read-back would find nobody.
             None if error.kind == ErrorKind::NotReady && now < self.first_sent + MOST_LAG => {

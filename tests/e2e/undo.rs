@@ -41,6 +41,19 @@ fn a_resumed_run_is_undone_whole_and_a_second_undo_writes_nothing() {
 }
 
 #[test]
+fn an_alias_that_comes_back_with_its_user_is_not_waited_for() {
+    let world = populated("directory");
+    world.import(&["alias,email\nfirst,user000003\n"], &[]).exits(0);
+    let start = world.state();
+    world.write("in.csv", "email,action\nuser000003,delete\n");
+    world.run(&IMPORT).exits(0);
+    world.take_stats();
+    world.run(&UNDO).exits(0);
+    assert_eq!(counter(&world, "writes"), 2);
+    assert_eq!(world.state(), start);
+}
+
+#[test]
 fn a_killed_run_is_undone_with_its_last_write_and_is_then_not_continued() {
     let world = populated("directory");
     let start = world.state();
