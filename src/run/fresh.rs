@@ -63,7 +63,10 @@ impl Fresh {
         let (names, name, lag) = match change {
             Change::RenameUser { to, .. } => (&mut self.made, to.as_str(), RENAME_LAG),
             Change::RemoveAlias { alias, .. } => (&mut self.freed, alias.as_str(), BRIEF_LAG),
-            Change::DeleteUser { .. } | Change::DeleteGroup { .. } => (&mut self.freed, change.target(), DELETION_LAG),
+            Change::DeleteUser { .. } | Change::DeleteGroup { .. } => {
+                self.made.remove(change.target());
+                (&mut self.freed, change.target(), DELETION_LAG)
+            }
             Change::AddAlias { .. } | Change::Membership(_) => return,
             Change::PutSchema { .. } => (&mut self.made, change.target(), BRIEF_LAG),
             _ if change.creates() => (&mut self.made, change.target(), CREATION_LAG),
@@ -147,5 +150,27 @@ impl Fresh {
             }
         }
         Some(now + wait)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::{Address, Holder, User, Values};
+
+    #[test]
+    fn a_new_user_is_waited_for_until_we_delete_it() {
+        let user = User::new(Address::new("ana@example.com"), Values::default());
+        let removal =
+            Change::RemoveAlias { alias: Address::new("a@example.com"), holder: Holder::User((&user).into()) };
+        let (mut fresh, now) = (Fresh::default(), Duration::ZERO);
+        fresh.record(
+            &Change::CreateUser { email: user.email.clone(), values: Values::default(), password: None },
+            now,
+            now,
+        );
+        assert!(fresh.excuse(&removal, ErrorKind::Missing(Subject::Target), now).is_some());
+        fresh.record(&Change::DeleteUser { before: Box::new(user), groups: Vec::new() }, now, now);
+        assert_eq!(fresh.excuse(&removal, ErrorKind::Missing(Subject::Target), now), None);
     }
 }
