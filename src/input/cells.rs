@@ -157,6 +157,11 @@ pub fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
+/// `10045` for the `10045.0` of a program that has only decimals.
+pub fn without_decimal_zero(text: &str) -> &str {
+    text.strip_suffix(".0").filter(|whole| is_digits(whole)).unwrap_or(text)
+}
+
 /// What databases and people write where there is no value.
 pub fn stands_for_nothing(text: &str) -> bool {
     ["null", "none", "n/a", "#n/a", "tbd", "-", "--", "?"].iter().any(|word| text.eq_ignore_ascii_case(word))

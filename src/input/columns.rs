@@ -106,6 +106,10 @@ fn use_of(heading: &Heading, kind: Kind, layout: Option<&Layout>, options: &Opti
         }
     }
     let own = OWN[&kind].iter().find(|(key, _)| heading.has_key(key)).map(|(_, target)| target.clone());
+    // `Admin?` may ask who works in the office, and `Password?` who has been given one.
+    let is_weighty =
+        |target: &Target| matches!(target, Target::Action | Target::Password | Target::Field(Field::Admin));
+    let own = own.filter(|target| !(is_weighty(target) && heading.text.contains('?')));
     let custom = || heading.text.contains('.').then(|| Target::named(&heading.text)).flatten();
     let named = own.or_else(|| custom().filter(|target| target.suits(kind))).map(|target| (target, 0));
     if let Some(found) = named.or_else(|| CATALOGUE.names.get(&kind)?.find(heading)) {

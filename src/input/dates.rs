@@ -65,7 +65,9 @@ impl Calendar {
         let (last_day, hired) = (readings(last_day), readings(hired));
         let verdict = |order: usize| {
             let last_day = last_day[order].filter(|_| self.orders[order])?;
-            Some(last_day < self.today && hired[order].is_none_or(|hired| hired <= last_day))
+            // The first day that a database can store also means "no date".
+            let is_real = last_day.year() > 1900 && last_day != jiff::civil::date(1970, 1, 1);
+            Some(is_real && last_day < self.today && hired[order].is_none_or(|hired| hired <= last_day))
         };
         match (verdict(0), verdict(1)) {
             (Some(a), Some(b)) if a != b => Err("can be read day first or month first; write it as YYYY-MM-DD"),

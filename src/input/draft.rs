@@ -185,7 +185,10 @@ pub fn field_value(field: &Field, text: &str, backup: bool) -> Result<Box<str>, 
             None => return Err(format!("is not known; use one of {}", words.join(", "))),
         },
         _ if backup => text.into(),
-        FieldType::Number => whole_number(text).ok_or("is not a whole number; write digits only")?.to_string().into(),
+        FieldType::Number => {
+            let number = cells::without_decimal_zero(text).parse::<u64>();
+            number.map_err(|_| "is not a whole number; write digits only")?.to_string().into()
+        }
         FieldType::Address => match address(text)? {
             bare if bare.domain().is_none() && (*field != Field::Manager || bare.is_everyone()) => {
                 return Err("is not an address: it has no @".into());
@@ -194,11 +197,6 @@ pub fn field_value(field: &Field, text: &str, backup: bool) -> Result<Box<str>, 
         },
         FieldType::Text => plain_text(field, text)?,
     })
-}
-
-/// `2048`, or `2048.0` from a program that has only decimals.
-fn whole_number(text: &str) -> Option<u64> {
-    text.strip_suffix(".0").unwrap_or(text).parse().ok()
 }
 
 /// The damage that is known by the field that it strikes.
@@ -216,9 +214,8 @@ fn lost_in_saving(field: &Field, text: &str) -> Option<&'static str> {
 fn plain_text(field: &Field, text: &str) -> Result<Box<str>, String> {
     use Field::*;
     let why = match field {
-        EmployeeId if text.strip_suffix(".0").is_some_and(cells::is_digits) => return Ok(text[..text.len() - 2].into()),
         EmployeeId if cells::stands_for_nothing(text) => "stands for a missing value; leave the cell blank",
-        EmployeeId => return Ok(cells::half_width(text).into()),
+        EmployeeId => return Ok(cells::half_width(cells::without_decimal_zero(text)).into()),
         FirstName | LastName if text.chars().count() > MAX_NAME => {
             "is longer than the 60 characters that Google allows"
         }

@@ -13,6 +13,8 @@ use super::{
 };
 use crate::model::{Address, Field, Kind};
 
+const EMPLOYEE_ID: Target = Target::Field(Field::EmployeeId);
+
 /// Where a placeholder's value comes from.
 enum Origin {
     Target(Target),
@@ -122,7 +124,7 @@ impl Templates {
                 Target::Field(Field::OrgUnit) => Style::Level,
                 _ => Style::Plain,
             };
-            let text = match bound.fill(draft, row, style) {
+            let text = match bound.fill(draft, row, style, *target == EMPLOYEE_ID) {
                 Ok(text) => text,
                 Err(gap) => {
                     let is_needed = matches!(target, Target::Groups | Target::Field(Field::OrgUnit));
@@ -158,7 +160,7 @@ impl Templates {
     pub fn username<'a>(&self, draft: &mut Draft<'a>, row: TableRow<'a>) -> Option<Address> {
         let made = match self.username.as_ref()? {
             Err(error) => Err((None, format!("the row has no address, and {error}"))),
-            Ok(bound) => match bound.fill(draft, row, Style::Person { umlauts: self.umlauts }) {
+            Ok(bound) => match bound.fill(draft, row, Style::Person { umlauts: self.umlauts }, false) {
                 Err(gap) => {
                     Err((gap.column, format!("{}, and --username needs it; or give the row an email", gap.what)))
                 }
@@ -180,7 +182,7 @@ struct Gap {
 }
 
 impl Bound {
-    fn fill<'a>(&self, draft: &Draft<'a>, row: TableRow<'a>, style: Style) -> Result<String, Gap> {
+    fn fill<'a>(&self, draft: &Draft<'a>, row: TableRow<'a>, style: Style, makes_id: bool) -> Result<String, Gap> {
         let cell = |origin: &Origin| match origin {
             Origin::Column(at) => (Cell::read(row.cell(*at), draft.mode), Some(*at)),
             Origin::Target(target) => {
@@ -194,7 +196,11 @@ impl Bound {
         };
         let mut values = Vec::new();
         for (index, ((cell, _), origin)) in cells.iter().zip(&self.origins).enumerate() {
-            let text = cell.text();
+            let is_id = makes_id || matches!(origin, Origin::Target(target) if *target == EMPLOYEE_ID);
+            let text = if is_id { cells::without_decimal_zero(cell.text()) } else { cell.text() };
+            if is_id && cells::stands_for_nothing(text) {
+                return Err(gap(index, "stands for a missing value", true));
+            }
             if !draft.mode.is_backup() && (cells::damage(text).is_some() || cells::is_rounded_number(text)) {
                 return Err(gap(index, "is damaged (an error value, a rounded number or a wrong encoding)", true));
             }

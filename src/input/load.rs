@@ -17,6 +17,7 @@ use super::{
     table::Table,
     workbook,
 };
+use crate::model::Kind;
 
 /// How much of a text is tried with each separator.
 const PROBE_BYTES: usize = 2 * limits::MB;
@@ -130,7 +131,7 @@ fn worksheets(
         };
         let Some(header) = Header::find(&table, Hints { kind: options.kind, title: &sheet.name }, options) else {
             ensure!(!is_chosen || table.is_empty(), "sheet {}: {}", quoted(&sheet.name), header::NOT_FOUND);
-            unknown.extend((!table.is_empty()).then_some(name));
+            unknown.extend((!table.is_empty()).then(|| (name, table.row(0).width())));
             continue;
         };
         let kind_with_rows =
@@ -153,6 +154,13 @@ fn worksheets(
         ensure!(unknown.is_empty(), header::NOT_FOUND);
         found.push((loaded(file.name.clone(), stem.to_owned(), Table::default()), None));
     }
-    warnings.extend(unknown.into_iter().map(|name| format!("{name}: passed over, as it has no header that we know")));
+    for (name, width) in unknown {
+        warnings.push(format!("{name}: passed over, as it has no header that we know"));
+        // It may be more people under a lost header. As a list without rows, it keeps them from counting as absent.
+        let is_alike = |header: &Header| header.headings.len() == width && header.kind().ok() == Some(Kind::Users);
+        if width > 1 && found.iter().filter_map(|(_, header)| header.as_ref()).any(is_alike) {
+            found.push((loaded(name, stem.to_owned(), Table::default()), None));
+        }
+    }
     Ok(found)
 }

@@ -202,6 +202,8 @@ impl<'a> Reader<'a> {
                 if has_id && (standing != Standing::Current || !matches!(action, Action::Match | Action::Create)) {
                     draft.faults.truncate(faults);
                 }
+            } else if !has_id && standing == Standing::Left && action == Action::Match {
+                return (action, nothing("", "left out: this person has left, and has no address or id to go by"));
             } else if !has_id {
                 let remedy = "give it an email, or make addresses with --username '{first_name}.{last_name}'";
                 draft.fault_in(&Target::Email, format!("the row has no address; {remedy}"));

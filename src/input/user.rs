@@ -29,7 +29,20 @@ pub fn standing(draft: &mut Draft, calendar: Calendar) -> Standing {
     }
     if draft.entry(&Target::TerminationDate).is_some() {
         let hired = draft.text(&Target::HireDate).to_owned();
-        if draft.parse(&Target::TerminationDate, |day| Ok(calendar.has_left(day, &hired)?)) == Some(true) {
+        // A leaver may keep a status such as Full-Time, but not Active.
+        let says_active = |entry: &Entry| {
+            let word = entry.cell.text();
+            matches!(entry.target, Target::Status(_))
+                && (word.eq_ignore_ascii_case("active") || draft::flag(word) == Ok(true))
+        };
+        let is_active = found.iter().all(|each| *each == Standing::Current) && draft.entries.iter().any(says_active);
+        let has_left = draft.parse(&Target::TerminationDate, |day| match calendar.has_left(day, &hired)? {
+            true if is_active => Err("has passed, but the status is active; correct one of them, \
+                                      or leave a column out with --ignore"
+                .into()),
+            has_left => Ok(has_left),
+        });
+        if has_left == Some(true) {
             found.push(Standing::Left);
         }
     }

@@ -90,3 +90,9 @@ fn a_folder_means_its_tables_in_order() {
     assert_eq!(printed(&input), "email\na\nb\n");
     assert!(matches!(&input.warnings[..], [only] if only.contains("notes.txt")));
 }
+
+#[test]
+fn a_question_is_not_admin_action_or_password() {
+    let input = read_text("email,Admin?,Action?,Password?,Suspended?\nana,yes,delete,yes,no\n");
+    assert_eq!(printed(&input), "email,suspended\nana,false\n");
+}

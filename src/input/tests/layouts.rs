@@ -46,8 +46,7 @@ fn every_layout_has_a_fixture_that_gives_its_expected_records() {
 
 #[test]
 fn an_unclear_status_or_date_is_a_fault() {
-    let rows =
-        "a,Gardening,\nb,Active,soon\nc,Active,03/04/2020\nd,Active,0000-00-00\ne,,15-Jan-2020\nf,,\"Jan 5, 2999\"\n";
+    let rows = "a,Gardening,\nb,Active,soon\nc,Full-Time,03/04/2020\nd,Active,0000-00-00\ne,,15-Jan-2020\nf,,\"Jan 5, 2999\"\n";
     let input = read_text(format!("Work Email,Status,Termination Date\n{rows}"));
     assert_faults(&input, &[(2, "not a known status"), (3, "not a date")]);
     assert_eq!(printed(&input), "email,person_status\nc,left\nd,\ne,left\nf,\n");
@@ -97,4 +96,23 @@ fn failed_roster_rows_stand_alone() {
     // Lena's address is not final until the plan has numbered it.
     assert!(again.contains("math-5-c1,t.okafor@example.com,owner") && !again.contains("math-5-c1,lena"));
     assert!(!again.contains("art,Art"), "a class that was to be deleted is not created");
+}
+
+#[test]
+fn an_active_person_is_not_suspended_over_an_old_date() {
+    let input =
+        read_text("Work Email,Status,Termination Date\na,Active,2022-01-01\nb,Active,1900-01-01\nc,,1970-01-01\n");
+    assert_faults(&input, &[(2, "the status is active")]);
+    assert_eq!(printed(&input), "email\nb\nc\n");
+}
+
+#[test]
+fn a_leaver_who_never_had_an_address_is_no_fault() {
+    assert_faults(&read_text("Work Email,Last Name,Status\n,Old,Terminated\n,New,Active\n"), &[(3, "no address")]);
+}
+
+#[test]
+fn a_blocked_credential_counts_beside_an_object_id() {
+    let input = read_text("Block credential,Object Id,User principal name\nTrue,7f3c,cy\n");
+    assert_eq!(printed(&input), "email,suspended\ncy,true\n");
 }

@@ -61,3 +61,11 @@ fn set_applies_to_the_kinds_that_have_the_field() {
     let members = Options { kind: Some(Kind::Members), ..templates(None, &[("group", "staff")]) };
     assert_eq!(printed(&read_with("email\na\n", &members).unwrap()), "group,member\nstaff,a\n");
 }
+
+#[test]
+fn a_number_that_goes_into_an_id_is_read_as_one() {
+    let options = templates(None, &[("employee_id", "P{Number}")]);
+    let input = read_with("email,Number\na,1002.0\nb,NULL\n", &options).unwrap();
+    assert_eq!(printed(&input), "email,employee_id\na,P1002\n");
+    assert_faults(&input, &[(3, "missing value")]);
+}

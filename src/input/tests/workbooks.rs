@@ -82,3 +82,11 @@ fn an_opendocument_sheet_is_read() {
     ];
     assert_eq!(printed(&read_text(zipped(&files))), "email,employee_id\n,10045\n");
 }
+
+#[test]
+fn people_under_a_lost_header_are_a_list_without_rows() {
+    let year_5: &[&[&str]] = &[&["email", "last_name"], &["a", "Ash"]];
+    let input = read_text(workbook(&[("Year 5", year_5), ("Year 6", &[&["b", "Bell"]]), ("Notes", &[&["Hello"]])]));
+    let sources = &input.desired.sources;
+    assert!(sources.len() == 2 && sources[1].name.ends_with("[Year 6]") && input.desired.rows.len() == 1);
+}
