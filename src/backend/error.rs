@@ -25,6 +25,8 @@ pub enum ErrorKind {
     Throttled,
     /// A fault of the server or the network: try again.
     Transient,
+    /// Another write to the same user or group is under way: try again.
+    Conflict,
     /// The server could not be reached at all.
     Unreachable,
     /// The access token was refused: get another.
@@ -89,7 +91,11 @@ impl Error {
     pub fn is_passing(&self) -> bool {
         matches!(
             self.kind,
-            ErrorKind::Throttled | ErrorKind::Transient | ErrorKind::Unreachable | ErrorKind::TokenRefused
+            ErrorKind::Throttled
+                | ErrorKind::Transient
+                | ErrorKind::Conflict
+                | ErrorKind::Unreachable
+                | ErrorKind::TokenRefused
         )
     }
 

@@ -52,14 +52,26 @@ pub fn fetch(reader: &dyn Read, mut wants: Wants, domain: &mut Domain) -> Result
     users.found.into_iter().for_each(|user| domain.add_user(user));
     groups.store_in(domain);
     domain.read.extend(wants);
-    for address in users.groups {
-        if domain.has(&address) {
-            continue;
+    users.groups.into_iter().try_for_each(|address| add_group_at(reader, address, domain))
+}
+
+/// Adds the group at an address that the users API calls a group's.
+fn add_group_at(reader: &dyn Read, address: Address, domain: &mut Domain) -> Result<()> {
+    if domain.has(&address) {
+        return Ok(());
+    }
+    match reader.group(&address) {
+        Ok(Some(group)) => domain.add_group(group),
+        // A new group is listed before a look-up finds it.
+        Ok(None) if !domain.read.groups.all => {
+            fetch(reader, Wants { groups: Select::all(), ..Wants::default() }, domain)?
         }
-        // That it is some group's is all that matters to a job that may not read groups.
-        let unreadable = |error: Error| if error.is_denial() { Ok(None) } else { Err(error) };
-        let group = reader.group(&address).or_else(unreadable)?;
-        domain.add_group(group.unwrap_or_else(|| Group::new(address, Values::default())));
+        Err(error) if !error.is_denial() => return Err(error),
+        _ => {}
+    }
+    // That it is some group's is all that matters to a job that may not read groups.
+    if !domain.has(&address) {
+        domain.add_group(Group::new(address, Values::default()));
     }
     Ok(())
 }
@@ -210,11 +222,19 @@ fn read_groups(reader: &dyn Read, wants: &Wants, domain: &Domain, known: Vec<Add
             |group: &&Group| select.covers(&group.email) || group.aliases.iter().any(|alias| select.covers(alias));
         all.filter(is_selected).map(|group| group.email.clone()).collect()
     };
+    // What was asked of a group before it showed is read now.
+    let overdue = |select: &Select| {
+        let latecomers =
+            groups.found.iter().map(|group| &group.email).filter(|group| !domain.groups.contains_key(*group));
+        Vec::from_iter(latecomers.filter(|group| select.covers(group)).cloned())
+    };
     let mut with_members = selected(&wants.members);
+    with_members.extend(overdue(&domain.read.members));
     with_members.extend(parents.iter().map(|group| group.email.clone()));
     with_members.retain(|group| !domain.members.contains_key(group));
     let has_settings = domain.abilities.separate_settings && domain.settings_unavailable.is_none();
-    let with_settings = if has_settings { selected(&wants.settings) } else { BTreeSet::new() };
+    let with_settings = selected(&wants.settings).into_iter().chain(overdue(&domain.read.settings));
+    let with_settings = with_settings.filter(|_| has_settings).collect();
     groups.found.extend(parents);
 
     let (members, settings) = rayon::join(
@@ -227,7 +247,10 @@ fn read_groups(reader: &dyn Read, wants: &Wants, domain: &Domain, known: Vec<Add
             groups.settings = settings;
             groups.gone.extend(gone);
         }
-        Err(error) if error.kind == ErrorKind::Unavailable => groups.settings_unavailable = Some(error.message),
+        // A refusal may concern one group only, and must not cost a backup the settings of the rest.
+        Err(error) if error.kind == ErrorKind::Unavailable || error.is_denial() && !wants.settings.all => {
+            groups.settings_unavailable = Some(error.message)
+        }
         Err(error) => return Err(error),
     }
     Ok(groups)

@@ -18,6 +18,8 @@ struct Lane {
     remaining: usize,
     /// In the queue, or with a request in flight.
     engaged: bool,
+    /// The most steps in one request, once larger batches have failed.
+    widest: Option<usize>,
 }
 
 pub struct Lanes {
@@ -108,13 +110,26 @@ impl Lanes {
     /// How many steps the next request of this class could carry, up to `most`.
     pub fn next_size(&self, class: Class, most: usize) -> Option<usize> {
         let (_, Reverse(lane)) = self.queues[class as usize].peek()?;
-        Some(self.lanes[*lane].ready.iter().take(most).take_while(|step| self.batchable[**step]).count().max(1))
+        let Lane { ready, widest, .. } = &self.lanes[*lane];
+        Some(
+            ready
+                .iter()
+                .take(most.min(widest.unwrap_or(most)))
+                .take_while(|step| self.batchable[**step])
+                .count()
+                .max(1),
+        )
     }
 
     /// The steps of that request. Their lane is busy until [`Lanes::release`].
     pub fn take(&mut self, class: Class, count: usize) -> Vec<StepId> {
         let lane = self.queues[class as usize].pop();
         lane.map_or_else(Vec::new, |(_, Reverse(lane))| self.lanes[lane].ready.drain(..count).collect())
+    }
+
+    /// From now on, a request of this step's lane carries at most `widest` steps.
+    pub fn narrow(&mut self, step: StepId, widest: usize) {
+        self.lanes[self.lane_of[step]].widest = Some(widest);
     }
 
     /// The request that carried this step is over.

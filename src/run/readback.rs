@@ -42,7 +42,11 @@ fn user(reader: &dyn Read, account: &Account) -> Result<Option<Box<User>>> {
 
 fn holds(reader: &dyn Read, holder: &Holder, alias: &Address) -> Result<bool> {
     Ok(match holder {
-        Holder::User(account) => self::holder(reader, &account.email)?.is_some_and(|user| user.aliases.contains(alias)),
+        Holder::User(account) => match self::holder(reader, &account.email)? {
+            Some(user) => user.aliases.contains(alias),
+            // A new name is not found while the rename spreads.
+            None => self::holder(reader, alias)?.is_some_and(|user| user.id.is_some() && user.id == account.id),
+        },
         Holder::Group(group) => reader.group(group)?.is_some_and(|group| group.aliases.contains(alias)),
     })
 }
@@ -53,7 +57,13 @@ pub fn new_user(user: &User, email: &Address, values: &Values) -> Evidence {
     let telling =
         [Field::FirstName, Field::LastName, Field::EmployeeId, Field::OrgUnit, Field::Title, Field::Department];
     let same = |field: &Field| field.same(values.text(field).trim(), user.values.text(field).trim());
-    if user.email == *email && telling.iter().all(same) { Evidence::InPlace(user.id.clone()) } else { Evidence::Taken }
+    // Only a sign-in lifts the demand for a new password.
+    let keeps_demand = user.used || !values.is_true(&Field::ChangePassword) || same(&Field::ChangePassword);
+    if user.email == *email && keeps_demand && telling.iter().all(same) {
+        Evidence::InPlace(user.id.clone())
+    } else {
+        Evidence::Taken
+    }
 }
 
 pub fn new_group(group: &Group, email: &Address, values: &Values) -> Evidence {
@@ -118,4 +128,18 @@ pub fn look(reader: &dyn Read, change: &Change) -> Result<Evidence> {
             }
         }
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_unused_account_that_demands_no_new_password_is_not_the_one_that_did() {
+        let names = Values::from_iter([(Field::FirstName, "Sam"), (Field::LastName, "Lee")]);
+        let sent = names.with(&Values::from_iter([(Field::ChangePassword, "true")]));
+        let user = User::new(Address::new("sam@example.com"), names);
+        assert_eq!(new_user(&user, &user.email, &sent), Evidence::Taken);
+        assert_eq!(new_user(&User { used: true, ..user.clone() }, &user.email, &sent), Evidence::InPlace(None));
+    }
 }

@@ -24,7 +24,8 @@ const TAKEN: &str = "someone else has taken the address since the plan was made,
 pub struct Attempts {
     /// Its number in the journal.
     pub entry: u32,
-    pub first_sent: Duration,
+    /// When it was first sent, or last may have landed.
+    pub since: Duration,
     /// Some try may have taken effect without our hearing of it.
     pub may_have_landed: bool,
     /// What is sent instead of the planned change, since the domain turned out otherwise.
@@ -46,12 +47,21 @@ pub enum Next {
     Done(Option<String>),
     NotNeeded,
     Fail(String),
+    /// Fail, but keep the password.
+    Unconfirmed(String),
     Stop,
 }
 
 impl Attempts {
     pub fn after_error(&mut self, change: &Change, error: &Error, fresh: &mut Fresh, now: Duration) -> Next {
-        self.may_have_landed |= error.may_have_landed;
+        // A membership that met a conflict can turn up later.
+        if error.may_have_landed || error.kind == ErrorKind::Conflict && matches!(change, Change::Membership(_)) {
+            self.may_have_landed = true;
+            // Only these are counted, so no other may put off the end.
+            if error.is_passing() {
+                self.since = now;
+            }
+        }
         if error.kind == ErrorKind::Fatal {
             return Next::Stop;
         }
@@ -77,7 +87,7 @@ impl Attempts {
         match fresh.excuse(change, error.kind, now).filter(|_| !is_own_doing && !may_be_held) {
             Some(moment) => Next::RetryAt(moment),
             // Someone else may have just made the user, and until that is done a read-back would find nobody.
-            None if error.kind == ErrorKind::NotReady && now < self.first_sent + MOST_LAG => {
+            None if error.kind == ErrorKind::NotReady && now < self.since + MOST_LAG => {
                 Next::RetryAt(now + Duration::from_secs(5))
             }
             None if self.may_have_landed || is_gone || error.kind == ErrorKind::Duplicate => Next::ReadBack,
@@ -108,10 +118,25 @@ impl Attempts {
                 Next::Amend(Change::Membership(Membership { before: Some(role), ..membership.clone() }))
             }
             _ if error.kind == ErrorKind::Duplicate => self.after_unseen_duplicate(change, error, fresh, now),
-            _ if refuses_its_repeat && self.may_have_landed && now < self.first_sent + MOST_LAG => {
+            _ if refuses_its_repeat && self.may_have_landed && now < self.since + MOST_LAG => {
                 self.look_later(error, now)
             }
-            _ => Next::Fail(error.message.clone()),
+            _ => self.wait_or_give_up(change, error, fresh, now),
+        }
+    }
+
+    /// The change does not show.
+    fn wait_or_give_up(&self, change: &Change, error: &Error, fresh: &mut Fresh, now: Duration) -> Next {
+        let may_show_later = error.is_passing() || error.kind == ErrorKind::Duplicate;
+        match fresh.excuse(change, error.kind, now) {
+            Some(moment) => Next::RetryAt(moment),
+            None if self.may_have_landed && may_show_later && matches!(change, Change::CreateUser { .. }) => {
+                Next::Unconfirmed(format!("{error}; the account may have been created all the same"))
+            }
+            None if self.may_have_landed && matches!(change, Change::SetPassword { .. }) => {
+                Next::Unconfirmed(format!("{error}; the new password may have been set all the same"))
+            }
+            None => Next::Fail(error.message.clone()),
         }
     }
 
@@ -126,12 +151,12 @@ impl Attempts {
             _ => Duration::ZERO,
         };
         match change {
-            _ if now < self.first_sent + patience => self.look_later(error, now),
+            _ if now < self.since + patience => self.look_later(error, now),
             Change::Membership(Membership { before: None, .. }) if !self.has_cleared_pending => {
                 self.has_cleared_pending = true;
                 Next::ClearPending
             }
-            _ => fresh.excuse(change, error.kind, now).map_or_else(|| Next::Fail(error.message.clone()), Next::RetryAt),
+            _ => self.wait_or_give_up(change, error, fresh, now),
         }
     }
 

@@ -40,8 +40,11 @@ fn classify(status: u16, reason: &str, message: &str, is_json: bool, scope: Scop
         (403 | 503, _) if says(&["quota", "rate limit", "request rate", "too many requests", "automated queries"]) => {
             (Throttled, "")
         }
-        (408 | 500.., _) | (409, "aborted" | "ABORTED" | "conflict") => (Transient, ""),
-        _ if says(&["conflicting requests", "operation was aborted", "a system error has occurred"]) => (Transient, ""),
+        (408 | 500.., _) => (Transient, ""),
+        (409, "conflict") => (Conflict, ""),
+        _ if says(&["conflicting requests"]) => (Conflict, ""),
+        (409, "aborted" | "ABORTED") => (Transient, ""),
+        _ if says(&["operation was aborted", "a system error has occurred"]) => (Transient, ""),
         (400, _) if says(&["precondition check failed"]) => (Transient, ""),
         (403, _) if reason == "accessNotConfigured" || says(&["has not been used in project", "it is disabled"]) => {
             let api = if scope.area == Area::Settings { "Groups Settings API" } else { "Admin SDK API" };
@@ -114,7 +117,7 @@ mod tests {
             (403, "accessNotConfigured", "", Unavailable),
             (409, "duplicate", "Entity already exists.", Duplicate),
             (409, "generic409", "Member already exists.", Duplicate),
-            (409, "duplicate", "Conflicting requests. Please try again", Transient),
+            (409, "duplicate", "Conflicting requests. Please try again", Conflict),
             (404, "notFound", "Resource Not Found: groupKey", Missing(Subject::Target)),
             (404, "notFound", "Resource Not Found: domain.kit@other.test", Missing(Subject::Member)),
             (400, "invalid", "Invalid Ou Id", Missing(Subject::Reference)),

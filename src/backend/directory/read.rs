@@ -2,6 +2,7 @@
 
 use std::sync::PoisonError;
 
+use rayon::prelude::*;
 use serde::{Deserialize, de::DeserializeOwned};
 use serde_json::{Map, Value};
 use ureq::http::Method;
@@ -88,6 +89,14 @@ impl Directory {
         let (groups, next) =
             self.page(Area::Groups, &format!("/groups?{owner}&maxResults=200&fields={mask}"), token)?;
         Ok((parse_all(groups, resources::group)?, next))
+    }
+
+    /// Asks every group whether `member` is in it.
+    fn groups_holding(&self, member: &Address) -> Result<Vec<Group>> {
+        let groups = self.groups(&mut |_| true)?.entries.into_par_iter().with_max_len(1);
+        let holding =
+            groups.filter_map(|group| self.member(&group.email, member).map(|found| found.map(|_| group)).transpose());
+        self.connection.pool.install(|| holding.collect())
     }
 
     /// Any user carries it; only an account without users needs the scope that reads the customer.
@@ -198,7 +207,11 @@ impl Read for Directory {
 
     fn groups_of(&self, member: &Address, direct_only: bool) -> Result<Vec<Group>> {
         groups_above(member, direct_only, |address, token| {
-            self.groups_page(&format!("userKey={}", encode(address.as_str())), token)
+            match self.groups_page(&format!("userKey={}", encode(address.as_str())), token) {
+                // Google documents this key as a user's only.
+                Err(Error { kind: ErrorKind::IsGroup, .. }) => Ok((self.groups_holding(address)?, None)),
+                page => page,
+            }
         })
     }
 

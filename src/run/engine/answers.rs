@@ -17,6 +17,13 @@ impl State<'_> {
         self.jobs_in_flight -= 1;
         match answer {
             Answer::Sent(steps, results) => {
+                let errors = results.iter().filter_map(|result| result.as_ref().err());
+                // The server runs the parts side by side, and they get in each other's way.
+                if steps.len() > 1
+                    && errors.filter(|error| error.kind == ErrorKind::Conflict).count() * 2 >= steps.len()
+                {
+                    self.lanes.narrow(steps[0], steps.len() / 2);
+                }
                 steps.iter().zip(results).for_each(|(step, result)| self.receive_result(*step, result));
                 self.lanes.release(steps[0]);
             }
@@ -67,7 +74,6 @@ impl State<'_> {
     }
 
     fn follow(&mut self, step: StepId, next: Next, error: Error) {
-        let may_have_landed = self.attempts.get(&step).is_some_and(|attempts| attempts.may_have_landed);
         match next {
             Next::RetryAt(moment) => self.offer(step, moment),
             Next::ReadBack | Next::ClearPending if !self.completes_moves => {}
@@ -75,7 +81,7 @@ impl State<'_> {
             Next::ClearPending => self.checks.push(Job::ClearPending(step)),
             Next::Amend(change) => {
                 let entry = self.journal.change(self.engine.steps[step].rows.first().copied(), &change);
-                let amended = Attempts { entry, first_sent: self.now(), instead: Some(change), ..Attempts::default() };
+                let amended = Attempts { entry, since: self.now(), instead: Some(change), ..Attempts::default() };
                 self.attempts
                     .insert(step, amended)
                     .into_iter()
@@ -92,14 +98,7 @@ impl State<'_> {
             }
             Next::Done(id) => self.close(step, Ending::Done, id, StepOutcome::Done { not_stored: Vec::new() }),
             Next::NotNeeded => self.close(step, Ending::NoEffect, None, StepOutcome::NotNeeded),
-            Next::Fail(reason) if may_have_landed && matches!(self.change(step), Change::SetPassword { .. }) => {
-                self.close(
-                    step,
-                    Ending::Unconfirmed,
-                    None,
-                    StepOutcome::Failed(format!("{reason}; the new password may have been set all the same")),
-                );
-            }
+            Next::Unconfirmed(reason) => self.close(step, Ending::Unconfirmed, None, StepOutcome::Failed(reason)),
             Next::Fail(reason) => self.close(step, Ending::Failed, None, StepOutcome::Failed(reason)),
             Next::Stop if error.kind == ErrorKind::Fatal => self.stop(error.message, false),
             Next::Stop => self.stop(format!("the server has not been answering: {error}"), false),

@@ -77,7 +77,7 @@ impl State<'_> {
                     !self.sent_earlier.is_empty() && self.sent_earlier.contains_key(&identity(change));
                 let entry = self.journal.change(rows.first().copied(), change);
                 self.attempts
-                    .insert(*step, Attempts { entry, may_have_landed, first_sent: self.now(), ..Attempts::default() });
+                    .insert(*step, Attempts { entry, may_have_landed, since: self.now(), ..Attempts::default() });
                 self.has_new_entries = true;
             }
         }
