@@ -7,7 +7,9 @@ use super::{
     identity::{self, People, Who, differing_names, employee_id, name_key},
     members::person,
 };
-use crate::model::{Action, Address, Kind, MemberRecord, MemberRef, Record, RowId, Standing, User, UserRecord};
+use crate::model::{
+    Action, Address, Field, Kind, MemberRecord, MemberRef, Record, RowId, Standing, User, UserRecord, Values,
+};
 
 #[derive(Default)]
 pub struct Doubts {
@@ -21,7 +23,8 @@ pub struct Doubts {
     pub member_row: Option<RowId>,
 }
 
-type ByName<'a> = HashMap<(String, String), Vec<&'a User>>;
+type Names = (String, String);
+type ByName<'a> = HashMap<Names, Vec<&'a User>>;
 
 fn by_name<'a>(users: impl Iterator<Item = &'a User>) -> ByName<'a> {
     let mut by_name = ByName::new();
@@ -86,24 +89,40 @@ pub fn reject_slips<'a>(draft: &mut Draft<'a>, people: &mut People<'a>) {
     if !draft.options.removes_the_absent() {
         return;
     }
-    for (_, row) in last_rows(draft) {
-        if let Some(row) = row.filter(|row| is_cut_short(draft, people, *row)) {
-            draft.reject(&[row], "the file looks cut off in this row; if it is whole, end it with a line break");
-        }
-    }
     let rows = draft.rows(identity::record);
     let present: HashSet<&Address> =
         rows.iter().flat_map(|(row, _)| people.accounts(*row)).map(|user| &user.email).collect();
-    let absent =
-        by_name(draft.existing.users.values().filter(|user| user.is_active() && !present.contains(&user.email)));
+    let absent: Vec<&User> =
+        draft.existing.users.values().filter(|user| user.is_active() && !present.contains(&user.email)).collect();
+    for (_, row) in last_rows(draft) {
+        if let Some(row) = row.filter(|row| is_cut_short(draft, people, &absent, *row)) {
+            draft.reject(&[row], "the file looks cut off in this row; if it is whole, end it with a line break");
+        }
+    }
+    let has_no_id = |user: &&User| employee_id(&user.values).is_empty();
+    let misspelt = absent
+        .iter()
+        .copied()
+        .filter(has_no_id)
+        .flat_map(|user| misspellings(&user.values).into_iter().map(move |names| (names, user)));
+    let misspelt: HashMap<_, _> = misspelt.collect();
+    let absent = by_name(absent.into_iter());
+    let called = |names: &Names| absent.get(names).into_iter().flatten().copied();
     for (row, record) in rows {
         let Some(Who::New(email)) = people.who.get(&row) else { continue };
-        let creates = draft.action(row) == Action::Match && record.standing == Standing::Current;
-        let namesakes = absent.get(&name_key(&record.values)).filter(|_| creates && !draft.is_backup(row));
-        if let Some(user) = namesakes.into_iter().flatten().find(|user| is_slip_for(record, email, user)) {
+        if draft.action(row) != Action::Match || record.standing != Standing::Current || draft.is_backup(row) {
+            continue;
+        }
+        let names = name_key(&record.values);
+        // With no id or address to go by, the name is all that tells the person.
+        let by_spelling = || {
+            let with_extra_letter = || misspellings(&record.values).iter().flat_map(called).find(has_no_id);
+            record.email.is_none().then(|| misspelt.get(&names).copied().or_else(with_extra_letter))?
+        };
+        if let Some(user) = called(&names).find(|user| is_slip_for(record, email, user)).or_else(by_spelling) {
             let fault = format!(
-                "this looks like {}, who is absent, with a mistyped employee_id or address; correct it, or set action \
-                 to create for another person",
+                "this looks like {}, who is absent, with a mistyped employee_id, address or name; correct it, or set \
+                 action to create for another person",
                 user.email
             );
             draft.reject(&[row], fault);
@@ -112,6 +131,23 @@ pub fn reject_slips<'a>(draft: &mut Draft<'a>, people: &mut People<'a>) {
             people.suspects.insert(row, vec![user]);
         }
     }
+}
+
+/// The names with one letter dropped, or two swapped. Short names have too many real neighbours.
+fn misspellings(values: &Values) -> Vec<Names> {
+    let slips = |name: &str| {
+        let is_word = name.len() > 4 && name.bytes().all(|byte| byte.is_ascii_alphabetic());
+        let mut slips = Vec::new();
+        for at in (1..name.len()).filter(|_| is_word) {
+            let (before, letter, after) = (&name[..at], &name[at..=at], &name[at + 1..]);
+            slips.extend([[before, after].concat(), [&before[..at - 1], letter, &before[at - 1..], after].concat()]);
+        }
+        slips.retain(|slip| slip != name);
+        slips
+    };
+    let (first, last) = name_key(values);
+    let of_first = slips(&first).into_iter().map(|slip| (slip, last.clone()));
+    of_first.chain(slips(&last).into_iter().map(|slip| (first.clone(), slip))).collect()
 }
 
 /// Whether a new person differs from a namesake by one keystroke. The next number in a series is no slip.
@@ -124,7 +160,8 @@ fn is_slip_for(record: &UserRecord, email: &Address, user: &User) -> bool {
         }
         (new, old) => {
             let shape = |id: &str| Vec::from_iter(id.chars().map(|c| c.is_ascii_digit()));
-            is_near(new, old) && shape(new) != shape(old)
+            let is_swap = strsim::hamming(new, old) == Ok(2);
+            is_near(new, old) && (is_swap || shape(new) != shape(old))
         }
     }
 }
@@ -157,11 +194,27 @@ fn has_lost_its_groups(draft: &Draft, row: RowId) -> bool {
         && row.checked_sub(1).and_then(record).is_some_and(|above| !above.groups.is_empty())
 }
 
+fn starts(whole: &str, part: &str) -> bool {
+    whole.len() > part.len() && whole.to_lowercase().starts_with(&part.to_lowercase())
+}
+
+/// Whether the row's id, names and address are the account's, but for the lost end of one of them.
+fn is_start_of(record: &UserRecord, user: &User) -> bool {
+    let fields = [Field::EmployeeId, Field::FirstName, Field::LastName];
+    let texts = fields.iter().map(|field| (user.values.text(field), record.values.text(field)));
+    // A name that has lost its domain has been given ours.
+    let address = record.email.iter().map(|email| match email.domain() == user.email.domain() {
+        true => (user.email.local(), email.local()),
+        false => (user.email.as_str(), email.as_str()),
+    });
+    let mut differing =
+        texts.chain(address).filter(|(whole, part)| !whole.is_empty() && !part.is_empty() && whole != part);
+    differing.next().is_some_and(|(whole, part)| starts(whole, part)) && differing.next().is_none()
+}
+
 /// Whether a file's last row has no line end and reads like the start of a longer one.
-fn is_cut_short(draft: &Draft, people: &People, row: RowId) -> bool {
+fn is_cut_short(draft: &Draft, people: &People, absent: &[&User], row: RowId) -> bool {
     let (existing, last) = (draft.existing, &draft.desired.rows[row]);
-    let starts =
-        |whole: &str, part: &str| whole.len() > part.len() && whole.to_lowercase().starts_with(&part.to_lowercase());
     let (groups, account) = match &last.record {
         _ if !draft.desired.sources[last.source].ends_abruptly => return false,
         Record::User(user) => {
@@ -169,7 +222,7 @@ fn is_cut_short(draft: &Draft, people: &People, row: RowId) -> bool {
             let has_lost_text = |account: &User| {
                 user.values.iter().any(|(field, value)| !value.is_empty() && starts(account.values.text(field), value))
             };
-            if account.is_some_and(has_lost_text) {
+            if account.map_or_else(|| absent.iter().any(|absent| is_start_of(user, absent)), has_lost_text) {
                 return true;
             }
             (user.groups.as_slice(), account)

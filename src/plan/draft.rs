@@ -23,7 +23,7 @@ pub struct Party {
 pub enum Fate {
     Stays(Party),
     Deleted(StepId),
-    /// The row that would have created it is rejected.
+    /// The row that would have created it, or that meant someone other than its holder, is rejected.
     Unborn(RowId),
 }
 

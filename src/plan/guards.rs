@@ -61,6 +61,27 @@ fn share(count: usize, of: usize) -> String {
     format!("{:.0}%", count as f64 * 100.0 / of.max(1) as f64)
 }
 
+/// The refusal, if `subtree` loses too many. `leavers` holds the org unit of each.
+fn too_many_leavers(draft: &Draft, leavers: &[&str], subtree: &str) -> Option<String> {
+    let count = leavers.iter().filter(|path| org_unit::is_within(path, subtree)).count();
+    let users = draft.existing.users.values();
+    let active = users.filter(|user| user.is_active() && org_unit::is_within(user.org_unit(), subtree)).count();
+    let (allowed, limit) = match draft.options.max_leavers {
+        Some(limit) => (limit.allows(count, active), limit.to_string()),
+        None => {
+            (count <= MOST_LEAVERS && Allowance::Percent(10.0).allows(count, active), format!("10% or {MOST_LEAVERS}"))
+        }
+    };
+    (count > FEW && !allowed).then(|| {
+        format!(
+            "the plan deletes, suspends or unsuspends {count} users, against {active} active in \
+             {subtree} ({}, limit {limit}); if that is right, pass --max-leavers {}",
+            share(count, active),
+            leavers.len()
+        )
+    })
+}
+
 pub fn check(draft: &mut Draft) {
     let (existing, options) = (draft.existing, draft.options);
     let (mut leavers, mut deleted_groups, mut removals) = (Vec::new(), 0, BTreeMap::<&Address, usize>::new());
@@ -81,29 +102,9 @@ pub fn check(draft: &mut Draft) {
     }
     let mut refusals = Vec::new();
 
-    let count = leavers.len();
-    let subtree = options
-        .suspend_missing
-        .as_deref()
-        .filter(|subtree| leavers.iter().all(|path| org_unit::is_within(path, subtree)))
-        .unwrap_or("/");
-    let active = existing
-        .users
-        .values()
-        .filter(|user| user.is_active() && org_unit::is_within(user.org_unit(), subtree))
-        .count();
-    let allowed =
-        options.max_leavers.map_or(count <= MOST_LEAVERS && Allowance::Percent(10.0).allows(count, active), |limit| {
-            limit.allows(count, active)
-        });
-    if count > FEW && !allowed {
-        let limit = options.max_leavers.map_or(format!("10% or {MOST_LEAVERS}"), |limit| limit.to_string());
-        refusals.push(format!(
-            "the plan deletes, suspends or unsuspends {count} users, against {active} active in \
-             {subtree} ({}, limit {limit}); if that is right, pass --max-leavers {count}",
-            share(count, active)
-        ));
-    }
+    // Leavers elsewhere must not dilute the share of the subtree.
+    let mut scopes = options.suspend_missing.as_deref().into_iter().chain(["/"]);
+    refusals.extend(scopes.find_map(|subtree| too_many_leavers(draft, &leavers, subtree)));
 
     let limit = options.max_removals.unwrap_or(Allowance::Percent(25.0));
     let groups = existing.groups.len();

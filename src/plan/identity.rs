@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::{
     contradictions::blame,
     draft::{Draft, Obstacle},
-    usernames,
+    successors, usernames,
 };
 use crate::model::{Action, Address, Field, Record, Row, RowId, Standing, User, UserRecord, Values};
 
@@ -78,15 +78,21 @@ pub fn employee_id(values: &Values) -> &str {
     values.text(&Field::EmployeeId).trim()
 }
 
-/// Spreadsheets drop leading zeros, so ids that differ only in them are looked at together.
+/// Spreadsheets drop leading zeros, so ids that differ only in them are looked at together, also after a prefix.
 fn id_key(id: &str) -> String {
-    id.trim_start_matches('0').to_lowercase()
+    let (mut key, mut is_in_number) = (id.to_lowercase(), false);
+    key.retain(|c| {
+        is_in_number = c.is_ascii_digit() && (is_in_number || c != '0');
+        is_in_number || c != '0'
+    });
+    key
 }
 
 struct Index<'a> {
     by_employee_id: HashMap<String, Vec<&'a User>>,
     by_google_id: HashMap<&'a str, &'a User>,
     deleted_by_employee_id: HashMap<&'a str, &'a User>,
+    deleted_by_google_id: HashMap<&'a str, &'a User>,
 }
 
 impl<'a> Index<'a> {
@@ -101,6 +107,10 @@ impl<'a> Index<'a> {
         Self {
             by_employee_id,
             by_google_id: users.filter_map(|user| Some((user.id.as_deref()?, user))).collect(),
+            deleted_by_google_id: deleted
+                .iter()
+                .filter_map(|gone| Some((gone.user.id.as_deref()?, &gone.user)))
+                .collect(),
             deleted_by_employee_id: deleted
                 .iter()
                 .map(|deleted| (employee_id(&deleted.user.values), &deleted.user))
@@ -114,7 +124,7 @@ impl<'a> Index<'a> {
 }
 
 pub fn identify<'a>(draft: &mut Draft<'a>) -> People<'a> {
-    let (guests, rows): (Vec<_>, Vec<_>) =
+    let (guests, mut rows): (Vec<_>, Vec<_>) =
         draft.rows(record).into_iter().partition(|(_, record)| record.standing == Standing::Guest);
     let mut people = People::default();
     for (row, record) in guests {
@@ -126,14 +136,19 @@ pub fn identify<'a>(draft: &mut Draft<'a>) -> People<'a> {
     if rows.is_empty() {
         return people;
     }
-    let index = Index::new(draft);
+    successors::divide_shared_addresses(draft, &mut rows);
+    let (index, mut unrecognised) = (Index::new(draft), Vec::new());
     for (row, record) in &rows {
         match (!draft.is_rejected(*row)).then(|| identify_row(draft, &index, *row, record)) {
             Some(Ok(who)) => _ = people.who.insert(*row, who),
-            Some(Err(obstacle)) => draft.reject(&[*row], obstacle),
+            Some(Err(obstacle)) => {
+                draft.reject(&[*row], obstacle);
+                unrecognised.push((*row, *record));
+            }
             None => {}
         }
     }
+    successors::shield_holders(draft, &people, &unrecognised);
     share_ids(draft, &rows, &mut people);
     usernames::assign(draft, &rows, &mut people);
     for (row, record) in &rows {
@@ -164,15 +179,16 @@ fn identify_row<'a>(
         return Ok(Who::New(address.clone()));
     }
     if let Some(address) = draft.options.created_earlier.get(&row).or(draft.options.renamed_earlier.get(&row)) {
-        return Ok(existing.users.get(address).map_or_else(|| Who::New(address.clone()), Who::Existing));
+        // An ordinary row creates nothing at a deleted address, so one that is deleted now has been since.
+        let is_ordinary = draft.action(row) == Action::Match && !draft.is_backup(row);
+        let deleted =
+            existing.deleted_users.get(address).and_then(|namesakes| namesakes.first()).filter(|_| is_ordinary);
+        let absent = || deleted.map_or_else(|| Who::New(address.clone()), |deleted| Who::Deleted(&deleted.user));
+        return Ok(existing.users.get(address).map_or_else(absent, Who::Existing));
     }
     let backup = draft.is_backup(row);
-    // Ids of another domain can coincide with ours, so one counts only with the address or the name.
-    if let Some((user, email)) =
-        record.id.as_deref().and_then(|id| index.by_google_id.get(id)).zip(record.email.as_ref())
-        && (existing.primary(email) == &user.email || !existing.has(email) && differing_names(record, user) == 0)
-    {
-        return Ok(Who::Existing(user));
+    if let Some(who) = identify_by_google_id(draft, index, record)? {
+        return Ok(who);
     }
     let id = employee_id(&record.values);
     let (holders, near): (Vec<&User>, Vec<&User>) =
@@ -207,6 +223,34 @@ fn identify_row<'a>(
                 .filter(|user| differing_names(record, user) < 2)
                 .map_or(Who::Unnamed, |user| Who::Deleted(user))),
         },
+    }
+}
+
+/// The account that a backup's row was made from. Ids of another domain can coincide with ours, so one counts only
+/// with the address or the name.
+fn identify_by_google_id<'a>(
+    draft: &Draft<'a>,
+    index: &Index<'a>,
+    record: &UserRecord,
+) -> Result<Option<Who<'a>>, Obstacle> {
+    let existing = draft.existing;
+    let Some((id, email)) = record.id.as_deref().zip(record.email.as_ref()) else { return Ok(None) };
+    let (own, who, whereabouts) = match (index.by_google_id.get(id), index.deleted_by_google_id.get(id)) {
+        (Some(own), _) if existing.primary(email) == &own.email => return Ok(Some(Who::Existing(own))),
+        (Some(own), _) => (own, Who::Existing(own), "is now"),
+        (None, Some(own)) => (own, Who::Deleted(own), "was deleted as"),
+        (None, None) => return Ok(None),
+    };
+    // Google may list a deleted user without names.
+    let distance = if own.email == *email { 0 } else { differing_names(record, own) };
+    match existing.users.get(email) {
+        Some(holder) if distance < differing_names(record, holder) => Err(format!(
+            "{email} now belongs to another account, which is left alone, and this person's {whereabouts} {}; \
+             rename the other account, then import again",
+            own.email
+        )
+        .into()),
+        _ => Ok((distance == 0 && !existing.has(email)).then_some(who)),
     }
 }
 

@@ -15,6 +15,7 @@ mod org_units;
 mod results;
 mod resume;
 mod schemas;
+mod successors;
 pub mod undo;
 mod usernames;
 mod users;

@@ -163,6 +163,8 @@ impl<'a> Survey<'a> {
                 .for_each(|account| self.wants.groups_of.add(&account.email));
         }
         if let Some(account) = account {
+            // The backup's own account may have been deleted, and its address given away.
+            self.wants.deleted_users |= user.id.is_some() && user.id.as_deref() != account.id.as_deref();
             let differs = |field: &Field| {
                 user.values.get(field).is_some_and(|value| !field.same(value, account.values.text(field)))
             };

@@ -170,3 +170,40 @@ fn an_export_does_not_replace_a_fuller_backup_or_another_domains() {
     }
     assert_eq!(files(&world), before);
 }
+
+fn with_ana_backed_up() -> World {
+    let world = World::new("directory");
+    let ana = "email,first_name,last_name,admin,aliases,groups\nana,Ana,Ash,true,an,staff\n";
+    world.import(&[ana], &["--create-missing"]).exits(0);
+    world.run(&["export", "backup"]).exits(0);
+    world
+}
+
+#[test]
+fn a_restore_gives_nothing_to_the_next_holder_of_an_address() {
+    let newcomer = "email,first_name,last_name,action\nana,Anatole,Newman,create\n";
+    let deleted: &[&str] = &["email,action\nana,delete\n", newcomer];
+    for steps in [deleted, &["email,new_email\nana,ann\n", "alias,action\nana,delete\n", newcomer]] {
+        let world = with_ana_backed_up();
+        steps.iter().for_each(|step| _ = world.import(&[step], &[]).exits(0));
+        let expected = world.state();
+        world.run(&["import", "backup", "--yes"]).exits(1).says("now belongs to another account");
+        assert_eq!(world.state(), expected);
+    }
+}
+
+#[test]
+fn a_restore_undeletes_a_user_who_was_renamed_first() {
+    let world = with_ana_backed_up();
+    for step in ["email,new_email\nana,ann\n", "email,action\nann,delete\n"] {
+        world.import(&[step], &[]).exits(0);
+    }
+    world.run(&["import", "backup", "--yes"]).exits(0);
+    world.run(&["export", "after"]).exits(0);
+    assert_eq!(world.csv("after/users.csv"), world.csv("backup/users.csv"));
+}
+
+#[test]
+fn a_provisioning_export_does_not_replace_a_directory_backup() {
+    with_ana_backed_up().run(&["export", "backup", "--api", "provisioning"]).exits(2).says("keeps more");
+}

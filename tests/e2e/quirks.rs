@@ -193,3 +193,95 @@ fn a_job_runs_on_its_own_scope_alone() {
         assert_eq!(world.statuses(), [status]);
     }
 }
+
+#[test]
+fn an_account_that_may_have_been_created_keeps_its_password() {
+    let world = World::new("directory");
+    let is_lost = first(7, |call| call.is("POST", "/users"));
+    let relay = Relay::start(&world, move |call| match call {
+        _ if is_lost(call) => error(503, "backendError", "Service unavailable"),
+        _ if call.is("GET", "/users/ana") => error(404, "notFound", "Resource Not Found: userKey"),
+        _ => Some(call.forward()).filter(|_| !call.is("POST", "/users")).unwrap_or_else(|| reply(502, "Bad Gateway")),
+    });
+    relay.import(&world, ANA).exits(1).says("may have been created");
+    assert_eq!(accounts_with_valid_passwords(&world, "run"), ["ana@example.com"]);
+}
+
+#[test]
+fn a_namesake_whose_creation_conflicted_with_ours_is_not_ours() {
+    let world = with_ana_and_staff();
+    let (is_hidden, conflicts) =
+        (first(1, |call| call.is("GET", "/users/ana")), first(1, |call| call.is("POST", "/users")));
+    let relay = Relay::start(&world, move |call| match call {
+        _ if is_hidden(call) => error(404, "notFound", "Resource Not Found: userKey"),
+        _ if conflicts(call) => error(409, "conflict", "Conflicting requests. Please try again"),
+        _ => call.forward(),
+    });
+    relay.import(&world, ANA).exits(1).says("someone else has taken the address");
+}
+
+#[test]
+fn an_old_name_is_not_called_deleted_while_the_rename_spreads() {
+    let world = with_ana_and_staff();
+    let [fails, lags] = [1, 2].map(|times| first(times, |call| call.is("DELETE", "/aliases")));
+    let relay = Relay::start(&world, move |call| match call {
+        _ if fails(call) => error(503, "backendError", "Service unavailable"),
+        _ if lags(call) || call.is("GET", "/users/anna") => error(404, "notFound", "Resource Not Found: userKey"),
+        _ => call.forward(),
+    });
+    let files = ["email,new_email\nana,anna\n", "alias,action\nana,delete\n"];
+    world.import(&files, &["--endpoint", &relay.url]).exits(0);
+    let anna = &world.state()["users"]["anna@example.com"];
+    assert!(anna.is_object() && !anna.to_string().contains("\"ana@"), "{anna}");
+}
+
+#[test]
+fn a_group_that_is_only_listed_so_far_is_read_whole() {
+    let world = with_ana_and_staff();
+    world.import(&["group,member\nstaff,ana\n"], &[]).exits(0);
+    let relay = Relay::start(&world, |call| match call.is("GET", "/groups/staff%40example.com?fields") {
+        true => error(404, "notFound", "Resource Not Found: groupKey"),
+        false => call.forward(),
+    });
+    relay.import(&world, "group,name\nstaff,Staff\n").exits(0).says("Nothing to change");
+    relay.import(&world, "group,member,action\nstaff,ana,delete\n").exits(0).says("1 deleted");
+}
+
+#[test]
+fn batches_shrink_until_their_parts_stop_conflicting() {
+    let world = with_ana_and_staff();
+    let relay = Relay::start(&world, |call| match call.is("POST", "/batch") {
+        true => error(409, "conflict", "Conflict"),
+        false => call.forward(),
+    });
+    let rows: String = (0..20).map(|n| format!("staff,m{n}@other.test\n")).collect();
+    relay.import(&world, &format!("group,member\n{rows}")).exits(0).says("20 created");
+    assert!(relay.count("POST", "/batch") <= 4);
+}
+
+#[test]
+fn a_groups_parents_are_found_where_only_users_have_a_list_of_them() {
+    let world = with_ana_and_staff();
+    world.import(&["group,name\nall,All\n", "group,member\nall,staff\n"], &[]).exits(0);
+    let start = world.state();
+    let relay = Relay::start(&world, |call| match call.is("GET", "userKey=staff") {
+        true => error(400, "badRequest", "Type not supported: userKey"),
+        false => call.forward(),
+    });
+    relay.import(&world, "group,action\nstaff,delete\n").exits(0);
+    relay.run(&world, &["undo", "run", "--yes"]).exits(0);
+    assert_eq!(world.state(), start);
+}
+
+#[test]
+fn forbidden_settings_cost_an_import_that_column_and_an_undo_says_so() {
+    let world = with_ana_and_staff();
+    let relay = Relay::start(&world, |call| match call.path.contains("/groups/v1/") {
+        true => error(403, "forbidden", "Not Authorized to access this resource/api"),
+        false => call.forward(),
+    });
+    relay.import(&world, "group,name,email_permission\nstaff,Crew,owner\n").exits(0).says("1 updated");
+    relay.run(&world, &["export", "backup"]).exits(2);
+    relay.import(&world, "group,action\nstaff,delete\n").exits(0);
+    relay.run(&world, &["undo", "run", "--dry-run"]).says("cannot come back: who may view and post");
+}

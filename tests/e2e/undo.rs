@@ -160,3 +160,15 @@ fn a_format_1_run_is_undone_and_a_newer_one_is_refused_by_name() {
     fs::write(folder.path().join("in.csv"), JOINERS).unwrap();
     run(&IMPORT).exits(2).says("format version 2");
 }
+
+#[test]
+fn a_membership_does_not_go_back_to_the_next_holder_of_the_address() {
+    let world = populated("directory");
+    world.import(&[JOINERS], &[]).exits(0);
+    world.import(&["group,member,action\ngroup0001,ana,delete\n"], &[]).exits(0);
+    directory(&world, "DELETE", "users/ana@example.com", Value::Null);
+    directory(&world, "POST", "users/user000003@example.com/aliases", json!({"alias": "ana@example.com"}));
+    let expected = world.state();
+    world.run(&UNDO).exits(1).says("passed to someone else");
+    assert_eq!(world.state(), expected);
+}

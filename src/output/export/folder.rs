@@ -42,6 +42,10 @@ impl ExportFolder {
             "{dir} holds a backup of {}, which this export of {domain} would destroy; choose another folder",
             previous.domain
         );
+        ensure!(
+            previous.api != "directory" || previous.api == options.api,
+            "{dir} holds a backup made with --api directory, which keeps more than this API; choose another folder"
+        );
         for (flag, values) in &options.narrowed {
             ensure!(
                 previous.narrowed.get(flag).is_some_and(|old| old.iter().all(|value| values.contains(value))),

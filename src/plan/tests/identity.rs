@@ -100,3 +100,37 @@ fn someone_listed_as_left_and_as_current_is_current() {
     let planned = school().plan(&[&format!("email,first_name,last_name,person_status\n{rows}\n")]);
     assert_eq!(planned.statuses(), ["mia unchanged", "mia unchanged", "jo unchanged", "jo created"]);
 }
+
+#[test]
+fn zeros_lost_after_a_prefix_make_no_second_account() {
+    let case = Case::new(["mia Mia Lund employee_id=P0041"]).username("{last_name}");
+    case.plan(&[&format!("{NAMES}P41,Mia,Lund\n")]).assert_fails("leading zeros");
+}
+
+#[test]
+fn an_address_shared_by_a_leaver_and_a_newcomer_is_only_its_holders() {
+    let report = "email,Employee #,first_name,last_name,Status\njs,1,John,Smith,Terminated\njs,2,Jane,Smith,Active\n";
+    for john in ["js John Smith employee_id=1", "js John Smith"] {
+        let planned = Case::new([john]).plan(&[report]);
+        assert_eq!(planned.statuses(), ["js updated", "js failed"]);
+        assert_eq!(planned.steps(), ["suspend"]);
+    }
+    assert_eq!(Case::new(["js Jane Smith employee_id=2"]).plan(&[report]).statuses(), ["js unchanged"; 2]);
+    assert_eq!(Case::new(NONE).plan(&[report]).statuses(), ["js unchanged", "js created"]);
+    let rehired = report.replace("Jane", "John");
+    assert_eq!(Case::new(["js John Smith employee_id=2"]).plan(&[&rehired]).statuses(), ["js unchanged"; 2]);
+}
+
+#[test]
+fn what_was_meant_for_a_failed_newcomer_does_not_reach_the_holder_of_the_address() {
+    let jane = "email,employee_id,first_name,last_name\njsmith,2,Jane,Smith\n";
+    let planned = school().plan(&[jane, "group,member\nstaff,jsmith\n", "email,alias\njsmith,jane\n"]);
+    assert_eq!(planned.statuses(), ["jsmith failed", "staff jsmith skipped", "jane skipped"]);
+}
+
+#[test]
+fn a_resumed_run_does_not_make_anew_an_account_that_was_deleted_meanwhile() {
+    let case = Case::new(NONE).deleted("ana Ana Ash");
+    let case = case.with(|options| _ = options.created_earlier.insert(0, super::address("ana")));
+    case.plan(&["email,first_name,last_name\nana,Ana,Ash\n"]).assert_fails("deleted recently");
+}

@@ -183,3 +183,38 @@ fn a_row_that_is_cut_off_is_not_applied() {
     let planned = school().plan(&["email,first_name,last_name\namy.ash,Amy,Ash\nben.bell,Ben,Be"]);
     assert_eq!(planned.statuses(), ["amy.ash unchanged", "ben.bell failed"]);
 }
+
+#[test]
+fn swapped_digits_and_misspelt_names_are_slips() {
+    let suspending = |user| {
+        let case = Case::new([user]).username("{first_name}.{last_name}");
+        case.with(|options| options.suspend_missing = Some("/".into()))
+    };
+    suspending("lea.dubois Lea Dubois employee_id=1004")
+        .plan(&["employee_id,first_name,last_name\n1040,Lea,Dubois\n"])
+        .assert_fails("looks like lea.dubois@");
+    let by_name = |name| suspending("lea.dubois Lea Dubois").plan(&[&format!("first_name,last_name\nLea,{name}\n")]);
+    ["Dubios", "Dubis", "Duboiss"].into_iter().for_each(|name| by_name(name).assert_fails("looks like lea.dubois@"));
+    assert_eq!(by_name("Dupont").statuses(), ["lea.dupont created", "lea.dubois updated"]);
+}
+
+#[test]
+fn a_cut_in_the_cell_that_tells_the_person_makes_no_new_one() {
+    let case = || {
+        Case::new(["bo.li Bo Lind employee_id=10002", "cy Cy Wu"])
+            .with(|options| options.suspend_missing = Some("/".into()))
+    };
+    for address in ["bo", "bo.l", "bo.li@example.co"] {
+        case().plan(&[&format!("first_name,last_name,email\nBo,Lind,{address}")]).assert_fails("cut off");
+    }
+    case().username("{last_name}").plan(&["first_name,last_name,employee_id\nBo,Lind,100"]).assert_fails("cut off");
+}
+
+#[test]
+fn a_leaver_elsewhere_does_not_dilute_the_share_of_the_subtree() {
+    let users = (0..400).map(|n| format!("u{n} U N{n} org_unit={}", if n < 100 { "/Pupils" } else { "/Staff" }));
+    let case = Case::new(users).with(|options| options.suspend_missing = Some("/Pupils".into()));
+    let staying: String = (0..81).map(|n| format!("u{n},\n")).collect();
+    let refusals = case.plan(&[&format!("email,action\n{staying}u399,suspend\n")]).plan.refusals;
+    assert!(refusals[0].contains("19 users, against 100 active") && refusals[0].ends_with("--max-leavers 20"));
+}

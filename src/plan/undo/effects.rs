@@ -47,6 +47,8 @@ pub struct Effects {
     /// Each alias with its holder.
     pub aliases: BTreeMap<Address, Changed<Option<Address>>>,
     pub members: BTreeMap<(Address, Address), Changed<Option<Role>>>,
+    /// The id that each member whom the run removed was listed under.
+    pub removed_ids: HashMap<Address, Box<str>>,
     /// By [`org_unit::key`].
     pub org_units: BTreeMap<String, Changed<Option<OrgUnit>>>,
     pub schemas: BTreeMap<String, Changed<Option<Schema>>>,
@@ -193,6 +195,7 @@ impl Effects {
                 (effect.life, effect.values.before) = (Life::Deleted, before.values.clone());
                 self.vanish(&before.email, &before.aliases, groups, line);
                 for member in members {
+                    self.removed_ids.extend(member.id.clone().map(|id| (last(&member.address), id)));
                     record(
                         &mut self.members,
                         (before.email.clone(), last(&member.address)),
@@ -202,7 +205,8 @@ impl Effects {
                     );
                 }
             }
-            Change::Membership(Membership { group, member, before, after, .. }) => {
+            Change::Membership(Membership { group, member, id, before, after }) => {
+                self.removed_ids.extend(id.clone().filter(|_| after.is_none()).map(|id| (last(member), id)));
                 record(&mut self.members, (group.clone(), last(member)), line, *before, *after)
             }
         }
@@ -215,15 +219,17 @@ impl Effects {
             let kept: Vec<Field> = schema.after.iter().flat_map(Schema::columns).collect();
             schema.before.iter().flat_map(Schema::columns).any(|field| !kept.contains(&field))
         };
+        let deleted_groups = self.groups.values().filter(|group| matches!(group.life, Life::Deleted));
         let losses = [
             (users(&|user| user.password_reset), "the old passwords of accounts whose password was reset"),
             (
                 users(&|user| matches!(user.life, Life::Deleted) && !can_undelete),
                 "deleted accounts, which this API cannot undelete",
             ),
+            (deleted_groups.clone().count(), "the message archives and members' delivery settings of deleted groups"),
             (
-                self.groups.values().filter(|group| matches!(group.life, Life::Deleted)).count(),
-                "the message archives and members' delivery settings of deleted groups",
+                deleted_groups.filter(|group| group.values.before.get(&Field::EmailPermission).is_none()).count(),
+                "who may view and post in deleted groups whose settings could not be read",
             ),
             (self.displaced.len(), "deleted accounts whose address the run gave to another user"),
             (self.schemas.values().filter(loses_fields).count(), "users' values in the deleted fields of schemas"),

@@ -83,6 +83,8 @@ impl<'a> Undo<'a> {
             self.nothing(Kind::Members, line, &key, "");
         } else if self.absent.contains(group) || self.absent.contains(member) {
             self.leave(Kind::Members, line, &key, "its user or group does not come back");
+        } else if self.has_successor(member) {
+            self.leave(Kind::Members, line, &key, "the address has passed to someone else since the run");
         } else if now != effect.after && !is_halfway || !comes_back && !existing.has(group) {
             self.leave(Kind::Members, line, &key, SINCE);
         } else {

@@ -23,6 +23,10 @@ pub fn wants(effects: &Effects) -> Wants {
     if !effects.users.is_empty() || !effects.aliases.is_empty() || wants.org_units || wants.schemas {
         (wants.users, wants.deleted_users) = (Select::all(), true);
     }
+    // A removed member's address may have passed to someone else.
+    wants.users_are_optional = !wants.users.all;
+    wants.deleted_users |= !effects.removed_ids.is_empty();
+    effects.removed_ids.keys().filter(|member| !member.is_everyone()).for_each(|member| wants.users.add(member));
     for (address, _) in effects.users.iter().filter(|(_, effect)| matches!(effect.life, Life::Created)) {
         wants.groups_of.add(address);
     }
@@ -151,6 +155,20 @@ impl<'a> Undo<'a> {
         let is_from_run = given_to.is_some_and(|holder| self.existing.holder_of(address) == Some(self.today(holder)));
         self.reclaimed.extend(is_from_run.then_some(address));
         is_from_run || !self.existing.has(address)
+    }
+
+    /// Whether the account that the run removed from a group has given up its address to another.
+    fn has_successor(&self, member: &Address) -> bool {
+        let Some((id, holder)) = self.effects.removed_ids.get(member).zip(self.existing.user(self.today(member)))
+        else {
+            return false;
+        };
+        let has_id = |user: &User| user.id.as_deref() == Some(id);
+        let deleted = self.existing.deleted_users.values().flatten().map(|deleted| &deleted.user);
+        // The run's own users are followed by id, and get their addresses back.
+        !self.effects.users.contains_key(member)
+            && !has_id(holder)
+            && self.existing.users.values().chain(deleted).any(has_id)
     }
 
     fn has_joined_a_group_since(&self, address: &Address) -> bool {
