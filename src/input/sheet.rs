@@ -137,7 +137,7 @@ impl Sheet {
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = Vec::new();
         if self.first_row == self.table.len() && !self.mode.is_backup() {
-            warnings.push(if self.table.is_empty() { "the file is empty" } else { "there are no rows" }.to_owned());
+            warnings.push("no rows were read".to_owned());
         }
         let is_filled = |at: usize| self.rows().any(|row| !cells::trim(row.cell(at)).is_empty());
         let mut unknown = Vec::new();
