@@ -37,7 +37,11 @@ pub fn replace(path: &Path, content: &[u8], access: Access) -> io::Result<()> {
 }
 
 /// As [`replace`], for content that is written piece by piece.
-pub fn replace_with(path: &Path, access: Access, write: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<()> {
+pub fn replace_with(
+    path: &Path,
+    access: Access,
+    write: impl FnOnce(&mut File) -> io::Result<()>,
+) -> io::Result<()> {
     let mut draft = path.as_os_str().to_owned();
     draft.push(".part");
     let draft = Path::new(&draft);
@@ -47,7 +51,10 @@ pub fn replace_with(path: &Path, access: Access, write: impl FnOnce(&mut File) -
     });
     if let Err(error) = written.and_then(|()| fs::rename(draft, path)) {
         let _ = fs::remove_file(draft);
-        return Err(io::Error::new(error.kind(), format!("cannot write {}: {error}", path.display())));
+        return Err(io::Error::new(
+            error.kind(),
+            format!("cannot write {}: {error}", path.display()),
+        ));
     }
     path.parent().into_iter().for_each(sync_folder);
     Ok(())
@@ -76,11 +83,17 @@ pub struct Lock {
 impl Lock {
     /// `None` if someone else has it.
     pub fn take(path: PathBuf) -> io::Result<Option<Self>> {
-        let file = File::options().write(true).create(true).truncate(false).open(&path)?;
+        let file = File::options()
+            .write(true)
+            .create(true)
+            .truncate(false)
+            .open(&path)?;
         match file.try_lock() {
             Err(TryLockError::WouldBlock) => return Ok(None),
             // Some network drives have no locks, and a backup there is better than none.
-            Err(TryLockError::Error(error)) if error.kind() != io::ErrorKind::Unsupported => return Err(error),
+            Err(TryLockError::Error(error)) if error.kind() != io::ErrorKind::Unsupported => {
+                return Err(error);
+            }
             _ => {}
         }
         let is_retired = file.metadata()?.len() > 0;

@@ -24,16 +24,28 @@ fn start(flags: &[&str], input: &str) -> Child {
 fn check(flags: &[&str], input: &str) -> (i32, String, String) {
     let output = start(flags, input).wait_with_output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
-    (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
+    (
+        output.status.code().unwrap(),
+        text(output.stdout),
+        text(output.stderr),
+    )
 }
 
 #[test]
 fn it_says_how_the_file_was_read_and_lists_every_fault() {
-    let (code, out, _) = check(&[], "Staff\nE-mail;admin;Allergies\na b;no;peanuts\nbo;\u{1b}[2J;\n");
+    let (code, out, _) = check(
+        &[],
+        "Staff\nE-mail;admin;Allergies\na b;no;peanuts\nbo;\u{1b}[2J;\n",
+    );
     assert_eq!(code, 1);
-    for part in
-        ["semicolon", "header on line 2", "-> email", "Allergies", "stdin:3: column E-mail", "stdin:4: column admin"]
-    {
+    for part in [
+        "semicolon",
+        "header on line 2",
+        "-> email",
+        "Allergies",
+        "stdin:3: column E-mail",
+        "stdin:4: column admin",
+    ] {
         assert!(out.contains(part), "{part} in {out}");
     }
     assert!(!out.contains("peanuts") && !out.contains('\u{1b}'));
@@ -41,9 +53,20 @@ fn it_says_how_the_file_was_read_and_lists_every_fault() {
 
 #[test]
 fn print_keeps_standard_output_for_the_records() {
-    let flags = ["--print", "--domain", "example.com", "--map", "Who=email", "--set", "org_unit=/{Site}"];
+    let flags = [
+        "--print",
+        "--domain",
+        "example.com",
+        "--map",
+        "Who=email",
+        "--set",
+        "org_unit=/{Site}",
+    ];
     let (code, out, err) = check(&flags, "Who,password,Site\nana,hunter2hunter2,Leeds\n");
-    assert_eq!((code, out.as_str()), (0, "email,org_unit,password\nana@example.com,/Leeds,****\n"));
+    assert_eq!(
+        (code, out.as_str()),
+        (0, "email,org_unit,password\nana@example.com,/Leeds,****\n")
+    );
     assert!(err.contains("no faults") && !err.contains("hunter2"));
 }
 
@@ -51,7 +74,10 @@ fn print_keeps_standard_output_for_the_records() {
 fn json_has_the_faults() {
     let (_, out, _) = check(&["--json"], "group,member,role\ng,a,boss\n");
     let summary: serde_json::Value = serde_json::from_str(&out).unwrap();
-    assert_eq!((&summary["files"][0]["kind"], &summary["faults"][0]["line"]), (&"members".into(), &2.into()));
+    assert_eq!(
+        (&summary["files"][0]["kind"], &summary["faults"][0]["line"]),
+        (&"members".into(), &2.into())
+    );
 }
 
 #[test]
@@ -65,7 +91,12 @@ fn an_unusable_file_or_flag_exits_2() {
 fn a_closed_pipe_is_no_error() {
     let mut child = start(
         &["--print"],
-        &format!("email\n{}", (0..9000).map(|n| format!("person{n}@example.com\n")).collect::<String>()),
+        &format!(
+            "email\n{}",
+            (0..9000)
+                .map(|n| format!("person{n}@example.com\n"))
+                .collect::<String>()
+        ),
     );
     drop(child.stdout.take());
     assert!(child.wait_with_output().unwrap().status.success());

@@ -12,7 +12,10 @@ pub struct Clock {
 impl Clock {
     /// A speed of 1 is real time.
     pub fn new(speed: u32) -> Self {
-        Self { start: Instant::now(), speed: speed.max(1) }
+        Self {
+            start: Instant::now(),
+            speed: speed.max(1),
+        }
     }
 
     pub fn now(&self) -> Duration {

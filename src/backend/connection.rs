@@ -5,7 +5,9 @@ use std::{
     time::Duration,
 };
 
-use super::{Class, Clock, Error, ErrorKind, GoOn, Http, Limits, Listing, Result, Tally, gate::Gate};
+use super::{
+    Class, Clock, Error, ErrorKind, GoOn, Http, Limits, Listing, Result, Tally, gate::Gate,
+};
 use crate::model::{Address, Group};
 
 /// With [`backoff`], about a minute of trying.
@@ -16,8 +18,13 @@ const MOST_PAGES: usize = 50_000;
 
 /// The wait before the next try, after `failures` of them: exponential, with jitter.
 pub fn backoff(failures: u32, error: &Error) -> Duration {
-    let longest = if error.kind == ErrorKind::Throttled { 4 } else { 7 };
-    let wait = Duration::from_millis(250 << failures.min(longest)).mul_f64(0.75 + fastrand::f64() / 2.0);
+    let longest = if error.kind == ErrorKind::Throttled {
+        4
+    } else {
+        7
+    };
+    let wait =
+        Duration::from_millis(250 << failures.min(longest)).mul_f64(0.75 + fastrand::f64() / 2.0);
     wait.max(error.retry_after.unwrap_or_default())
 }
 
@@ -34,11 +41,21 @@ pub struct Connection {
 
 impl Connection {
     pub fn new(http: Http, limits: Limits, clock: Clock) -> Result<Self> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(limits.workers).build();
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(limits.workers)
+            .build();
         let pool = pool.map_err(|error| {
-            Error::new(ErrorKind::Fatal, format!("cannot start the workers ({error}); lower --workers"))
+            Error::new(
+                ErrorKind::Fatal,
+                format!("cannot start the workers ({error}); lower --workers"),
+            )
         })?;
-        Ok(Self { http, gate: Gate::new(limits, clock), clock, pool })
+        Ok(Self {
+            http,
+            gate: Gate::new(limits, clock),
+            clock,
+            pool,
+        })
     }
 
     /// Makes a call that is harmless to repeat, until it is answered or hope runs out.
@@ -52,11 +69,19 @@ impl Connection {
                 Err(error) if error.is_passing() || error.kind == ErrorKind::Doubtful => error,
                 answer => return answer,
             };
-            *if error.kind == ErrorKind::Throttled { &mut throttles } else { &mut failures } += 1;
+            *if error.kind == ErrorKind::Throttled {
+                &mut throttles
+            } else {
+                &mut failures
+            } += 1;
             // A wrong address or a refused token shows at once, and should not take a minute to report.
             let never_worked =
-                matches!(error.kind, ErrorKind::Unreachable | ErrorKind::TokenRefused) && !self.gate.ever_answered();
-            if failures >= if never_worked { 3 } else { READ_TRIES } || throttles >= 60 || self.gate.is_down() {
+                matches!(error.kind, ErrorKind::Unreachable | ErrorKind::TokenRefused)
+                    && !self.gate.ever_answered();
+            if failures >= if never_worked { 3 } else { READ_TRIES }
+                || throttles >= 60
+                || self.gate.is_down()
+            {
                 return Err(error);
             }
             self.clock.sleep(backoff(failures + throttles, &error));
@@ -65,23 +90,42 @@ impl Connection {
 }
 
 /// Reads pages until no cursor follows or `go_on` has seen enough. A short or empty page ends nothing.
-pub fn paged<T>(go_on: GoOn<T>, mut page: impl FnMut(Option<&str>) -> Result<Page<T>>) -> Result<Listing<T>> {
-    let (mut entries, mut cursor, mut seen, mut empty_pages) = (Vec::new(), None, HashSet::new(), 0);
+pub fn paged<T>(
+    go_on: GoOn<T>,
+    mut page: impl FnMut(Option<&str>) -> Result<Page<T>>,
+) -> Result<Listing<T>> {
+    let (mut entries, mut cursor, mut seen, mut empty_pages) =
+        (Vec::new(), None, HashSet::new(), 0);
     loop {
         let (found, next) = page(cursor.as_deref()).map_err(|error| match error.kind {
             // Only a first page can say that the list does not exist or may not be read.
-            ErrorKind::Unavailable | ErrorKind::Forbidden if cursor.is_some() => {
-                Error { kind: ErrorKind::Rejected, ..error }
-            }
+            ErrorKind::Unavailable | ErrorKind::Forbidden if cursor.is_some() => Error {
+                kind: ErrorKind::Rejected,
+                ..error
+            },
             _ => error,
         })?;
         empty_pages = if found.is_empty() { empty_pages + 1 } else { 0 };
         let wanted = go_on(&found);
         entries.extend(found);
         match next.filter(|next| !next.is_empty()) {
-            None => return Ok(Listing { entries, complete: true }),
-            Some(_) if !wanted => return Ok(Listing { entries, complete: false }),
-            Some(next) if !seen.insert(next.clone()) || empty_pages > MOST_EMPTY_PAGES || seen.len() > MOST_PAGES => {
+            None => {
+                return Ok(Listing {
+                    entries,
+                    complete: true,
+                });
+            }
+            Some(_) if !wanted => {
+                return Ok(Listing {
+                    entries,
+                    complete: false,
+                });
+            }
+            Some(next)
+                if !seen.insert(next.clone())
+                    || empty_pages > MOST_EMPTY_PAGES
+                    || seen.len() > MOST_PAGES =>
+            {
                 return Err(Error::new(
                     ErrorKind::Rejected,
                     "the server's paging links go round in a loop, so the list cannot be read whole",
@@ -107,7 +151,10 @@ pub fn groups_above(
     while let Some(address) = waiting.pop() {
         let groups = all_pages(|cursor| match page(&address, cursor) {
             // An address in no group may be "not found". On a later page that would cut the list short.
-            Err(Error { kind: ErrorKind::Missing(_), .. }) if cursor.is_none() => Ok((Vec::new(), None)),
+            Err(Error {
+                kind: ErrorKind::Missing(_),
+                ..
+            }) if cursor.is_none() => Ok((Vec::new(), None)),
             answer => answer,
         })?;
         for group in groups {
@@ -136,17 +183,29 @@ mod tests {
 
     #[test]
     fn not_found_means_no_groups_on_the_first_page_only() {
-        let missing = || Err(Error::new(ErrorKind::Missing(crate::backend::Subject::Target), "not found"));
+        let missing = || {
+            Err(Error::new(
+                ErrorKind::Missing(crate::backend::Subject::Target),
+                "not found",
+            ))
+        };
         let ana = Address::new("ana@example.com");
         assert_eq!(groups_above(&ana, true, |_, _| missing()).unwrap(), []);
-        let cut_short =
-            |_: &Address, cursor: Option<&str>| cursor.map_or(Ok((vec![], Some("a".into()))), |_| missing());
+        let cut_short = |_: &Address, cursor: Option<&str>| {
+            cursor.map_or(Ok((vec![], Some("a".into()))), |_| missing())
+        };
         assert!(groups_above(&ana, true, cut_short).is_err());
     }
 
     #[test]
     fn a_list_that_loops_or_never_ends_is_an_error() {
         assert!(all_pages(|_| Ok((vec![1], Some("same".to_owned())))).is_err());
-        assert!(all_pages::<u8>(|cursor| Ok((vec![], Some(format!("{}x", cursor.unwrap_or_default()))))).is_err());
+        assert!(
+            all_pages::<u8>(|cursor| Ok((
+                vec![],
+                Some(format!("{}x", cursor.unwrap_or_default()))
+            )))
+            .is_err()
+        );
     }
 }

@@ -63,12 +63,20 @@ pub struct Error {
 
 impl Error {
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into(), may_have_landed: false, retry_after: None }
+        Self {
+            kind,
+            message: message.into(),
+            may_have_landed: false,
+            retry_after: None,
+        }
     }
 
     /// A fault after which the fate of a write is unknown.
     pub fn uncertain(message: impl Into<String>) -> Self {
-        Self { may_have_landed: true, ..Self::new(ErrorKind::Transient, message) }
+        Self {
+            may_have_landed: true,
+            ..Self::new(ErrorKind::Transient, message)
+        }
     }
 
     /// Says what was being done.
@@ -79,10 +87,18 @@ impl Error {
 
     /// Masks the password that `change` sets, since a server may quote any part of a request.
     pub(super) fn without_password_of(mut self, change: &Change) -> Self {
-        if let Change::CreateUser { password: Some(password), .. }
-        | Change::SetPassword { password: Some(password), .. } = change
+        if let Change::CreateUser {
+            password: Some(password),
+            ..
+        }
+        | Change::SetPassword {
+            password: Some(password),
+            ..
+        } = change
         {
-            self.message = self.message.replace(password.secret.expose_secret(), "****");
+            self.message = self
+                .message
+                .replace(password.secret.expose_secret(), "****");
         }
         self
     }
@@ -107,7 +123,10 @@ impl Error {
 /// Turns "not found" into `None`.
 pub fn optional<T>(result: Result<T>) -> Result<Option<T>> {
     match result {
-        Err(Error { kind: ErrorKind::Missing(_), .. }) => Ok(None),
+        Err(Error {
+            kind: ErrorKind::Missing(_),
+            ..
+        }) => Ok(None),
         other => other.map(Some),
     }
 }

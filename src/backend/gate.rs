@@ -38,7 +38,9 @@ impl Class {
     pub fn of(change: &Change) -> Self {
         match change {
             Change::CreateUser { .. } => Self::NewUser,
-            Change::CreateOrgUnit { .. } | Change::UpdateOrgUnit { .. } | Change::DeleteOrgUnit { .. } => Self::OrgUnit,
+            Change::CreateOrgUnit { .. }
+            | Change::UpdateOrgUnit { .. }
+            | Change::DeleteOrgUnit { .. } => Self::OrgUnit,
             Change::UpdateSettings { .. } => Self::Unmetered,
             _ => Self::Other,
         }
@@ -60,7 +62,12 @@ impl Limits {
         let mut counts = [0_u64; Class::ALL.len()];
         changes.for_each(|change| counts[Class::of(change) as usize] += 1);
         let [org_units, new_users, _, others] = counts;
-        let periods = |count: u64, rate: u32| count.saturating_sub(1).checked_div(rate.into()).unwrap_or(0);
+        let periods = |count: u64, rate: u32| {
+            count
+                .saturating_sub(1)
+                .checked_div(rate.into())
+                .unwrap_or(0)
+        };
         let seconds = (60 * periods(org_units + new_users + others, self.calls_per_minute))
             .max(periods(new_users + 1, self.new_users_per_second))
             .max(periods(org_units, self.org_units_per_second));
@@ -96,7 +103,8 @@ impl Tally {
             match error.filter(|error| error.is_passing()) {
                 Some(error) => {
                     tally.throttled += usize::from(error.kind == ErrorKind::Throttled);
-                    tally.retry_after = tally.retry_after.max(error.retry_after.unwrap_or_default());
+                    tally.retry_after =
+                        tally.retry_after.max(error.retry_after.unwrap_or_default());
                 }
                 None => tally.answered += 1,
             }
@@ -124,7 +132,11 @@ struct Usage {
 
 impl Usage {
     fn count(&mut self, now: Duration) -> usize {
-        while self.answered_at.front().is_some_and(|at| *at + MINUTE <= now) {
+        while self
+            .answered_at
+            .front()
+            .is_some_and(|at| *at + MINUTE <= now)
+        {
             self.answered_at.pop_front();
         }
         self.in_flight + self.answered_at.len()
@@ -168,7 +180,8 @@ impl State {
         self.window = 1.0;
         self.probing = false;
         if self.paused_until <= now {
-            let pause = Duration::from_millis(200 << self.pauses_in_a_row.min(4)).mul_f64(0.75 + fastrand::f64() / 2.0);
+            let pause = Duration::from_millis(200 << self.pauses_in_a_row.min(4))
+                .mul_f64(0.75 + fastrand::f64() / 2.0);
             self.paused_until = now + pause.max(retry_after);
             self.pauses_in_a_row += 1;
         }
@@ -190,7 +203,12 @@ impl Gate {
             org_unit_pace: Pace::new(limits.org_units_per_second, clock),
             ..State::default()
         };
-        Self { limits, clock, state: Mutex::new(state), freed: Condvar::new() }
+        Self {
+            limits,
+            clock,
+            state: Mutex::new(state),
+            freed: Condvar::new(),
+        }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -200,7 +218,12 @@ impl Gate {
     /// A permit for up to `calls` calls, or the time at which to ask again if no request ends sooner.
     ///
     /// Quota is kept back for the `new_users_waiting`: they are paced, and cannot make up for a stall.
-    pub fn try_enter(&self, class: Class, calls: usize, new_users_waiting: usize) -> Result<Permit, Duration> {
+    pub fn try_enter(
+        &self,
+        class: Class,
+        calls: usize,
+        new_users_waiting: usize,
+    ) -> Result<Permit, Duration> {
         self.admit(&mut self.state(), class, calls, new_users_waiting)
     }
 
@@ -236,11 +259,16 @@ impl Gate {
         if room == 0 || state.requests >= self.limits.workers {
             return Err(now + MINUTE);
         }
-        let mut calls = if room < PARTS_AT_ONCE { wanted.min(room) } else { wanted };
+        let mut calls = if room < PARTS_AT_ONCE {
+            wanted.min(room)
+        } else {
+            wanted
+        };
         let counted = class != Class::Unmetered && self.limits.calls_per_minute > 0;
         if counted {
             let new_users_a_minute = self.limits.new_users_per_second as usize * 60;
-            let kept_back = new_users_waiting.min(new_users_a_minute.saturating_sub(state.new_users.count(now)));
+            let kept_back = new_users_waiting
+                .min(new_users_a_minute.saturating_sub(state.new_users.count(now)));
             let used = state.calls.count(now) + if class == Class::Other { kept_back } else { 0 };
             calls = calls.min((self.limits.calls_per_minute as usize).saturating_sub(used));
             if calls == 0 {
@@ -265,14 +293,19 @@ impl Gate {
         state.load -= permit.load();
         if permit.class != Class::Unmetered && self.limits.calls_per_minute > 0 {
             state.calls.in_flight -= permit.calls;
-            state.calls.answered_at.extend(std::iter::repeat_n(now, permit.calls.saturating_sub(tally.throttled)));
+            state.calls.answered_at.extend(std::iter::repeat_n(
+                now,
+                permit.calls.saturating_sub(tally.throttled),
+            ));
             if permit.class == Class::NewUser {
                 state.new_users.in_flight -= 1;
                 state.new_users.answered_at.push_back(now);
             }
         }
         // A slower pace is the whole answer to a per-second limit: other calls need not suffer for it.
-        let is_absorbed = state.pace(permit.class).is_some_and(|pace| pace.adapt(tally.reply()));
+        let is_absorbed = state
+            .pace(permit.class)
+            .is_some_and(|pace| pace.adapt(tally.reply()));
         if !is_absorbed {
             self.adapt_window(state, &permit, tally, now);
         }
@@ -288,7 +321,8 @@ impl Gate {
             state.failing_since.get_or_insert(now);
         }
         let weight = (permit.load() as f64 / RECENT_CALLS).min(1.0);
-        state.throttled_share += weight * (tally.throttled as f64 / permit.calls as f64 - state.throttled_share);
+        state.throttled_share +=
+            weight * (tally.throttled as f64 / permit.calls as f64 - state.throttled_share);
         if tally.throttled > 0 && state.throttled_share > CHANCE {
             // What is still in flight, and what this request got through, is what the server bears.
             let borne = state.load + tally.answered.min(permit.load() - 1);
@@ -303,15 +337,22 @@ impl Gate {
         } else {
             state.answered_since_throttle += tally.answered;
             state.probing &= (state.answered_since_throttle as f64) < 5.0 * state.window + 20.0;
-            let step = if state.probing { 1.0 / (3.0 * state.window) } else { 1.0 };
+            let step = if state.probing {
+                1.0 / (3.0 * state.window)
+            } else {
+                1.0
+            };
             let widest = (self.limits.workers * PARTS_AT_ONCE) as f64;
-            state.window = widest.min(state.window + step * tally.answered.min(PARTS_AT_ONCE) as f64);
+            state.window =
+                widest.min(state.window + step * tally.answered.min(PARTS_AT_ONCE) as f64);
         }
     }
 
     /// Nothing has got through for minutes.
     pub fn is_down(&self) -> bool {
-        self.state().failing_since.is_some_and(|since| self.clock.now() > since + OUTAGE)
+        self.state()
+            .failing_since
+            .is_some_and(|since| self.clock.now() > since + OUTAGE)
     }
 
     pub fn ever_answered(&self) -> bool {
@@ -324,12 +365,20 @@ mod tests {
     use super::*;
 
     fn gate(calls_per_minute: u32) -> Gate {
-        let limits = Limits { workers: 32, calls_per_minute, new_users_per_second: 1, org_units_per_second: 1 };
+        let limits = Limits {
+            workers: 32,
+            calls_per_minute,
+            new_users_per_second: 1,
+            org_units_per_second: 1,
+        };
         Gate::new(limits, Clock::new(1))
     }
 
     fn answered(calls: usize) -> Tally {
-        Tally { answered: calls, ..Tally::default() }
+        Tally {
+            answered: calls,
+            ..Tally::default()
+        }
     }
 
     #[test]
@@ -340,20 +389,33 @@ mod tests {
             assert_eq!(permit.calls, expected);
             gate.leave(permit, &answered(expected));
         }
-        assert!(gate.try_enter(Class::Other, 1, 0).is_err_and(|moment| moment >= MINUTE));
+        assert!(
+            gate.try_enter(Class::Other, 1, 0)
+                .is_err_and(|moment| moment >= MINUTE)
+        );
         assert!(gate.try_enter(Class::Unmetered, 1, 0).is_ok());
     }
 
     #[test]
     fn quota_is_kept_back_for_waiting_users() {
-        assert_eq!(gate(100).try_enter(Class::Other, 100, 500).unwrap().calls, 40);
+        assert_eq!(
+            gate(100).try_enter(Class::Other, 100, 500).unwrap().calls,
+            40
+        );
     }
 
     #[test]
     fn each_rate_is_kept_separately() {
         let gate = gate(0);
-        let entered = [Class::NewUser, Class::NewUser, Class::OrgUnit, Class::OrgUnit, Class::Other, Class::Other]
-            .map(|class| gate.try_enter(class, 1, 0).is_ok());
+        let entered = [
+            Class::NewUser,
+            Class::NewUser,
+            Class::OrgUnit,
+            Class::OrgUnit,
+            Class::Other,
+            Class::Other,
+        ]
+        .map(|class| gate.try_enter(class, 1, 0).is_ok());
         assert_eq!(entered, [true, false, true, false, true, true]);
     }
 
@@ -361,7 +423,13 @@ mod tests {
     fn a_throttled_creation_leaves_batches_whole() {
         let gate = gate(0);
         let permit = gate.try_enter(Class::NewUser, 1, 0).unwrap();
-        gate.leave(permit, &Tally { throttled: 1, ..Tally::default() });
+        gate.leave(
+            permit,
+            &Tally {
+                throttled: 1,
+                ..Tally::default()
+            },
+        );
         assert_eq!(gate.try_enter(Class::Other, 50, 0).unwrap().calls, 50);
     }
 
@@ -371,7 +439,14 @@ mod tests {
         for _ in 0..100 {
             let permit = gate.try_enter(Class::Other, 50, 0).unwrap();
             assert_eq!(permit.calls, 50);
-            gate.leave(permit, &Tally { answered: 48, throttled: 2, ..Tally::default() });
+            gate.leave(
+                permit,
+                &Tally {
+                    answered: 48,
+                    throttled: 2,
+                    ..Tally::default()
+                },
+            );
         }
     }
 
@@ -379,7 +454,14 @@ mod tests {
     fn a_throttled_batch_shrinks_the_next_until_calls_succeed_again() {
         let gate = gate(0);
         let permit = gate.try_enter(Class::Other, 50, 0).unwrap();
-        gate.leave(permit, &Tally { answered: 4, throttled: 46, ..Tally::default() });
+        gate.leave(
+            permit,
+            &Tally {
+                answered: 4,
+                throttled: 46,
+                ..Tally::default()
+            },
+        );
         let sizes: Vec<usize> = (0..20)
             .map(|_| {
                 let permit = gate.try_enter(Class::Other, 50, 0).unwrap();

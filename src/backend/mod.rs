@@ -21,7 +21,9 @@ pub use gate::{Class, Limits, Permit, Tally};
 pub use http::{Http, Origin};
 pub use provisioning::Provisioning;
 
-use crate::model::{Abilities, Address, Change, DeletedUser, Field, Group, Member, OrgUnit, Schema, User, Values};
+use crate::model::{
+    Abilities, Address, Change, DeletedUser, Field, Group, Member, OrgUnit, Schema, User, Values,
+};
 
 /// What an address belongs to.
 pub enum Found {

@@ -2,7 +2,9 @@
 
 use std::time::Duration;
 
-use governor::{Quota, RateLimiter, middleware::NoOpMiddleware, state::InMemoryState, state::NotKeyed};
+use governor::{
+    Quota, RateLimiter, middleware::NoOpMiddleware, state::InMemoryState, state::NotKeyed,
+};
 
 use super::Clock;
 
@@ -45,12 +47,22 @@ impl Pace {
         let period = Duration::from_secs_f64(MARGIN).checked_div(per_second)?;
         let limiter = RateLimiter::direct_with_clock(Quota::with_period(period)?, clock);
         let (answers_in_a_row, refusals_in_a_row, sample) = Default::default();
-        Some(Self { fastest: period, allowed: period, period, limiter, answers_in_a_row, refusals_in_a_row, sample })
+        Some(Self {
+            fastest: period,
+            allowed: period,
+            period,
+            limiter,
+            answers_in_a_row,
+            refusals_in_a_row,
+            sample,
+        })
     }
 
     /// The error is the moment of the next turn.
     pub fn take_turn(&self) -> Result<(), Duration> {
-        self.limiter.check().map_err(|not_until| not_until.earliest_possible())
+        self.limiter
+            .check()
+            .map_err(|not_until| not_until.earliest_possible())
     }
 
     /// Learns from one call. Returns whether it was throttled by what seems to be this limit.
@@ -64,14 +76,23 @@ impl Pace {
         }
         self.sample.push(reply);
         if self.sample.len() == SAMPLE {
-            let refused =
-                self.sample.drain(..).filter(|reply| *reply != Reply::Answered).count() as f64 / SAMPLE as f64;
+            let refused = self
+                .sample
+                .drain(..)
+                .filter(|reply| *reply != Reply::Answered)
+                .count() as f64
+                / SAMPLE as f64;
             if refused > DENSE {
                 self.set_period(self.period.div_f64(1.0 - refused));
                 self.allowed = self.period;
             }
         } else if reply == Reply::Throttled {
-            self.set_period(self.period.mul_f64(CUT).min(self.allowed.mul_f64(DEEPEST_CUT)).max(self.period));
+            self.set_period(
+                self.period
+                    .mul_f64(CUT)
+                    .min(self.allowed.mul_f64(DEEPEST_CUT))
+                    .max(self.period),
+            );
         }
         if reply == Reply::Answered && self.answers_in_a_row.is_multiple_of(RUN) {
             // Gently near the limit just met, then faster and faster in case it has lifted.
@@ -105,7 +126,12 @@ mod tests {
     fn cost(pace: &mut Pace, count: usize, limit: usize, refusal: Reply) -> (f64, usize) {
         let (mut now, mut calls, mut accepted) = (0.0, 0, Vec::new());
         while accepted.len() < count {
-            let is_refused = accepted.iter().rev().take_while(|at| now - *at < 1.0).count() >= limit;
+            let is_refused = accepted
+                .iter()
+                .rev()
+                .take_while(|at| now - *at < 1.0)
+                .count()
+                >= limit;
             accepted.extend((!is_refused).then_some(now));
             pace.adapt(if is_refused { refusal } else { Reply::Answered });
             (now, calls) = (now + pace.period.as_secs_f64(), calls + 1);
@@ -115,12 +141,18 @@ mod tests {
 
     #[test]
     fn the_pace_settles_near_a_lower_limit_and_recovers_when_it_lifts() {
-        for (limit, refusal) in (3..10).map(|limit| (limit, Reply::Throttled)).chain([(5, Reply::Failed)]) {
+        for (limit, refusal) in (3..10)
+            .map(|limit| (limit, Reply::Throttled))
+            .chain([(5, Reply::Failed)])
+        {
             let mut pace = pace();
             let (seconds, calls) = cost(&mut pace, 600, limit, refusal);
             let share = 600.0 / limit as f64 / seconds;
 
-            assert!(share > 0.9 && calls < 850, "{share} of {limit} a second, in {calls} calls");
+            assert!(
+                share > 0.9 && calls < 850,
+                "{share} of {limit} a second, in {calls} calls"
+            );
             cost(&mut pace, 150, 10, refusal);
             assert_eq!(pace.period, pace.fastest);
         }
@@ -136,10 +168,19 @@ mod tests {
     fn chance_and_outages_cost_little_pace() {
         let after = |reply: Reply, every: u32| {
             let mut pace = pace();
-            (0..240).for_each(|call| _ = pace.adapt(if call % every == 0 { reply } else { Reply::Answered }));
+            (0..240).for_each(|call| {
+                _ = pace.adapt(if call % every == 0 {
+                    reply
+                } else {
+                    Reply::Answered
+                })
+            });
             pace.period.div_duration_f64(pace.fastest)
         };
-        assert_eq!([after(Reply::Failed, 1), after(Reply::Failed, 5)], [1.0, 1.0]);
+        assert_eq!(
+            [after(Reply::Failed, 1), after(Reply::Failed, 5)],
+            [1.0, 1.0]
+        );
         assert!(after(Reply::Throttled, 1) < 1.26 && after(Reply::Throttled, 5) < 1.26);
     }
 }

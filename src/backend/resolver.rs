@@ -31,10 +31,18 @@ pub struct Caching<R> {
 }
 
 impl<R: Resolver> Resolver for Caching<R> {
-    fn resolve(&self, uri: &Uri, config: &Config, timeout: NextTimeout) -> Result<ResolvedSocketAddrs, ureq::Error> {
+    fn resolve(
+        &self,
+        uri: &Uri,
+        config: &Config,
+        timeout: NextTimeout,
+    ) -> Result<ResolvedSocketAddrs, ureq::Error> {
         let known = || self.known.lock().unwrap_or_else(PoisonError::into_inner);
         let host = (uri.scheme().cloned(), uri.authority().cloned());
-        if let Some((_, addresses)) = known().get(&host).filter(|(since, _)| since.elapsed() < LIFETIME) {
+        if let Some((_, addresses)) = known()
+            .get(&host)
+            .filter(|(since, _)| since.elapsed() < LIFETIME)
+        {
             return Ok(addresses.clone());
         }
         let addresses = self.resolver.resolve(uri, config, timeout)?;
@@ -54,7 +62,12 @@ mod tests {
     struct Counting(AtomicU16);
 
     impl Resolver for Counting {
-        fn resolve(&self, _: &Uri, _: &Config, _: NextTimeout) -> Result<ResolvedSocketAddrs, ureq::Error> {
+        fn resolve(
+            &self,
+            _: &Uri,
+            _: &Config,
+            _: NextTimeout,
+        ) -> Result<ResolvedSocketAddrs, ureq::Error> {
             let mut addresses = self.empty();
             addresses.push(([127, 0, 0, 1], self.0.fetch_add(1, Ordering::Relaxed)).into());
             Ok(addresses)
@@ -65,9 +78,18 @@ mod tests {
     fn each_host_and_port_is_looked_up_once() {
         let resolver = Caching::<Counting>::default();
         let timeout = NextTimeout::default();
-        let urls = ["https://a.test/1", "https://b.test/", "https://a.test:8443/", "https://a.test/2"];
-        let ports =
-            urls.map(|url| resolver.resolve(&url.parse().unwrap(), &Config::default(), timeout).unwrap()[0].port());
+        let urls = [
+            "https://a.test/1",
+            "https://b.test/",
+            "https://a.test:8443/",
+            "https://a.test/2",
+        ];
+        let ports = urls.map(|url| {
+            resolver
+                .resolve(&url.parse().unwrap(), &Config::default(), timeout)
+                .unwrap()[0]
+                .port()
+        });
         assert_eq!(ports, [0, 1, 2, 0]);
     }
 }

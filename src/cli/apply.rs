@@ -98,9 +98,20 @@ pub struct Run<'a> {
 
 impl<'a> Run<'a> {
     /// `inputs` is equal for two commands that are one run.
-    pub fn open(args: &'a ApplyArgs, session: &'a Session, command: &str, inputs: &str) -> Result<Self> {
-        let (api, server, domain) = (session.api.name().to_owned(), session.server.clone(), session.domain.clone());
-        let fingerprint = hex::encode(Sha256::digest([command, inputs, &api, &server, &domain].join("\n")));
+    pub fn open(
+        args: &'a ApplyArgs,
+        session: &'a Session,
+        command: &str,
+        inputs: &str,
+    ) -> Result<Self> {
+        let (api, server, domain) = (
+            session.api.name().to_owned(),
+            session.server.clone(),
+            session.domain.clone(),
+        );
+        let fingerprint = hex::encode(Sha256::digest(
+            [command, inputs, &api, &server, &domain].join("\n"),
+        ));
         let started = format!("{:.0}", jiff::Timestamp::now());
         let mut folder = RunFolder::open(args.out.as_deref(), &fingerprint)?;
         let unfinished = folder.unfinished.take();
@@ -110,11 +121,30 @@ impl<'a> Run<'a> {
             .then(|| Journal::reopen(&folder.file(run::JOURNAL_FILE), &history))
             .transpose()?;
         if is_resumed {
-            console::say(&format!("Continuing the unfinished run in {}.", folder.path.display()));
+            console::say(&format!(
+                "Continuing the unfinished run in {}.",
+                folder.path.display()
+            ));
         }
-        let header =
-            Header { command: command.to_owned(), fingerprint, api, server, domain, started, ..Header::default() };
-        Ok(Self { args, session, folder, header, history, is_resumed, journal, undone: None })
+        let header = Header {
+            command: command.to_owned(),
+            fingerprint,
+            api,
+            server,
+            domain,
+            started,
+            ..Header::default()
+        };
+        Ok(Self {
+            args,
+            session,
+            folder,
+            header,
+            history,
+            is_resumed,
+            journal,
+            undone: None,
+        })
     }
 
     /// Has this journal closed before the first write, so that a run that was taken back is never continued.
@@ -123,8 +153,19 @@ impl<'a> Run<'a> {
     }
 
     /// Adds to `options` what this run and its session know, now that the domain has been read.
-    pub fn inform(&mut self, options: &mut plan::Options, guards: &GuardArgs, existing: &Domain) -> Result<()> {
-        run::settle(self.session.reader(), existing, &mut self.history, self.journal.as_mut(), Sequel::Resume)?;
+    pub fn inform(
+        &mut self,
+        options: &mut plan::Options,
+        guards: &GuardArgs,
+        existing: &Domain,
+    ) -> Result<()> {
+        run::settle(
+            self.session.reader(),
+            existing,
+            &mut self.history,
+            self.journal.as_mut(),
+            Sequel::Resume,
+        )?;
         (options.max_leavers, options.max_removals) = (guards.max_leavers, guards.max_removals);
         options.admin = self.session.admin();
         options.remember(&self.history.applied, existing);
@@ -136,33 +177,50 @@ impl<'a> Run<'a> {
         let rows = plan::results(work.desired, work.options, &work.plan, None, &[]);
         let has_problems = rows.iter().any(|row| row.status.is_problem());
         if work.strict && has_problems {
-            work.plan
-                .refusals
-                .push("--strict applies nothing while a row is bad; correct the rows, or leave it out".into());
+            work.plan.refusals.push(
+                "--strict applies nothing while a row is bad; correct the rows, or leave it out"
+                    .into(),
+            );
         }
         let summary = self.show_plan(&work, &rows)?;
         if !work.plan.refusals.is_empty() {
-            work.plan.refusals.iter().for_each(|refusal| console::error(refusal));
+            work.plan
+                .refusals
+                .iter()
+                .for_each(|refusal| console::error(refusal));
             return self.end(summary, &rows, Exit::Refused, "Nothing was changed.");
         }
         if self.args.dry_run {
-            return self.end(summary, &rows, (!has_problems).into(), "This was a dry run: nothing was changed.");
+            return self.end(
+                summary,
+                &rows,
+                (!has_problems).into(),
+                "This was a dry run: nothing was changed.",
+            );
         }
         let question = format!("Apply this plan to {}? [y/N] ", self.place());
-        let agrees =
-            || console::ask(&question).is_some_and(|answer| ["y", "yes"].contains(&answer.to_lowercase().as_str()));
+        let agrees = || {
+            console::ask(&question)
+                .is_some_and(|answer| ["y", "yes"].contains(&answer.to_lowercase().as_str()))
+        };
         if !(self.args.yes || work.plan.steps.is_empty() || agrees()) {
             return self.end(summary, &rows, Exit::Refused, "Nothing was changed.");
         }
         drop(rows);
 
-        self.session.writer().prepare(&mut work.plan.steps.iter().map(|step| &step.change))?;
+        self.session
+            .writer()
+            .prepare(&mut work.plan.steps.iter().map(|step| &step.change))?;
         catch_ctrl_c();
-        self.undone.take().map(Journal::finish).transpose().context("cannot write the journal of the run to undo")?;
-        let journal = self
-            .journal
+        self.undone
             .take()
-            .map_or_else(|| Journal::create(&self.folder.file(run::JOURNAL_FILE), &self.header), Ok)?;
+            .map(Journal::finish)
+            .transpose()
+            .context("cannot write the journal of the run to undo")?;
+        let journal = self.journal.take().map_or_else(
+            || Journal::create(&self.folder.file(run::JOURNAL_FILE), &self.header),
+            Ok,
+        )?;
         let passwords = Passwords::provide(
             self.folder.file(run::PASSWORDS_FILE),
             &mut work.plan.steps,
@@ -170,17 +228,33 @@ impl<'a> Run<'a> {
             work.password_style,
         )?;
         // From here on something may have changed, so an error is no longer a refusal.
-        self.apply(work, journal, passwords, summary).or_else(|error| {
-            console::error(&format!("{error:#}; put that right, then run the same command again"));
-            Ok(Exit::Stopped)
-        })
+        self.apply(work, journal, passwords, summary)
+            .or_else(|error| {
+                console::error(&format!(
+                    "{error:#}; put that right, then run the same command again"
+                ));
+                Ok(Exit::Stopped)
+            })
     }
 
     fn place(&self) -> String {
-        format!("{}{}", self.session.domain, if self.session.is_sandbox() { " in the sandbox" } else { "" })
+        format!(
+            "{}{}",
+            self.session.domain,
+            if self.session.is_sandbox() {
+                " in the sandbox"
+            } else {
+                ""
+            }
+        )
     }
 
-    fn report<'r>(&'r self, work: &'r Work, inputs: &'r [String], rows: &'r [ResultRow]) -> Report<'r> {
+    fn report<'r>(
+        &'r self,
+        work: &'r Work,
+        inputs: &'r [String],
+        rows: &'r [ResultRow],
+    ) -> Report<'r> {
         Report {
             is_plan: true,
             domain: &self.session.domain,
@@ -198,14 +272,35 @@ impl<'a> Run<'a> {
 
     /// Files the plan and prints it. Returns the start of the JSON summary.
     fn show_plan(&self, work: &Work, rows: &[ResultRow]) -> Result<serde_json::Value> {
-        let changes = || work.plan.steps.iter().filter(|step| !step.is_repair()).map(|step| &step.change);
-        let (calls, least) = (changes().count(), self.session.reader().connection().gate.limits.least_time(changes()));
+        let changes = || {
+            work.plan
+                .steps
+                .iter()
+                .filter(|step| !step.is_repair())
+                .map(|step| &step.change)
+        };
+        let (calls, least) = (
+            changes().count(),
+            self.session
+                .reader()
+                .connection()
+                .gate
+                .limits
+                .least_time(changes()),
+        );
         let time = match least.as_secs() {
             0 => "the quotas need no waiting".to_owned(),
             seconds @ ..120 => format!("at least {seconds} s at the quotas"),
-            seconds => format!("at least {} min {} s at the quotas", seconds / 60, seconds % 60),
+            seconds => format!(
+                "at least {} min {} s at the quotas",
+                seconds / 60,
+                seconds % 60
+            ),
         };
-        let estimate = format!("{calls} {}; {time}", if calls == 1 { "call" } else { "calls" });
+        let estimate = format!(
+            "{calls} {}; {time}",
+            if calls == 1 { "call" } else { "calls" }
+        );
         if !self.is_resumed {
             self.folder.make_room()?;
         }
@@ -216,7 +311,10 @@ impl<'a> Run<'a> {
         let inputs = run_files::input_names(work.desired);
         output::write_report(
             &self.folder.file(run::REPORT_FILE),
-            &Report { estimate: Some(&estimate), ..self.report(work, &inputs, rows) },
+            &Report {
+                estimate: Some(&estimate),
+                ..self.report(work, &inputs, rows)
+            },
         )?;
         if !console::is_quiet() || !(self.args.yes || self.args.dry_run) {
             console::show(&format!(
@@ -224,9 +322,15 @@ impl<'a> Run<'a> {
                 self.place(),
                 output::plan_text(rows, MOST_ROWS).trim_end()
             ));
-            console::say(&if calls == 0 { "Nothing to change.".to_owned() } else { format!("That takes {estimate}.") });
+            console::say(&if calls == 0 {
+                "Nothing to change.".to_owned()
+            } else {
+                format!("That takes {estimate}.")
+            });
         }
-        work.warnings.iter().for_each(|warning| console::warn(warning));
+        work.warnings
+            .iter()
+            .for_each(|warning| console::warn(warning));
         Ok(json!({
             "command": self.header.command, "domain": self.session.domain, "sandbox": self.session.is_sandbox(),
             "out": self.folder.path.to_string_lossy(), "applied": false, "calls": calls, "least_seconds": least.as_secs(),
@@ -251,18 +355,38 @@ impl<'a> Run<'a> {
         };
         let outcome = engine.run(&mut journal, &mut Progress::new(work.plan.steps.len()));
         work.warnings.extend(outcome.warnings.iter().cloned());
-        let rows = plan::results(work.desired, work.options, &work.plan, Some(&outcome.steps), &self.history.applied);
+        let rows = plan::results(
+            work.desired,
+            work.options,
+            &work.plan,
+            Some(&outcome.steps),
+            &self.history.applied,
+        );
         output::write_results(&self.folder.file(run::RESULTS_FILE), &rows)?;
-        run_files::write_passwords(&self.folder, &mut passwords, &work, &outcome, &self.history, &rows)?;
+        run_files::write_passwords(
+            &self.folder,
+            &mut passwords,
+            &work,
+            &outcome,
+            &self.history,
+            &rows,
+        )?;
         run_files::write_failed(&self.folder, work.input, &rows)?;
         let inputs = run_files::input_names(work.desired);
-        let report =
-            Report { is_plan: false, stopped: outcome.stopped.as_deref(), ..self.report(&work, &inputs, &rows) };
+        let report = Report {
+            is_plan: false,
+            stopped: outcome.stopped.as_deref(),
+            ..self.report(&work, &inputs, &rows)
+        };
         output::write_report(&self.folder.file(run::REPORT_FILE), &report)?;
 
         // Those that the plan foresaw have been shown, unless nothing was.
-        let is_news =
-            |row: &&ResultRow| console::is_quiet() || row.row.is_none_or(|row| !work.plan.rejected.contains_key(&row));
+        let is_news = |row: &&ResultRow| {
+            console::is_quiet()
+                || row
+                    .row
+                    .is_none_or(|row| !work.plan.rejected.contains_key(&row))
+        };
         run_files::tell_problems(rows.iter().filter(is_news), MOST_ROWS);
         (summary["applied"], summary["stopped"], summary["warnings"]) =
             (true.into(), json!(outcome.stopped), json!(work.warnings));
@@ -272,10 +396,21 @@ impl<'a> Run<'a> {
             .filter(|(_, count)| *count > 0)
             .map(|(status, count)| format!("{count} {}", status.name()))
             .collect();
-        let counts = if counts.is_empty() { "no rows".to_owned() } else { counts.join(", ") };
+        let counts = if counts.is_empty() {
+            "no rows".to_owned()
+        } else {
+            counts.join(", ")
+        };
         if let Some(reason) = &outcome.stopped {
-            console::error(&format!("stopped part-way: {reason}; run the same command again to continue"));
-            return self.end(summary, &rows, Exit::Stopped, &format!("So far in {}: {counts}.", self.place()));
+            console::error(&format!(
+                "stopped part-way: {reason}; run the same command again to continue"
+            ));
+            return self.end(
+                summary,
+                &rows,
+                Exit::Stopped,
+                &format!("So far in {}: {counts}.", self.place()),
+            );
         }
         journal.finish().context("cannot write the journal")?;
         self.end(
@@ -287,7 +422,13 @@ impl<'a> Run<'a> {
     }
 
     /// Says how the command ended, and where its files are.
-    fn end(&self, mut summary: serde_json::Value, rows: &[ResultRow], exit: Exit, message: &str) -> Result<Exit> {
+    fn end(
+        &self,
+        mut summary: serde_json::Value,
+        rows: &[ResultRow],
+        exit: Exit,
+        message: &str,
+    ) -> Result<Exit> {
         console::say(message);
         let was_applied = summary["applied"] == true;
         if !was_applied && console::is_quiet() {
@@ -299,16 +440,25 @@ impl<'a> Run<'a> {
             ("Passwords", run::PASSWORDS_FILE),
             ("Slips", run::SLIPS_FILE),
         ];
-        for (label, name) in if was_applied { &applied[..] } else { &[("Plan", run::PLAN_FILE)] }
-            .iter()
-            .chain(&[("Report", run::REPORT_FILE)])
+        for (label, name) in if was_applied {
+            &applied[..]
+        } else {
+            &[("Plan", run::PLAN_FILE)]
+        }
+        .iter()
+        .chain(&[("Report", run::REPORT_FILE)])
         {
             if self.folder.file(name).exists() {
-                console::say(&format!("  {label:10} {}", self.folder.file(name).display()));
+                console::say(&format!(
+                    "  {label:10} {}",
+                    self.folder.file(name).display()
+                ));
             }
         }
         if self.args.json {
-            Totals::of(rows).counts().for_each(|(status, count)| summary[status.name()] = count.into());
+            Totals::of(rows)
+                .counts()
+                .for_each(|(status, count)| summary[status.name()] = count.into());
             summary["exit_code"] = (exit as u8).into();
             console::json(&summary)?;
         }

@@ -48,13 +48,27 @@ pub struct Args {
 
 /// Returns whether every row is good.
 pub fn run(args: Args) -> Result<bool> {
-    let job = args.job.as_deref().map(JobArgs::read).transpose()?.unwrap_or_default();
+    let job = args
+        .job
+        .as_deref()
+        .map(JobArgs::read)
+        .transpose()?
+        .unwrap_or_default();
     let mut input = input::read(&args.files, &args.reading.over(job.reading).options()?)?;
-    if let Some(domain) = args.domain.map(|domain| domain_name("--domain", &domain)).transpose()? {
-        input.desired.rewrite_addresses(|address| address.or_at(&domain));
+    if let Some(domain) = args
+        .domain
+        .map(|domain| domain_name("--domain", &domain))
+        .transpose()?
+    {
+        input
+            .desired
+            .rewrite_addresses(|address| address.or_at(&domain));
     }
     for (row, message) in plan::contradictions(&input.desired) {
-        input.desired.rows[row].faults.push(Fault { column: None, message });
+        input.desired.rows[row].faults.push(Fault {
+            column: None,
+            message,
+        });
     }
     if args.print {
         console::data(|out| print(&input, out))?;
@@ -70,7 +84,11 @@ pub fn run(args: Args) -> Result<bool> {
 }
 
 fn bad_rows(input: &Input) -> impl Iterator<Item = &Row> {
-    input.desired.rows.iter().filter(|row| !row.faults.is_empty())
+    input
+        .desired
+        .rows
+        .iter()
+        .filter(|row| !row.faults.is_empty())
 }
 
 /// A file or pipe gets the values exactly; a terminal must not be steered by them.
@@ -78,7 +96,9 @@ fn print(input: &Input, mut out: impl Write) -> io::Result<()> {
     if io::stdout().is_terminal() {
         let mut csv = Vec::new();
         input.print(&mut csv)?;
-        String::from_utf8_lossy(&csv).lines().try_for_each(|line| writeln!(out, "{}", printable(line)))?;
+        String::from_utf8_lossy(&csv)
+            .lines()
+            .try_for_each(|line| writeln!(out, "{}", printable(line)))?;
     } else {
         input.print(&mut out)?;
     }
@@ -87,13 +107,26 @@ fn print(input: &Input, mut out: impl Write) -> io::Result<()> {
 
 fn describe(input: &Input, mut out: impl Write) -> io::Result<()> {
     let mut say = |line: String| writeln!(out, "{}", printable(&line));
-    for (source, reading) in input.readings().iter().enumerate().filter(|_| !console::is_quiet()) {
-        describe_reading(reading).into_iter().chain(describe_standings(input, source)).try_for_each(&mut say)?;
+    for (source, reading) in input
+        .readings()
+        .iter()
+        .enumerate()
+        .filter(|_| !console::is_quiet())
+    {
+        describe_reading(reading)
+            .into_iter()
+            .chain(describe_standings(input, source))
+            .try_for_each(&mut say)?;
         say(String::new())?;
     }
-    input.warnings.iter().try_for_each(|warning| say(format!("warning: {warning}")))?;
+    input
+        .warnings
+        .iter()
+        .try_for_each(|warning| say(format!("warning: {warning}")))?;
     for (id, row) in input.desired.rows.iter().enumerate() {
-        row.faults.iter().try_for_each(|fault| say(format!("{}: {fault}", input.desired.place(id))))?;
+        row.faults
+            .iter()
+            .try_for_each(|fault| say(format!("{}: {fault}", input.desired.place(id))))?;
     }
     let read = rows(input.desired.rows.len());
     say(match bad_rows(input).count() {
@@ -111,19 +144,44 @@ fn rows(count: usize) -> String {
 fn describe_reading(reading: &Reading) -> Vec<String> {
     let facts = [
         Some(reading.encoding.clone()),
-        reading.separator.as_ref().map(|separator| format!("{separator}-separated")),
-        reading.header_line.map(|line| format!("header on line {line}")),
+        reading
+            .separator
+            .as_ref()
+            .map(|separator| format!("{separator}-separated")),
+        reading
+            .header_line
+            .map(|line| format!("header on line {line}")),
         reading.layout.map(|layout| format!("layout: {layout}")),
-        reading.backup.then(|| "part of an export, so blank means empty".to_owned()),
+        reading
+            .backup
+            .then(|| "part of an export, so blank means empty".to_owned()),
     ];
     let mut lines = vec![
-        format!("{}: {}, {}", reading.file, reading.kind.name(), rows(reading.rows)),
-        format!("  {}", facts.into_iter().flatten().collect::<Vec<_>>().join(", ")),
+        format!(
+            "{}: {}, {}",
+            reading.file,
+            reading.kind.name(),
+            rows(reading.rows)
+        ),
+        format!(
+            "  {}",
+            facts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+        ),
     ];
-    let width = reading.columns.iter().map(|column| column.column.chars().count()).max().unwrap_or(0).min(40);
+    let width = reading
+        .columns
+        .iter()
+        .map(|column| column.column.chars().count())
+        .max()
+        .unwrap_or(0)
+        .min(40);
     lines.extend(reading.columns.iter().map(|column| match &column.field {
         Some(field) => format!("  {:width$}  -> {field}", column.column),
-        None => format!("  {:width$}  ({})", column.column, column.note.unwrap_or_default()),
+        None => format!(
+            "  {:width$}  ({})",
+            column.column,
+            column.note.unwrap_or_default()
+        ),
     }));
     lines
 }
@@ -131,7 +189,12 @@ fn describe_reading(reading: &Reading) -> Vec<String> {
 /// The good rows of a source that will not simply be created or updated.
 fn describe_standings(input: &Input, source: usize) -> Vec<String> {
     let mut counts = std::collections::BTreeMap::<&str, usize>::new();
-    for row in input.desired.rows.iter().filter(|row| row.source == source && row.faults.is_empty()) {
+    for row in input
+        .desired
+        .rows
+        .iter()
+        .filter(|row| row.source == source && row.faults.is_empty())
+    {
         let what = match &row.record {
             Record::Nothing { reason, .. } => reason,
             Record::User(user) => match user.standing {
@@ -144,7 +207,10 @@ fn describe_standings(input: &Input, source: usize) -> Vec<String> {
         };
         *counts.entry(what).or_default() += 1;
     }
-    counts.into_iter().map(|(what, count)| format!("  {}: {what}", rows(count))).collect()
+    counts
+        .into_iter()
+        .map(|(what, count)| format!("  {}: {what}", rows(count)))
+        .collect()
 }
 
 fn describe_as_json(input: &Input, mut out: impl Write) -> io::Result<()> {

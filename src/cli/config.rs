@@ -87,36 +87,59 @@ pub struct ConnectArgs {
 
 /// Reads a configuration or job file, with `-` in its keys read as `_` and its version checked and taken out.
 pub fn parse_toml(text: &str) -> Result<toml::Table> {
-    let table: toml::Table = text.trim_start_matches('\u{feff}').parse().map_err(|error: toml::de::Error| {
-        // Its own message quotes the line, which may hold a password.
-        let line =
-            error.span().map_or(1, |span| text.bytes().take(span.start).filter(|byte| *byte == b'\n').count() + 1);
-        anyhow!("line {line}: {}", error.message())
-    })?;
+    let table: toml::Table =
+        text.trim_start_matches('\u{feff}')
+            .parse()
+            .map_err(|error: toml::de::Error| {
+                // Its own message quotes the line, which may hold a password.
+                let line = error.span().map_or(1, |span| {
+                    text.bytes()
+                        .take(span.start)
+                        .filter(|byte| *byte == b'\n')
+                        .count()
+                        + 1
+                });
+                anyhow!("line {line}: {}", error.message())
+            })?;
     let mut table = snake_case(table);
-    match table.remove("format_version").map_or(Some(TOML_FORMAT), |version| version.as_integer()) {
+    match table
+        .remove("format_version")
+        .map_or(Some(TOML_FORMAT), |version| version.as_integer())
+    {
         Some(..=TOML_FORMAT) => Ok(table),
         Some(version) => {
-            bail!("it has format version {version}, and this Rollbook reads up to {TOML_FORMAT}; upgrade Rollbook")
+            bail!(
+                "it has format version {version}, and this Rollbook reads up to {TOML_FORMAT}; upgrade Rollbook"
+            )
         }
         None => bail!("format_version must be a number"),
     }
 }
 
 fn snake_case(table: toml::Table) -> toml::Table {
-    table.into_iter().map(|(key, value)| (key.replace('-', "_"), value)).collect()
+    table
+        .into_iter()
+        .map(|(key, value)| (key.replace('-', "_"), value))
+        .collect()
 }
 
 impl ConnectArgs {
     /// These flags and environment variables, laid over the chosen profile and the file's top level.
     pub fn with_config(self) -> Result<Self> {
-        let Some(path) = self.config.clone().or_else(|| platform::config_dir().map(|dir| dir.join("config.toml")))
+        let Some(path) = self
+            .config
+            .clone()
+            .or_else(|| platform::config_dir().map(|dir| dir.join("config.toml")))
         else {
             return Ok(self);
         };
         let text = match fs::read_to_string(&path) {
-            Err(error) if error.kind() == io::ErrorKind::NotFound && self.config.is_none() => String::new(),
-            text => text.with_context(|| format!("cannot read the configuration file {}", path.display()))?,
+            Err(error) if error.kind() == io::ErrorKind::NotFound && self.config.is_none() => {
+                String::new()
+            }
+            text => text.with_context(|| {
+                format!("cannot read the configuration file {}", path.display())
+            })?,
         };
         let folder = path.parent().unwrap_or(Path::new(""));
         let file = Self::from_config(&text, self.profile.as_deref(), folder)
@@ -126,30 +149,53 @@ impl ConnectArgs {
 
     fn from_config(text: &str, profile: Option<&str>, folder: &Path) -> Result<Self> {
         let mut top = parse_toml(text)?;
-        let profiles: toml::Table = top.remove("profiles").map(toml::Value::try_into).transpose()?.unwrap_or_default();
-        let default: Option<String> =
-            top.remove("profile").map(toml::Value::try_into).transpose().context("profile must be a name in quotes")?;
+        let profiles: toml::Table = top
+            .remove("profiles")
+            .map(toml::Value::try_into)
+            .transpose()?
+            .unwrap_or_default();
+        let default: Option<String> = top
+            .remove("profile")
+            .map(toml::Value::try_into)
+            .transpose()
+            .context("profile must be a name in quotes")?;
         let settings = |mut table: toml::Table| -> Result<Self> {
-            ensure!(!table.contains_key("password"), "a password does not belong in this file; use ROLLBOOK_PASSWORD");
+            ensure!(
+                !table.contains_key("password"),
+                "a password does not belong in this file; use ROLLBOOK_PASSWORD"
+            );
             if let Some(flag @ toml::Value::Boolean(_)) = table.get_mut("sandbox") {
                 *flag = flag.to_string().into();
             }
             let mut settings: Self = table.try_into()?;
             settings.credentials = settings.credentials.map(|path| folder.join(path));
-            if settings.sandbox_dir().is_some_and(|dir| dir != Path::new(DEFAULT_SANDBOX)) {
-                settings.sandbox = settings.sandbox.map(|dir| folder.join(dir).to_string_lossy().into_owned());
+            if settings
+                .sandbox_dir()
+                .is_some_and(|dir| dir != Path::new(DEFAULT_SANDBOX))
+            {
+                settings.sandbox = settings
+                    .sandbox
+                    .map(|dir| folder.join(dir).to_string_lossy().into_owned());
             }
             Ok(settings)
         };
-        let Some(name) = profile.or(default.as_deref()) else { return settings(top) };
+        let Some(name) = profile.or(default.as_deref()) else {
+            return settings(top);
+        };
         let Some(toml::Value::Table(chosen)) = profiles.get(name) else {
-            ensure!(!profiles.is_empty(), "there are no profiles; add the line [profiles.{name}] to that file");
+            ensure!(
+                !profiles.is_empty(),
+                "there are no profiles; add the line [profiles.{name}] to that file"
+            );
             bail!(
                 "it has no [profiles.{name}]; its profiles are: {}",
                 profiles.keys().cloned().collect::<Vec<_>>().join(", ")
             );
         };
-        let chosen = Self { profile: Some(name.to_owned()), ..settings(snake_case(chosen.clone()))? };
+        let chosen = Self {
+            profile: Some(name.to_owned()),
+            ..settings(snake_case(chosen.clone()))?
+        };
         Ok(chosen.over(settings(top)?))
     }
 
@@ -157,7 +203,9 @@ impl ConnectArgs {
         // The sandbox and an endpoint are two answers to one question.
         let lower_endpoint = lower.endpoint.filter(|_| self.sandbox_dir().is_none());
         Self {
-            sandbox: self.sandbox.or(lower.sandbox.filter(|_| self.endpoint.is_none())),
+            sandbox: self
+                .sandbox
+                .or(lower.sandbox.filter(|_| self.endpoint.is_none())),
             endpoint: self.endpoint.or(lower_endpoint),
             api: self.api.or(lower.api),
             domain: self.domain.or(lower.domain),
@@ -168,7 +216,9 @@ impl ConnectArgs {
             create_rate: self.create_rate.or(lower.create_rate),
             org_unit_rate: self.org_unit_rate.or(lower.org_unit_rate),
             timeout: self.timeout.or(lower.timeout),
-            email_lists: self.email_lists.or(lower.email_lists.filter(|_| self.api != Some(Api::Directory))),
+            email_lists: self.email_lists.or(lower
+                .email_lists
+                .filter(|_| self.api != Some(Api::Directory))),
             profile: self.profile.or(lower.profile),
             config: self.config,
         }
@@ -186,10 +236,15 @@ impl ConnectArgs {
 
     /// Where `rollbook login` stores the sign-in of this profile.
     pub fn login_file(&self) -> Result<PathBuf> {
-        let name = self.profile.as_ref().map_or("credentials.json".into(), |profile| {
-            format!("credentials-{}.json", profile.replace(['/', '\\'], "_"))
-        });
-        Ok(platform::config_dir().context("this system has no configuration folder; pass --credentials")?.join(name))
+        let name = self
+            .profile
+            .as_ref()
+            .map_or("credentials.json".into(), |profile| {
+                format!("credentials-{}.json", profile.replace(['/', '\\'], "_"))
+            });
+        Ok(platform::config_dir()
+            .context("this system has no configuration folder; pass --credentials")?
+            .join(name))
     }
 }
 
@@ -202,16 +257,31 @@ mod tests {
     #[test]
     fn a_profile_lies_over_the_top_level_and_under_the_flags() {
         let file = ConnectArgs::from_config(STORED, Some("school"), Path::new("conf")).unwrap();
-        let merged = ConnectArgs { workers: Some(4), ..ConnectArgs::default() }.over(file);
-        assert_eq!((merged.workers, merged.quota, merged.create_rate), (Some(4), Some(1200), Some(5)));
+        let merged = ConnectArgs {
+            workers: Some(4),
+            ..ConnectArgs::default()
+        }
+        .over(file);
+        assert_eq!(
+            (merged.workers, merged.quota, merged.create_rate),
+            (Some(4), Some(1200), Some(5))
+        );
         assert_eq!(merged.admin.as_deref(), Some("it@school.example"));
-        assert_eq!(merged.credentials.as_deref(), Some(Path::new("conf/school-key.json")));
+        assert_eq!(
+            merged.credentials.as_deref(),
+            Some(Path::new("conf/school-key.json"))
+        );
     }
 
     #[test]
     fn slips_and_newer_formats_are_refused_by_name() {
         let fault = |text: &str, profile| {
-            format!("{:#}", ConnectArgs::from_config(text, profile, Path::new("")).err().unwrap())
+            format!(
+                "{:#}",
+                ConnectArgs::from_config(text, profile, Path::new(""))
+                    .err()
+                    .unwrap()
+            )
         };
         assert!(fault(STORED, Some("skool")).contains("its profiles are: practice, school"));
         assert!(fault("", Some("school")).contains("add the line [profiles.school]"));

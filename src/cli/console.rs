@@ -65,7 +65,11 @@ pub fn trace(message: &str) {
 pub fn ask(question: &str) -> Option<String> {
     show(&printable(question));
     let mut answer = String::new();
-    io::stdin().read_line(&mut answer).ok().filter(|length| *length > 0).map(|_| answer.trim().to_owned())
+    io::stdin()
+        .read_line(&mut answer)
+        .ok()
+        .filter(|length| *length > 0)
+        .map(|_| answer.trim().to_owned())
 }
 
 /// Writes to stdout. A reader that has seen enough, as `head` has, is no error.

@@ -39,8 +39,14 @@ pub struct Args {
 /// Returns whether the two exports are alike.
 pub fn run(args: Args) -> Result<bool> {
     let (old, new) = (read_export(&args.old)?, read_export(&args.new)?);
-    let comparison = compare(&Snapshot::new(&old.0, &old.1), &Snapshot::new(&new.0, &new.1));
-    comparison.notes.iter().for_each(|note| super::console::say(&format!("note: {note}")));
+    let comparison = compare(
+        &Snapshot::new(&old.0, &old.1),
+        &Snapshot::new(&new.0, &new.1),
+    );
+    comparison
+        .notes
+        .iter()
+        .for_each(|note| super::console::say(&format!("note: {note}")));
     let write = match args {
         Args { csv: true, .. } => write_csv,
         Args { json: true, .. } => write_json,
@@ -57,54 +63,111 @@ fn read_export(dir: &Path) -> Result<(Desired, Manifest)> {
             dir.display()
         )
     };
-    ensure!([dir, &dir.join(PENDING_EXPORT_DIR)].iter().any(|dir| dir.join(MANIFEST_FILE).is_file()), not_an_export());
+    ensure!(
+        [dir, &dir.join(PENDING_EXPORT_DIR)]
+            .iter()
+            .any(|dir| dir.join(MANIFEST_FILE).is_file()),
+        not_an_export()
+    );
     let input = input::read(&[dir.to_owned()], &input::Options::default())?;
-    input.warnings.iter().for_each(|warning| super::console::warn(warning));
-    let manifest = input.manifests.into_iter().next().with_context(not_an_export)?;
+    input
+        .warnings
+        .iter()
+        .for_each(|warning| super::console::warn(warning));
+    let manifest = input
+        .manifests
+        .into_iter()
+        .next()
+        .with_context(not_an_export)?;
 
     // Whatever was passed over would give a false answer.
     let desired = input.desired;
-    ensure!(desired.sources.len() >= manifest.files.len(), "{} lacks a file that its manifest lists", dir.display());
+    ensure!(
+        desired.sources.len() >= manifest.files.len(),
+        "{} lacks a file that its manifest lists",
+        dir.display()
+    );
     let rows = desired.rows.iter().enumerate();
-    let faults: Vec<_> = rows.flat_map(|(id, row)| row.faults.iter().map(move |fault| (id, fault))).collect();
+    let faults: Vec<_> = rows
+        .flat_map(|(id, row)| row.faults.iter().map(move |fault| (id, fault)))
+        .collect();
     for (id, fault) in faults.iter().take(MOST_FAULTS) {
         super::console::error(&format!("{}: {fault}", desired.place(*id)));
     }
     if !faults.is_empty() {
-        bail!("{0} has rows that cannot be read; `rollbook check {0}` lists every fault", dir.display());
+        bail!(
+            "{0} has rows that cannot be read; `rollbook check {0}` lists every fault",
+            dir.display()
+        );
     }
     Ok((desired, manifest))
 }
 
 fn cells(finding: &Finding) -> [&str; 6] {
     let Difference { field, old, new } = &finding.difference;
-    [finding.kind.singular(), &finding.key, finding.event.name(), field, old, new]
+    [
+        finding.kind.singular(),
+        &finding.key,
+        finding.event.name(),
+        field,
+        old,
+        new,
+    ]
 }
 
 /// The findings of each thing that was added, removed, renamed or changed.
 fn things(comparison: &Comparison) -> impl Iterator<Item = &[Finding]> {
-    comparison.findings.chunk_by(|a, b| (a.kind, &a.key, a.event) == (b.kind, &b.key, b.event))
+    comparison
+        .findings
+        .chunk_by(|a, b| (a.kind, &a.key, a.event) == (b.kind, &b.key, b.event))
 }
 
 fn totals(comparison: &Comparison) -> [(&'static str, usize); 4] {
-    Event::ALL.map(|event| (event.name(), things(comparison).filter(|thing| thing[0].event == event).count()))
+    Event::ALL.map(|event| {
+        (
+            event.name(),
+            things(comparison)
+                .filter(|thing| thing[0].event == event)
+                .count(),
+        )
+    })
 }
 
 fn write_text(out: &mut dyn Write, comparison: &Comparison) -> io::Result<()> {
     for thing in things(comparison) {
-        let Finding { kind, key, event, difference } = &thing[0];
+        let Finding {
+            kind,
+            key,
+            event,
+            difference,
+        } = &thing[0];
         let (word, key) = (style(event.name()), printable(key));
-        let [field, old, new] = [&difference.field, &difference.old, &difference.new].map(|text| printable(text));
+        let [field, old, new] =
+            [&difference.field, &difference.old, &difference.new].map(|text| printable(text));
         let kind = kind.singular();
-        let value = if field.is_empty() { String::new() } else { format!(" ({field}: {old}{new})") };
+        let value = if field.is_empty() {
+            String::new()
+        } else {
+            format!(" ({field}: {old}{new})")
+        };
         match event {
             Event::Added => writeln!(out, "{:<7} {kind} {key}{value}", word.green())?,
             Event::Removed => writeln!(out, "{:<7} {kind} {key}{value}", word.red())?,
             Event::Renamed => writeln!(out, "{:<7} {kind} {old} -> {new}", word.yellow())?,
             Event::Changed => {
                 writeln!(out, "{:<7} {kind} {key}", word.cyan())?;
-                for Finding { difference: Difference { field, old, new }, .. } in thing {
-                    writeln!(out, "          {}: \"{}\" -> \"{}\"", printable(field), printable(old), printable(new))?;
+                for Finding {
+                    difference: Difference { field, old, new },
+                    ..
+                } in thing
+                {
+                    writeln!(
+                        out,
+                        "          {}: \"{}\" -> \"{}\"",
+                        printable(field),
+                        printable(old),
+                        printable(new)
+                    )?;
                 }
             }
         }
@@ -112,7 +175,13 @@ fn write_text(out: &mut dyn Write, comparison: &Comparison) -> io::Result<()> {
     if comparison.findings.is_empty() {
         return writeln!(out, "No differences.");
     }
-    writeln!(out, "\n{}", totals(comparison).map(|(name, count)| format!("{count} {name}")).join(", "))
+    writeln!(
+        out,
+        "\n{}",
+        totals(comparison)
+            .map(|(name, count)| format!("{count} {name}"))
+            .join(", ")
+    )
 }
 
 fn write_csv(out: &mut dyn Write, comparison: &Comparison) -> io::Result<()> {
@@ -122,15 +191,23 @@ fn write_csv(out: &mut dyn Write, comparison: &Comparison) -> io::Result<()> {
         _ => error.into(),
     };
     let mut writer = csv::Writer::from_writer(out);
-    for row in [COLUMNS].into_iter().chain(comparison.findings.iter().map(cells)) {
-        writer.write_record(row.map(cell::protect).iter().map(|text| text.as_bytes())).map_err(plain)?;
+    for row in [COLUMNS]
+        .into_iter()
+        .chain(comparison.findings.iter().map(cells))
+    {
+        writer
+            .write_record(row.map(cell::protect).iter().map(|text| text.as_bytes()))
+            .map_err(plain)?;
     }
     writer.flush()
 }
 
 fn write_json(out: &mut dyn Write, comparison: &Comparison) -> io::Result<()> {
     let object = |finding| Value::from_iter(COLUMNS.into_iter().zip(cells(finding)));
-    let totals: Map<_, _> = totals(comparison).into_iter().map(|(name, count)| (name.into(), count.into())).collect();
+    let totals: Map<_, _> = totals(comparison)
+        .into_iter()
+        .map(|(name, count)| (name.into(), count.into()))
+        .collect();
     let mut summary = json!({"totals": totals, "notes": comparison.notes});
     summary["differences"] = comparison.findings.iter().map(object).collect();
     writeln!(out, "{summary:#}")
@@ -149,31 +226,57 @@ mod tests {
     /// An export of these files, in which `@` stands for `@example.com`.
     fn export(files: &[(&str, &str)]) -> TempDir {
         let dir = tempfile::tempdir().unwrap();
-        let mut manifest = Manifest { format_version: EXPORT_FORMAT, ..Manifest::default() };
+        let mut manifest = Manifest {
+            format_version: EXPORT_FORMAT,
+            ..Manifest::default()
+        };
         for (kind, text) in files {
-            let (name, text) = (format!("{kind}.csv"), format!("{text}\n").replace('@', "@example.com"));
+            let (name, text) = (
+                format!("{kind}.csv"),
+                format!("{text}\n").replace('@', "@example.com"),
+            );
             fs::write(dir.path().join(&name), &text).unwrap();
             let (rows, sha256) = (text.lines().count() - 1, hex::encode(Sha256::digest(&text)));
-            manifest.files.insert(name, FileEntry { rows, sha256, ..FileEntry::default() });
+            manifest.files.insert(
+                name,
+                FileEntry {
+                    rows,
+                    sha256,
+                    ..FileEntry::default()
+                },
+            );
         }
-        fs::write(dir.path().join(MANIFEST_FILE), serde_json::to_vec(&manifest).unwrap()).unwrap();
+        fs::write(
+            dir.path().join(MANIFEST_FILE),
+            serde_json::to_vec(&manifest).unwrap(),
+        )
+        .unwrap();
         dir
     }
 
     /// The rows of `--csv` without the domain, and the notes.
     fn diff(old: &[(&str, &str)], new: &[(&str, &str)]) -> (Vec<String>, String) {
         let [old, new] = [old, new].map(|files| read_export(export(files).path()).unwrap());
-        let comparison = compare(&Snapshot::new(&old.0, &old.1), &Snapshot::new(&new.0, &new.1));
+        let comparison = compare(
+            &Snapshot::new(&old.0, &old.1),
+            &Snapshot::new(&new.0, &new.1),
+        );
         let mut out = Vec::new();
         write_csv(&mut out, &comparison).unwrap();
         let text = String::from_utf8(out).unwrap().replace("example.com", "");
-        (text.lines().skip(1).map(String::from).collect(), comparison.notes.join("\n"))
+        (
+            text.lines().skip(1).map(String::from).collect(),
+            comparison.notes.join("\n"),
+        )
     }
 
     #[test]
     fn every_kind_is_compared_field_by_field() {
         let old = [
-            ("users", "email,title,extra,id,last_login\nana@,Cook,\"{\"\"a\"\":1,\"\"b\"\":2}\",1,\nbo@,,,2,"),
+            (
+                "users",
+                "email,title,extra,id,last_login\nana@,Cook,\"{\"\"a\"\":1,\"\"b\"\":2}\",1,\nbo@,,,2,",
+            ),
             ("aliases", "alias,email\na@,ana@"),
             ("groups", "group,name\ng@,Old"),
             ("members", "group,member,role\ng@,ana@,member\ng@,bo@,owner"),
@@ -181,12 +284,18 @@ mod tests {
             ("schemas", "schema,definition\nS,\"{\"\"fields\"\":[]}\""),
         ];
         let new = [
-            ("users", "email,title,custom.S.F,extra,id,last_login\nana@,'=1,7,\"{\"\"a\"\":1}\",1,2026\ncy@,,,,3,"),
+            (
+                "users",
+                "email,title,custom.S.F,extra,id,last_login\nana@,'=1,7,\"{\"\"a\"\":1}\",1,2026\ncy@,,,,3,",
+            ),
             ("aliases", "alias,email\na@,cy@"),
             ("groups", "group,name\ng@,"),
             ("members", "group,member,role\ng@,ana@,owner"),
             ("org_units", "org_unit,description\n/A,y"),
-            ("schemas", "schema,definition\nS,\"{\"\"fields\"\":[{\"\"fieldName\"\":\"\"F\"\"}]}\""),
+            (
+                "schemas",
+                "schema,definition\nS,\"{\"\"fields\"\":[{\"\"fieldName\"\":\"\"F\"\"}]}\"",
+            ),
         ];
         let expected = [
             "user,ana@,changed,title,Cook,'=1",
@@ -214,16 +323,24 @@ mod tests {
             ("groups", "group,name\ng@,G"),
             ("members", "group,member,role\ng@,ana@,owner\nk@,ana@,owner"),
         ];
-        for users in
-            ["email,last_name,id\nann@,Ruiz,1", "email,last_name,id\nann@,Ruiz,9", "email,last_name\nann@,Ruiz"]
-        {
+        for users in [
+            "email,last_name,id\nann@,Ruiz,1",
+            "email,last_name,id\nann@,Ruiz,9",
+            "email,last_name\nann@,Ruiz",
+        ] {
             let new = [
                 ("users", users),
                 ("aliases", "alias,email\na@,ann@\nana@,ann@\ng@,h@"),
                 ("groups", "group,name\nh@,G"),
                 ("members", "group,member,role\nh@,ann@,owner\nk@,ana@,owner"),
             ];
-            assert_eq!(diff(&old, &new).0, ["user,ann@,renamed,email,ana@,ann@", "group,h@,renamed,group,g@,h@"]);
+            assert_eq!(
+                diff(&old, &new).0,
+                [
+                    "user,ann@,renamed,email,ana@,ann@",
+                    "group,h@,renamed,group,g@,h@"
+                ]
+            );
         }
     }
 
@@ -231,32 +348,65 @@ mod tests {
     fn an_address_that_changed_hands_is_two_people() {
         let old = [("users", "email,last_name,id\nana@,Ruiz,1\nbo@,Lind,2")];
         let new = [("users", "email,last_name,id\nana@,Ruiz,1\nbo@,Marsh,3")];
-        assert_eq!(diff(&old, &new).0, ["user,bo@,removed,,,", "user,bo@,added,,,"]);
+        assert_eq!(
+            diff(&old, &new).0,
+            ["user,bo@,removed,,,", "user,bo@,added,,,"]
+        );
     }
 
     #[test]
     fn what_one_side_lacks_is_named_and_not_compared() {
-        let old = [("users", "email,last_name,title\nana@,Ruiz,Cook"), ("groups", "group,name\ng@,G")];
+        let old = [
+            ("users", "email,last_name,title\nana@,Ruiz,Cook"),
+            ("groups", "group,name\ng@,G"),
+        ];
         let (rows, notes) = diff(&old, &[("users", "email,last_name\nana@,Ruiz")]);
-        assert!(rows.is_empty() && notes.contains("title") && notes.contains("groups are not compared"), "{notes}");
+        assert!(
+            rows.is_empty() && notes.contains("title") && notes.contains("groups are not compared"),
+            "{notes}"
+        );
     }
 
     #[test]
     fn having_none_of_a_kind_is_compared() {
         let users = ("users", "email,last_name\nana@,Ruiz");
-        let (rows, _) = diff(&[users], &[users, ("schemas", "schema,definition\nS,\"{\"\"fields\"\":[]}\"")]);
+        let (rows, _) = diff(
+            &[users],
+            &[
+                users,
+                ("schemas", "schema,definition\nS,\"{\"\"fields\"\":[]}\""),
+            ],
+        );
         assert_eq!(rows, ["schema,S,added,,,"]);
-        let (rows, _) = diff(&[("aliases", "alias,email\na@,ana@")], &[("aliases", "alias,email")]);
+        let (rows, _) = diff(
+            &[("aliases", "alias,email\na@,ana@")],
+            &[("aliases", "alias,email")],
+        );
         assert_eq!(rows, ["alias,a@,removed,email,ana@,"]);
     }
 
     #[test]
     fn only_readable_exports_are_compared() {
         let dir = export(&[("users", "email,suspended\nana@,perhaps")]);
-        assert!(read_export(dir.path()).unwrap_err().to_string().contains("cannot be read"));
+        assert!(
+            read_export(dir.path())
+                .unwrap_err()
+                .to_string()
+                .contains("cannot be read")
+        );
         fs::remove_file(dir.path().join("users.csv")).unwrap();
-        assert!(read_export(dir.path()).unwrap_err().to_string().contains("lacks a file"));
+        assert!(
+            read_export(dir.path())
+                .unwrap_err()
+                .to_string()
+                .contains("lacks a file")
+        );
         fs::remove_file(dir.path().join(MANIFEST_FILE)).unwrap();
-        assert!(read_export(dir.path()).unwrap_err().to_string().contains("not an export"));
+        assert!(
+            read_export(dir.path())
+                .unwrap_err()
+                .to_string()
+                .contains("not an export")
+        );
     }
 }

@@ -45,11 +45,21 @@ struct Findings(Vec<Finding>);
 
 impl Findings {
     fn add(&mut self, check: &str, ok: Option<bool>, detail: impl Into<String>) {
-        self.0.push(Finding { check: check.to_owned(), ok, detail: detail.into() });
+        self.0.push(Finding {
+            check: check.to_owned(),
+            ok,
+            detail: detail.into(),
+        });
     }
 
     fn test<T>(&mut self, check: &str, result: Result<T, Error>, good: &str) -> Option<T> {
-        self.add(check, Some(result.is_ok()), result.as_ref().map_or_else(Error::to_string, |_| good.to_owned()));
+        self.add(
+            check,
+            Some(result.is_ok()),
+            result
+                .as_ref()
+                .map_or_else(Error::to_string, |_| good.to_owned()),
+        );
         result.ok()
     }
 }
@@ -63,19 +73,24 @@ pub fn run(args: Args) -> Result<bool> {
     }
     let is_well = findings.0.iter().all(|finding| finding.ok != Some(false));
     if args.json {
-        return super::console::json(&serde_json::json!({"ok": is_well, "checks": findings.0})).map(|()| is_well);
+        return super::console::json(&serde_json::json!({"ok": is_well, "checks": findings.0}))
+            .map(|()| is_well);
     }
     super::console::data(|out| {
-        findings.0.iter().filter(|finding| finding.ok == Some(false) || !super::console::is_quiet()).try_for_each(
-            |Finding { check, ok, detail }| {
-                let mark =
-                    ok.map_or(
-                        style("skip").dim(),
-                        |ok| if ok { style("ok  ").green() } else { style("FAIL").red().bold() },
-                    );
+        findings
+            .0
+            .iter()
+            .filter(|finding| finding.ok == Some(false) || !super::console::is_quiet())
+            .try_for_each(|Finding { check, ok, detail }| {
+                let mark = ok.map_or(style("skip").dim(), |ok| {
+                    if ok {
+                        style("ok  ").green()
+                    } else {
+                        style("FAIL").red().bold()
+                    }
+                });
                 writeln!(out, "{mark}  {check}: {}", printable(detail))
-            },
-        )
+            })
     })?;
     Ok(is_well)
 }
@@ -87,7 +102,9 @@ fn examine(session: &Session, read_only: bool, findings: &mut Findings) {
     };
     let reader = session.reader();
     match reader.connection().http.clock_skew() {
-        Some(seconds) if seconds <= MOST_SKEW_SECONDS => findings.add("clock", Some(true), "agrees with the server's"),
+        Some(seconds) if seconds <= MOST_SKEW_SECONDS => {
+            findings.add("clock", Some(true), "agrees with the server's")
+        }
         Some(seconds) => findings.add(
             "clock",
             Some(false),
@@ -99,18 +116,27 @@ fn examine(session: &Session, read_only: bool, findings: &mut Findings) {
         return;
     }
     let users = findings.test("users", reader.users(&mut |_| false), "can be read");
-    let groups = findings.test("groups", reader.groups(&mut |page| page.is_empty()), "can be read");
+    let groups = findings.test(
+        "groups",
+        reader.groups(&mut |page| page.is_empty()),
+        "can be read",
+    );
     if let Backend::Directory(directory) = &session.backend {
         findings.test("org units", reader.org_units(), "can be read");
         findings.test("custom schemas", reader.schemas(), "can be read");
         // "Not found" shows as well as a group does that the API is on.
         let group = groups
             .and_then(|groups| groups.entries.into_iter().next())
-            .map_or(Address::new("postmaster").at(&session.domain), |group| group.email);
+            .map_or(Address::new("postmaster").at(&session.domain), |group| {
+                group.email
+            });
         findings.test("Groups Settings API", reader.settings(&group), "answers");
         examine_domains(session, directory, findings);
     }
-    match session.admin().filter(|_| users.is_some() && !session.is_sandbox()).map(|admin| (reader.find(&admin), admin))
+    match session
+        .admin()
+        .filter(|_| users.is_some() && !session.is_sandbox())
+        .map(|admin| (reader.find(&admin), admin))
     {
         Some((Ok(Found::User(user)), admin)) if user.values.is_true(&Field::Admin) => {
             findings.add("admin", Some(true), format!("{admin} is a super admin"))
@@ -119,7 +145,9 @@ fn examine(session: &Session, read_only: bool, findings: &mut Findings) {
             findings.add(
                 "admin",
                 Some(true),
-                format!("{admin} has an admin role; granting admin and undeleting need a super admin"),
+                format!(
+                    "{admin} has an admin role; granting admin and undeleting need a super admin"
+                ),
             );
         }
         Some((Ok(Found::User(_)), admin)) => {
@@ -132,9 +160,11 @@ fn examine(session: &Session, read_only: bool, findings: &mut Findings) {
                 ),
             );
         }
-        Some((Ok(_), admin)) => {
-            findings.add("admin", None, format!("{admin} may read the domain, but is not among its users"))
-        }
+        Some((Ok(_), admin)) => findings.add(
+            "admin",
+            None,
+            format!("{admin} may read the domain, but is not among its users"),
+        ),
         Some((Err(error), _)) => findings.add("admin", Some(false), error.message),
         None if session.admin().is_none() => findings.add(
             "admin",
@@ -150,16 +180,26 @@ fn examine(session: &Session, read_only: bool, findings: &mut Findings) {
 fn examine_scopes(directory: &Directory, read_only: bool, findings: &mut Findings) -> bool {
     let scopes = Area::WRITABLE.map(|area| if read_only { area.read() } else { area.write() });
     let results = scopes.map(|scope| (scope, directory.check_scope(scope)));
-    let refusal = results
-        .iter()
-        .find_map(|(_, result)| result.clone().err().filter(|error| error.kind != ErrorKind::Unavailable));
-    if findings.test("credentials", refusal.map_or(Ok(()), Err), "accepted").is_none() {
+    let refusal = results.iter().find_map(|(_, result)| {
+        result
+            .clone()
+            .err()
+            .filter(|error| error.kind != ErrorKind::Unavailable)
+    });
+    if findings
+        .test("credentials", refusal.map_or(Ok(()), Err), "accepted")
+        .is_none()
+    {
         return false;
     }
     for (scope, result) in results {
         let check = format!("scope {}", scope.url());
         if result.is_ok() && directory.oauth.was_left_out(scope) {
-            findings.add(&check, Some(false), "the sign-in lacks it; run `rollbook login` again and allow it");
+            findings.add(
+                &check,
+                Some(false),
+                "the sign-in lacks it; run `rollbook login` again and allow it",
+            );
         } else {
             findings.test(&check, result, "granted");
         }
@@ -170,9 +210,15 @@ fn examine_scopes(directory: &Directory, read_only: bool, findings: &mut Finding
 fn examine_domains(session: &Session, directory: &Directory, findings: &mut Findings) {
     let name = &session.domain;
     match directory.domains() {
-        Ok(domains) if domains.is_empty() => findings.add("domains", None, "the account lists none"),
+        Ok(domains) if domains.is_empty() => {
+            findings.add("domains", None, "the account lists none")
+        }
         Ok(domains) => {
-            let names = domains.iter().map(|(name, _)| name.as_str()).collect::<Vec<_>>().join(", ");
+            let names = domains
+                .iter()
+                .map(|(name, _)| name.as_str())
+                .collect::<Vec<_>>()
+                .join(", ");
             match domains.iter().find(|(domain, _)| domain == name) {
                 Some((_, true)) => findings.add("domains", Some(true), names),
                 Some(_) => findings.add(
@@ -188,7 +234,9 @@ fn examine_domains(session: &Session, directory: &Directory, findings: &mut Find
             }
         }
         // No job needs this scope.
-        Err(error) if error.is_denial() => findings.add("domains", None, format!("not tested: {error}")),
+        Err(error) if error.is_denial() => {
+            findings.add("domains", None, format!("not tested: {error}"))
+        }
         Err(error) => findings.add("domains", Some(false), error.message),
     }
 }

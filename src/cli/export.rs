@@ -42,8 +42,10 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let kinds: Vec<Kind> =
-        Kind::ALL.into_iter().filter(|kind| args.only.is_empty() || args.only.contains(kind)).collect();
+    let kinds: Vec<Kind> = Kind::ALL
+        .into_iter()
+        .filter(|kind| args.only.is_empty() || args.only.contains(kind))
+        .collect();
     let subtree = args.org_unit.as_deref().map(org_unit::tidy);
     let folder = ExportFolder::open(&args.dir, &kinds)?;
     let scopes = scopes(&wants(&kinds, subtree.is_some(), &Select::all()));
@@ -53,19 +55,36 @@ pub fn run(args: Args) -> Result<()> {
             .map(|group| group.or_at(&session.domain))
             .map_err(|fault| anyhow!("--group {text:?}: {fault}"))
     };
-    let groups = Select { all: args.group.is_empty(), named: args.group.iter().map(parse).collect::<Result<_>>()? };
+    let groups = Select {
+        all: args.group.is_empty(),
+        named: args.group.iter().map(parse).collect::<Result<_>>()?,
+    };
 
     let narrowed = [
-        ("only", args.only.iter().map(|kind| kind.name().to_owned()).collect::<Vec<_>>()),
+        (
+            "only",
+            args.only
+                .iter()
+                .map(|kind| kind.name().to_owned())
+                .collect::<Vec<_>>(),
+        ),
         ("org_unit", Vec::from_iter(subtree.clone())),
-        ("group", groups.named.iter().map(Address::to_string).collect()),
+        (
+            "group",
+            groups.named.iter().map(Address::to_string).collect(),
+        ),
     ];
     let narrowed: BTreeMap<_, _> = narrowed
         .into_iter()
         .filter(|(_, values)| !values.is_empty())
         .map(|(flag, values)| (flag.to_owned(), values))
         .collect();
-    let options = ExportOptions { kinds, raw: args.raw, api: session.api.name().to_owned(), narrowed };
+    let options = ExportOptions {
+        kinds,
+        raw: args.raw,
+        api: session.api.name().to_owned(),
+        narrowed,
+    };
     folder.check_covers(&session.domain, &options)?;
 
     let mut domain = session.unread_domain();
@@ -74,9 +93,14 @@ pub fn run(args: Args) -> Result<()> {
         "--org-unit: {} has no org units",
         domain.abilities.api
     );
-    session.read(&mut domain, |_| wants(&options.kinds, subtree.is_some(), &groups))?;
+    session.read(&mut domain, |_| {
+        wants(&options.kinds, subtree.is_some(), &groups)
+    })?;
     check_whole(&domain)?;
-    domain.warnings.iter().for_each(|warning| console::warn(warning));
+    domain
+        .warnings
+        .iter()
+        .for_each(|warning| console::warn(warning));
     if let Some(reason) = &domain.settings_unavailable {
         console::warn(&format!(
             "groups.csv has no email_permission or extra, since group settings are not available: {reason}"
@@ -85,19 +109,40 @@ pub fn run(args: Args) -> Result<()> {
     narrow(&mut domain, subtree.as_deref(), &groups)?;
 
     let manifest = folder.write(&domain, &options)?;
-    console::say(&format!("Exported {} to {}:", session.domain, args.dir.display()));
+    console::say(&format!(
+        "Exported {} to {}:",
+        session.domain,
+        args.dir.display()
+    ));
     for (name, file) in &manifest.files {
-        console::say(&format!("  {name:14} {:>7} {}", file.rows, if file.rows == 1 { "row" } else { "rows" }));
+        console::say(&format!(
+            "  {name:14} {:>7} {}",
+            file.rows,
+            if file.rows == 1 { "row" } else { "rows" }
+        ));
     }
-    if args.json { console::json(&serde_json::to_value(manifest)?) } else { Ok(()) }
+    if args.json {
+        console::json(&serde_json::to_value(manifest)?)
+    } else {
+        Ok(())
+    }
 }
 
 fn wants(kinds: &[Kind], by_org_unit: bool, groups: &Select) -> Wants {
     let any = |wanted: &[Kind]| wanted.iter().any(|kind| kinds.contains(kind));
-    let groups_if = |needed: bool| if needed { groups.clone() } else { Select::default() };
+    let groups_if = |needed: bool| {
+        if needed {
+            groups.clone()
+        } else {
+            Select::default()
+        }
+    };
     let lists_groups = any(&[Kind::Aliases, Kind::Groups, Kind::Members]);
     Wants {
-        users: Select { all: any(&[Kind::Users, Kind::Aliases]) || by_org_unit, ..Select::default() },
+        users: Select {
+            all: any(&[Kind::Users, Kind::Aliases]) || by_org_unit,
+            ..Select::default()
+        },
         groups: groups_if(lists_groups || !groups.all),
         members: groups_if(any(&[Kind::Members]) || by_org_unit && lists_groups || !groups.all),
         settings: groups_if(any(&[Kind::Groups])),
@@ -108,18 +153,36 @@ fn wants(kinds: &[Kind], by_org_unit: bool, groups: &Select) -> Wants {
 }
 
 fn scopes(wants: &Wants) -> Vec<Scope> {
-    let needed =
-        [!wants.users.is_empty(), !wants.groups.is_empty(), wants.org_units, wants.schemas, !wants.settings.is_empty()];
-    Area::WRITABLE.into_iter().zip(needed).filter(|(_, needed)| *needed).map(|(area, _)| area.read()).collect()
+    let needed = [
+        !wants.users.is_empty(),
+        !wants.groups.is_empty(),
+        wants.org_units,
+        wants.schemas,
+        !wants.settings.is_empty(),
+    ];
+    Area::WRITABLE
+        .into_iter()
+        .zip(needed)
+        .filter(|(_, needed)| *needed)
+        .map(|(area, _)| area.read())
+        .collect()
 }
 
 /// A partial read must not replace a backup.
 fn check_whole(domain: &Domain) -> Result<()> {
-    let has_custom_values =
-        || domain.users.values().any(|user| user.values.iter().any(|(field, _)| matches!(field, Field::Custom(_))));
-    let lacks_org_units = domain.read.org_units && domain.abilities.has_org_units() && domain.org_units.is_none();
-    let lacks_schemas =
-        domain.read.schemas && domain.abilities.schemas && domain.schemas.is_none() && has_custom_values();
+    let has_custom_values = || {
+        domain.users.values().any(|user| {
+            user.values
+                .iter()
+                .any(|(field, _)| matches!(field, Field::Custom(_)))
+        })
+    };
+    let lacks_org_units =
+        domain.read.org_units && domain.abilities.has_org_units() && domain.org_units.is_none();
+    let lacks_schemas = domain.read.schemas
+        && domain.abilities.schemas
+        && domain.schemas.is_none()
+        && has_custom_values();
     ensure!(
         !lacks_org_units && !lacks_schemas,
         "the backup would not be whole, so nothing is written: {}",
@@ -137,24 +200,48 @@ fn narrow(domain: &mut Domain, subtree: Option<&str>, groups: &Select) -> Result
                 .map(|group| group.email.clone())
                 .ok_or_else(|| anyhow!("--group: there is no group {address}"))
         };
-        let chosen = groups.named.iter().map(primary).collect::<Result<Vec<_>>>()?;
+        let chosen = groups
+            .named
+            .iter()
+            .map(primary)
+            .collect::<Result<Vec<_>>>()?;
         domain.groups.retain(|group, _| chosen.contains(group));
-        let members: HashSet<Address> =
-            domain.members.values().flatten().map(|member| domain.primary(&member.address).clone()).collect();
+        let members: HashSet<Address> = domain
+            .members
+            .values()
+            .flatten()
+            .map(|member| domain.primary(&member.address).clone())
+            .collect();
         domain.users.retain(|user, _| members.contains(user));
     }
-    let Some(subtree) = subtree else { return Ok(()) };
+    let Some(subtree) = subtree else {
+        return Ok(());
+    };
     let units = domain.org_units.get_or_insert_default();
-    if subtree != "/" && !units.iter().any(|unit| org_unit::key(&unit.path) == org_unit::key(subtree)) {
+    if subtree != "/"
+        && !units
+            .iter()
+            .any(|unit| org_unit::key(&unit.path) == org_unit::key(subtree))
+    {
         bail!("--org-unit: there is no org unit {subtree}");
     }
-    units.retain(|unit| org_unit::is_within(&unit.path, subtree) || org_unit::is_within(subtree, &unit.path));
-    domain.users.retain(|_, user| org_unit::is_within(user.org_unit(), subtree));
-    let mut members = std::mem::take(&mut domain.members);
-    members.values_mut().for_each(|members| members.retain(|member| domain.user(&member.address).is_some()));
-    domain.members = members;
+    units.retain(|unit| {
+        org_unit::is_within(&unit.path, subtree) || org_unit::is_within(subtree, &unit.path)
+    });
     domain
-        .groups
-        .retain(|group, _| !groups.all || domain.members.get(group).is_some_and(|members| !members.is_empty()));
+        .users
+        .retain(|_, user| org_unit::is_within(user.org_unit(), subtree));
+    let mut members = std::mem::take(&mut domain.members);
+    members
+        .values_mut()
+        .for_each(|members| members.retain(|member| domain.user(&member.address).is_some()));
+    domain.members = members;
+    domain.groups.retain(|group, _| {
+        !groups.all
+            || domain
+                .members
+                .get(group)
+                .is_some_and(|members| !members.is_empty())
+    });
     Ok(())
 }

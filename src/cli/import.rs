@@ -43,19 +43,38 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Exit> {
-    let job = args.options.over(args.job.as_deref().map(JobArgs::read).transpose()?.unwrap_or_default());
-    let (reading, mut options, old_domain) = (job.reading.options()?, job.plan_options()?, job.old_domain()?);
+    let job = args.options.over(
+        args.job
+            .as_deref()
+            .map(JobArgs::read)
+            .transpose()?
+            .unwrap_or_default(),
+    );
+    let (reading, mut options, old_domain) = (
+        job.reading.options()?,
+        job.plan_options()?,
+        job.old_domain()?,
+    );
     args.apply.check_can_ask()?;
     let mut input = input::read(&args.files, &reading)?;
     let partial = limit_removals(&input, &args.files, &mut options);
     let hint = first_domain(&input).filter(|domain| Some(domain) != old_domain.as_ref());
-    let session = Session::open(args.connect, scopes(&input.desired, &options, args.apply.dry_run), hint.as_deref())?;
-    input.desired.rewrite_addresses(|address| match address.domain() {
-        Some(domain) if Some(domain) == old_domain.as_deref() => address.at(&session.domain),
-        _ => address.or_at(&session.domain),
-    });
+    let session = Session::open(
+        args.connect,
+        scopes(&input.desired, &options, args.apply.dry_run),
+        hint.as_deref(),
+    )?;
+    input
+        .desired
+        .rewrite_addresses(|address| match address.domain() {
+            Some(domain) if Some(domain) == old_domain.as_deref() => address.at(&session.domain),
+            _ => address.or_at(&session.domain),
+        });
     let mut warnings: Vec<String> = input.warnings.iter().cloned().chain(partial).collect();
-    for manifest in input.manifests.iter().filter(|manifest| manifest.domain != session.domain && old_domain.is_none())
+    for manifest in input
+        .manifests
+        .iter()
+        .filter(|manifest| manifest.domain != session.domain && old_domain.is_none())
     {
         warnings.push(format!(
             "this is a backup of {0}, and the domain is {1}; to move it here, pass --from-domain {0}",
@@ -63,14 +82,36 @@ pub fn run(args: Args) -> Result<Exit> {
         ));
     }
 
-    let plan::Options { create_missing, sync_members, sync_groups, sync_within, suspend_missing, .. } = &options;
+    let plan::Options {
+        create_missing,
+        sync_members,
+        sync_groups,
+        sync_within,
+        suspend_missing,
+        ..
+    } = &options;
     let shape = format!(
         "{:?}",
-        (&reading, &old_domain, create_missing, sync_members, sync_groups, sync_within, suspend_missing)
+        (
+            &reading,
+            &old_domain,
+            create_missing,
+            sync_members,
+            sync_groups,
+            sync_within,
+            suspend_missing
+        )
     );
-    let mut run = Run::open(&args.apply, &session, "import", &format!("{}\n{shape}", input.fingerprint))?;
+    let mut run = Run::open(
+        &args.apply,
+        &session,
+        "import",
+        &format!("{}\n{shape}", input.fingerprint),
+    )?;
     let mut existing = session.unread_domain();
-    session.read(&mut existing, |existing| plan::wants(&input.desired, &options, existing))?;
+    session.read(&mut existing, |existing| {
+        plan::wants(&input.desired, &options, existing)
+    })?;
     warnings.append(&mut existing.warnings);
     run.inform(&mut options, &job.guards, &existing)?;
     let plan = plan::plan(&input.desired, &existing, &options);
@@ -96,20 +137,32 @@ pub fn run(args: Args) -> Result<Exit> {
 
 /// The domain that the files are about, for a sandbox that has none yet.
 fn first_domain(input: &Input) -> Option<String> {
-    let owned = input.desired.rows.iter().filter(|row| row.faults.is_empty()).filter_map(|row| match &row.record {
-        Record::User(user) => user.email.as_ref().or(user.username.as_ref()),
-        Record::Group(group) => group.email.as_ref(),
-        Record::Member(member) => member.group.as_ref(),
-        _ => None,
-    });
-    let backed_up = input.manifests.iter().map(|manifest| manifest.domain.as_str());
-    backed_up.chain(owned.filter_map(|address| address.domain())).next().map(str::to_owned)
+    let owned = input
+        .desired
+        .rows
+        .iter()
+        .filter(|row| row.faults.is_empty())
+        .filter_map(|row| match &row.record {
+            Record::User(user) => user.email.as_ref().or(user.username.as_ref()),
+            Record::Group(group) => group.email.as_ref(),
+            Record::Member(member) => member.group.as_ref(),
+            _ => None,
+        });
+    let backed_up = input
+        .manifests
+        .iter()
+        .map(|manifest| manifest.domain.as_str());
+    backed_up
+        .chain(owned.filter_map(|address| address.domain()))
+        .next()
+        .map(str::to_owned)
 }
 
 /// The scopes that these rows will need. One that turns out to be missing is asked for later.
 fn scopes(desired: &Desired, options: &plan::Options, dry_run: bool) -> Vec<Scope> {
     let mut writes = std::collections::BTreeMap::new();
-    let mut need = |area: Area, write: bool| *writes.entry(area).or_insert(false) |= write && !dry_run;
+    let mut need =
+        |area: Area, write: bool| *writes.entry(area).or_insert(false) |= write && !dry_run;
     for row in &desired.rows {
         match &row.record {
             Record::User(user) => {
@@ -119,7 +172,9 @@ fn scopes(desired: &Desired, options: &plan::Options, dry_run: bool) -> Vec<Scop
                 }
                 for (field, value) in user.values.iter() {
                     match field {
-                        Field::OrgUnit if value.len() > 1 => need(Area::OrgUnits, options.create_missing),
+                        Field::OrgUnit if value.len() > 1 => {
+                            need(Area::OrgUnits, options.create_missing)
+                        }
                         Field::Custom(_) => need(Area::Schemas, false),
                         _ => {}
                     }
@@ -128,7 +183,10 @@ fn scopes(desired: &Desired, options: &plan::Options, dry_run: bool) -> Vec<Scop
             Record::Alias(_) => need(Area::Users, true),
             Record::Group(group) => {
                 need(Area::Groups, true);
-                if [Field::EmailPermission, Field::Extra].iter().any(|field| !group.values.text(field).is_empty()) {
+                if [Field::EmailPermission, Field::Extra]
+                    .iter()
+                    .any(|field| !group.values.text(field).is_empty())
+                {
                     need(Area::Settings, true);
                 }
             }
@@ -141,5 +199,8 @@ fn scopes(desired: &Desired, options: &plan::Options, dry_run: bool) -> Vec<Scop
             Record::Nothing { .. } => {}
         }
     }
-    writes.into_iter().map(|(area, write)| if write { area.write() } else { area.read() }).collect()
+    writes
+        .into_iter()
+        .map(|(area, write)| if write { area.write() } else { area.read() })
+        .collect()
 }

@@ -80,23 +80,34 @@ pub struct JobArgs {
 impl JobArgs {
     pub fn read(path: &Path) -> Result<Self> {
         let text = fs::read_to_string(path).map_err(anyhow::Error::from);
-        text.and_then(|text| Self::parse(&text)).with_context(|| format!("cannot use the job file {}", path.display()))
+        text.and_then(|text| Self::parse(&text))
+            .with_context(|| format!("cannot use the job file {}", path.display()))
     }
 
     fn parse(text: &str) -> Result<Self> {
         let mut table = parse_toml(text)?;
         // A mistyped safety option must not be passed over.
         let command = Self::augment_args(clap::Command::new("job"));
-        let known: Vec<&str> = command.get_arguments().map(|argument| argument.get_id().as_str()).collect();
+        let known: Vec<&str> = command
+            .get_arguments()
+            .map(|argument| argument.get_id().as_str())
+            .collect();
         if let Some(key) = table.keys().find(|key| !known.contains(&key.as_str())) {
-            let hint = nearest(key, known.iter().copied())
-                .map_or_else(|| format!("it takes {}", known.join(", ")), |near| format!("did you mean {near}?"));
+            let hint = nearest(key, known.iter().copied()).map_or_else(
+                || format!("it takes {}", known.join(", ")),
+                |near| format!("did you mean {near}?"),
+            );
             bail!("there is no option {key:?}; {hint}");
         }
-        for (_, value) in table.iter_mut().filter(|(key, value)| key.starts_with("max_") && value.is_integer()) {
+        for (_, value) in table
+            .iter_mut()
+            .filter(|(key, value)| key.starts_with("max_") && value.is_integer())
+        {
             *value = value.to_string().into();
         }
-        table.try_into().map_err(|error: toml::de::Error| anyhow!("{}", error.to_string().trim().replace('\n', " ")))
+        table.try_into().map_err(|error: toml::de::Error| {
+            anyhow!("{}", error.to_string().trim().replace('\n', " "))
+        })
     }
 
     /// These flags laid over a job file.
@@ -104,7 +115,11 @@ impl JobArgs {
         Self {
             create_missing: self.create_missing || job.create_missing,
             sync_members: self.sync_members || job.sync_members,
-            sync_groups: if self.sync_groups.is_empty() { job.sync_groups } else { self.sync_groups },
+            sync_groups: if self.sync_groups.is_empty() {
+                job.sync_groups
+            } else {
+                self.sync_groups
+            },
             sync_within: self.sync_within.or(job.sync_within),
             suspend_missing: self.suspend_missing.or(job.suspend_missing),
             from_domain: self.from_domain.or(job.from_domain),
@@ -120,7 +135,10 @@ impl JobArgs {
     }
 
     pub fn old_domain(&self) -> Result<Option<String>> {
-        self.from_domain.as_deref().map(|domain| domain_name("--from-domain", domain)).transpose()
+        self.from_domain
+            .as_deref()
+            .map(|domain| domain_name("--from-domain", domain))
+            .transpose()
     }
 
     /// The planner's options, apart from the guards: raising one does not make it another run.
@@ -130,7 +148,9 @@ impl JobArgs {
         }
         // An unset shell variable must not widen these to the whole domain.
         let subtree = |flag: &str, path: &Option<String>| match path {
-            Some(path) if path.trim().is_empty() => bail!("{flag} needs an org unit; / is the whole domain"),
+            Some(path) if path.trim().is_empty() => {
+                bail!("{flag} needs an org unit; / is the whole domain")
+            }
             _ => Ok(path.as_deref().map(org_unit::tidy)),
         };
         Ok(plan::Options {
@@ -155,13 +175,22 @@ mod tests {
             (job.guards.max_leavers, job.guards.max_removals),
             (Some(Allowance::Count(250)), Some(Allowance::Percent(100.0)))
         );
-        assert_eq!((job.sync_within.as_deref(), job.password_style), (Some("/Pupils"), Some(PasswordStyle::Words)));
-        assert_eq!(job.reading.set, ["groups=class-{Class}", "org_unit=/Pupils/{Grade}"]);
+        assert_eq!(
+            (job.sync_within.as_deref(), job.password_style),
+            (Some("/Pupils"), Some(PasswordStyle::Words))
+        );
+        assert_eq!(
+            job.reading.set,
+            ["groups=class-{Class}", "org_unit=/Pupils/{Grade}"]
+        );
     }
 
     #[test]
     fn a_mistyped_option_is_refused() {
-        let fault = JobArgs::parse("sync-withn = '/Pupils'").err().unwrap().to_string();
+        let fault = JobArgs::parse("sync-withn = '/Pupils'")
+            .err()
+            .unwrap()
+            .to_string();
         assert!(fault.contains("did you mean sync_within?"), "{fault}");
     }
 }

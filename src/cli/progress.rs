@@ -24,7 +24,9 @@ pub fn while_waiting<T>(message: &str, work: impl FnOnce() -> T) -> T {
     }
     let style = ProgressStyle::with_template("{spinner} {msg} ({elapsed})")
         .unwrap_or_else(|_| ProgressStyle::default_spinner());
-    let spinner = ProgressBar::new_spinner().with_style(style).with_message(message.to_owned());
+    let spinner = ProgressBar::new_spinner()
+        .with_style(style)
+        .with_message(message.to_owned());
     spinner.enable_steady_tick(Duration::from_millis(120));
     let result = work();
     spinner.finish_and_clear();
@@ -35,7 +37,10 @@ pub fn while_waiting<T>(message: &str, work: impl FnOnce() -> T) -> T {
 fn outlook(over: u64, total: u64, elapsed: Duration) -> String {
     let rate = over as f64 / elapsed.as_secs_f64().max(1.0);
     match Duration::try_from_secs_f64(total.saturating_sub(over) as f64 / rate) {
-        Ok(left) => format!("{over}/{total} changes, {rate:.1}/s, {} left", HumanDuration(left)),
+        Ok(left) => format!(
+            "{over}/{total} changes, {rate:.1}/s, {} left",
+            HumanDuration(left)
+        ),
         Err(_) => format!("{over}/{total} changes"),
     }
 }
@@ -48,14 +53,28 @@ pub struct Progress {
 
 impl Progress {
     pub fn new(changes: usize) -> Self {
-        let bar = if draws() { ProgressBar::no_length() } else { ProgressBar::hidden() };
+        let bar = if draws() {
+            ProgressBar::no_length()
+        } else {
+            ProgressBar::hidden()
+        };
         bar.set_length(changes as u64);
         if let Ok(style) = ProgressStyle::with_template("{wide_bar} {outlook}, {msg}") {
-            bar.set_style(style.with_key("outlook", |state: &ProgressState, out: &mut dyn std::fmt::Write| {
-                let _ = out.write_str(&outlook(state.pos(), state.len().unwrap_or_default(), state.elapsed()));
-            }));
+            bar.set_style(style.with_key(
+                "outlook",
+                |state: &ProgressState, out: &mut dyn std::fmt::Write| {
+                    let _ = out.write_str(&outlook(
+                        state.pos(),
+                        state.len().unwrap_or_default(),
+                        state.elapsed(),
+                    ));
+                },
+            ));
         }
-        Self { bar, last_line: Instant::now() }
+        Self {
+            bar,
+            last_line: Instant::now(),
+        }
     }
 }
 
@@ -66,7 +85,11 @@ impl Observer for Progress {
             self.bar.set_message(format!("{failed} failed"));
         } else if self.last_line.elapsed() >= LINE_EVERY {
             self.last_line = Instant::now();
-            let outlook = outlook(over as u64, self.bar.length().unwrap_or_default(), self.bar.elapsed());
+            let outlook = outlook(
+                over as u64,
+                self.bar.length().unwrap_or_default(),
+                self.bar.elapsed(),
+            );
             console::say(&format!("{outlook}, {failed} failed"));
         }
     }
@@ -88,7 +111,10 @@ mod tests {
 
     #[test]
     fn a_stall_for_quota_does_not_inflate_the_time_left() {
-        assert_eq!(outlook(2400, 7200, Duration::from_secs(60)), "2400/7200 changes, 40.0/s, 2 minutes left");
+        assert_eq!(
+            outlook(2400, 7200, Duration::from_secs(60)),
+            "2400/7200 changes, 40.0/s, 2 minutes left"
+        );
         assert_eq!(outlook(0, 5, Duration::from_secs(9)), "0/5 changes");
     }
 }

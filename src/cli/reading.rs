@@ -56,7 +56,10 @@ pub struct ReadingArgs {
 /// One string, a list of them, or a table whose entries become `key=value`.
 pub fn strings<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
     #[derive(Deserialize)]
-    #[serde(untagged, expecting = "expected a string, a list of strings or a table")]
+    #[serde(
+        untagged,
+        expecting = "expected a string, a list of strings or a table"
+    )]
     enum Written {
         Text(String),
         Flag(bool),
@@ -73,8 +76,14 @@ pub fn strings<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>
             Written::Table(entries) => (entries.into_iter())
                 .flat_map(|(key, value)| {
                     // TOML reads `custom.HR.badge = "x"` as tables within tables.
-                    let joint = if matches!(value, Written::Table(_)) { '.' } else { '=' };
-                    flatten(value).into_iter().map(move |rest| format!("{key}{joint}{rest}"))
+                    let joint = if matches!(value, Written::Table(_)) {
+                        '.'
+                    } else {
+                        '='
+                    };
+                    flatten(value)
+                        .into_iter()
+                        .map(move |rest| format!("{key}{joint}{rest}"))
                 })
                 .collect(),
         }
@@ -85,18 +94,42 @@ pub fn strings<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>
 impl ReadingArgs {
     /// These flags laid over a job file. `--map` and `--set` replace only the job's entries for the same column or field.
     pub fn over(self, mut job: ReadingArgs) -> ReadingArgs {
-        let field = |set: &str| set.split_once('=').and_then(|(field, _)| Target::named(field));
-        let column = |map: &str| map.rsplit_once('=').map_or(map, |(column, _)| column).trim().to_lowercase();
-        let mapped = |map: &str| map.rsplit_once('=').and_then(|(_, field)| Target::named(field));
-        job.set.retain(|old| !self.set.iter().any(|new| field(new) == field(old)));
-        job.map.retain(|old| !self.map.iter().any(|new| mapped(new) == mapped(old)));
-        job.map.retain(|old| !self.map.iter().chain(&self.ignore).any(|new| column(new) == column(old)));
-        job.ignore.retain(|old| !self.map.iter().any(|new| column(new) == column(old)));
+        let field = |set: &str| {
+            set.split_once('=')
+                .and_then(|(field, _)| Target::named(field))
+        };
+        let column = |map: &str| {
+            map.rsplit_once('=')
+                .map_or(map, |(column, _)| column)
+                .trim()
+                .to_lowercase()
+        };
+        let mapped = |map: &str| {
+            map.rsplit_once('=')
+                .and_then(|(_, field)| Target::named(field))
+        };
+        job.set
+            .retain(|old| !self.set.iter().any(|new| field(new) == field(old)));
+        job.map
+            .retain(|old| !self.map.iter().any(|new| mapped(new) == mapped(old)));
+        job.map.retain(|old| {
+            !self
+                .map
+                .iter()
+                .chain(&self.ignore)
+                .any(|new| column(new) == column(old))
+        });
+        job.ignore
+            .retain(|old| !self.map.iter().any(|new| column(new) == column(old)));
         ReadingArgs {
             kind: self.kind.or(job.kind),
             encoding: self.encoding.or(job.encoding),
             delimiter: self.delimiter.or(job.delimiter),
-            sheet: if self.sheet.is_empty() { job.sheet } else { self.sheet },
+            sheet: if self.sheet.is_empty() {
+                job.sheet
+            } else {
+                self.sheet
+            },
             map: [job.map, self.map].concat(),
             ignore: [job.ignore, self.ignore].concat(),
             username: self.username.or(job.username),
@@ -110,7 +143,12 @@ impl ReadingArgs {
             flag: &str,
             text: &Option<String>,
         ) -> Result<Option<T>> {
-            text.as_ref().map(|text| text.parse().map_err(|why| anyhow!("--{flag} {text:?}: {why}"))).transpose()
+            text.as_ref()
+                .map(|text| {
+                    text.parse()
+                        .map_err(|why| anyhow!("--{flag} {text:?}: {why}"))
+                })
+                .transpose()
         }
         let mut options = input::Options {
             kind: parsed("kind", &self.kind)?,
@@ -142,12 +180,23 @@ impl ReadingArgs {
             };
             let target = Target::parse(field).map_err(|why| anyhow!("--set: {why}"))?;
             let name = target.name();
-            ensure!(target.can_be_set(), "--set {name}: that is a column to read with --map, not a field to set");
-            ensure!(!template.trim().is_empty(), "--set {name}: the value is missing; <clear> empties a field");
+            ensure!(
+                target.can_be_set(),
+                "--set {name}: that is a column to read with --map, not a field to set"
+            );
+            ensure!(
+                !template.trim().is_empty(),
+                "--set {name}: the value is missing; <clear> empties a field"
+            );
             let is_repeated = !matches!(target, Target::Groups | Target::Aliases)
                 && options.set.iter().any(|(set, _)| *set == target);
             ensure!(!is_repeated, "--set {name} is given twice; keep one");
-            options.set.push((target, template.parse().map_err(|why| anyhow!("--set {name}: {why}"))?));
+            options.set.push((
+                target,
+                template
+                    .parse()
+                    .map_err(|why| anyhow!("--set {name}: {why}"))?,
+            ));
         }
         Ok(options)
     }
@@ -160,7 +209,9 @@ fn separator(text: &str) -> Result<u8> {
         b"tab" | b"\\t" => b'\t',
         b"pipe" => b'|',
         [byte] if input::can_separate(*byte) => *byte,
-        _ => bail!("--delimiter {text:?}: use one punctuation mark, or comma, semicolon, tab or pipe"),
+        _ => bail!(
+            "--delimiter {text:?}: use one punctuation mark, or comma, semicolon, tab or pipe"
+        ),
     })
 }
 
@@ -170,11 +221,16 @@ mod tests {
 
     #[test]
     fn flags_replace_only_the_same_entries_of_a_job_file() {
-        let job =
-            "map = ['No=employee_id']\nsheet = 'A'\n[set]\norg_unit = '/Job'\nsuspended = false\ncustom.HR.site = 'x'";
-        let flags = ReadingArgs { set: vec!["org_unit=/Flag".into()], ..ReadingArgs::default() };
+        let job = "map = ['No=employee_id']\nsheet = 'A'\n[set]\norg_unit = '/Job'\nsuspended = false\ncustom.HR.site = 'x'";
+        let flags = ReadingArgs {
+            set: vec!["org_unit=/Flag".into()],
+            ..ReadingArgs::default()
+        };
         let merged = flags.over(toml::from_str(job).unwrap());
-        assert_eq!(merged.set, ["custom.HR.site=x", "suspended=false", "org_unit=/Flag"]);
+        assert_eq!(
+            merged.set,
+            ["custom.HR.site=x", "suspended=false", "org_unit=/Flag"]
+        );
         let options = merged.options().unwrap();
         assert_eq!((options.map.len(), options.sheet.len()), (1, 1));
     }

@@ -17,7 +17,11 @@ use crate::{
 };
 
 pub fn input_names(desired: &Desired) -> Vec<String> {
-    let mut names: Vec<String> = desired.sources.iter().map(|source| source.name.clone()).collect();
+    let mut names: Vec<String> = desired
+        .sources
+        .iter()
+        .map(|source| source.name.clone())
+        .collect();
     names.dedup();
     names
 }
@@ -25,7 +29,10 @@ pub fn input_names(desired: &Desired) -> Vec<String> {
 pub fn tell_problems<'a>(rows: impl Iterator<Item = &'a ResultRow>, most: usize) {
     let mut problems = rows.filter(|row| row.status.is_problem());
     for row in problems.by_ref().take(most) {
-        let place = row.line.map(|line| format!("{}:{line}: ", row.file)).unwrap_or_default();
+        let place = row
+            .line
+            .map(|line| format!("{}:{line}: ", row.file))
+            .unwrap_or_default();
         let outcome = format!("{} {}", row.key, row.status.name());
         console::warn(&format!("{place}{}: {}", outcome.trim_start(), row.detail));
     }
@@ -37,11 +44,22 @@ pub fn tell_problems<'a>(rows: impl Iterator<Item = &'a ResultRow>, most: usize)
 /// Writes the failed and skipped rows as they came, in place of those of an earlier attempt.
 pub fn write_failed(folder: &RunFolder, input: Option<&Input>, rows: &[ResultRow]) -> Result<()> {
     let dir = folder.file(run::FAILED_DIR);
-    let failed: Vec<RowId> = rows.iter().filter(|row| row.status.is_problem()).filter_map(|row| row.row).collect();
-    let files = input.map(|input| input.failed_files(&failed)).unwrap_or_default();
-    let all: Vec<RowId> =
-        input.filter(|_| dir.exists()).map(|input| (0..input.desired.rows.len()).collect()).unwrap_or_default();
-    for (name, _) in input.map(|input| input.failed_files(&all)).unwrap_or_default() {
+    let failed: Vec<RowId> = rows
+        .iter()
+        .filter(|row| row.status.is_problem())
+        .filter_map(|row| row.row)
+        .collect();
+    let files = input
+        .map(|input| input.failed_files(&failed))
+        .unwrap_or_default();
+    let all: Vec<RowId> = input
+        .filter(|_| dir.exists())
+        .map(|input| (0..input.desired.rows.len()).collect())
+        .unwrap_or_default();
+    for (name, _) in input
+        .map(|input| input.failed_files(&all))
+        .unwrap_or_default()
+    {
         let _ = fs::remove_file(dir.join(name));
     }
     let _ = fs::remove_dir(&dir);
@@ -54,10 +72,15 @@ pub fn write_failed(folder: &RunFolder, input: Option<&Input>, rows: &[ResultRow
 }
 
 /// The address, by now, of the account whose password the change sets.
-fn password_of<'a>(change: &'a Change, renames: &HashMap<&Address, &'a Address>) -> Option<&'a Address> {
+fn password_of<'a>(
+    change: &'a Change,
+    renames: &HashMap<&Address, &'a Address>,
+) -> Option<&'a Address> {
     match change {
         Change::CreateUser { email, .. } => Some(email),
-        Change::SetPassword { user, .. } => Some(renames.get(&user.email).copied().unwrap_or(&user.email)),
+        Change::SetPassword { user, .. } => {
+            Some(renames.get(&user.email).copied().unwrap_or(&user.email))
+        }
         _ => None,
     }
 }
@@ -72,39 +95,78 @@ pub fn write_passwords(
     rows: &[ResultRow],
 ) -> Result<()> {
     let steps = work.plan.steps.iter().zip(&outcome.steps);
-    let now =
-        steps.clone().filter(|(_, outcome)| matches!(outcome, StepOutcome::Done { .. })).map(|(step, _)| &step.change);
-    let done: Vec<&Change> = history.applied.iter().map(|applied| &applied.change).chain(now).collect();
+    let now = steps
+        .clone()
+        .filter(|(_, outcome)| matches!(outcome, StepOutcome::Done { .. }))
+        .map(|(step, _)| &step.change);
+    let done: Vec<&Change> = history
+        .applied
+        .iter()
+        .map(|applied| &applied.change)
+        .chain(now)
+        .collect();
     let renames = done.iter().filter_map(|change| match change {
         Change::RenameUser { user, to } => Some((&user.email, to)),
         _ => None,
     });
     let renames: HashMap<&Address, &Address> = renames.collect();
     let refused = steps.filter(|(_, outcome)| matches!(outcome, StepOutcome::Failed(_)));
-    let refused: HashSet<&Address> = refused.filter_map(|(step, _)| password_of(&step.change, &renames)).collect();
-    let unconfirmed = history.unconfirmed.iter().filter_map(|applied| password_of(&applied.change, &renames));
-    let in_doubt = outcome.in_doubt.iter().map(|step| &work.plan.steps[*step].change);
-    let accounts = done.iter().copied().chain(in_doubt).filter_map(|change| password_of(change, &renames));
-    passwords.keep_only(&done, &accounts.chain(unconfirmed.filter(|account| !refused.contains(account))).collect())?;
+    let refused: HashSet<&Address> = refused
+        .filter_map(|(step, _)| password_of(&step.change, &renames))
+        .collect();
+    let unconfirmed = history
+        .unconfirmed
+        .iter()
+        .filter_map(|applied| password_of(&applied.change, &renames));
+    let in_doubt = outcome
+        .in_doubt
+        .iter()
+        .map(|step| &work.plan.steps[*step].change);
+    let accounts = done
+        .iter()
+        .copied()
+        .chain(in_doubt)
+        .filter_map(|change| password_of(change, &renames));
+    passwords.keep_only(
+        &done,
+        &accounts
+            .chain(unconfirmed.filter(|account| !refused.contains(account)))
+            .collect(),
+    )?;
     if passwords.is_empty() {
         return Ok(());
     }
 
     let mut groups: HashMap<&Address, BTreeSet<&Address>> = HashMap::new();
     for change in &done {
-        if let Change::Membership(Membership { group, member, before: None, .. }) = change {
+        if let Change::Membership(Membership {
+            group,
+            member,
+            before: None,
+            ..
+        }) = change
+        {
             groups.entry(member).or_default().insert(group);
         }
     }
     let mut sizes: HashMap<&Address, usize> = HashMap::new();
-    groups.values().flatten().for_each(|group| *sizes.entry(group).or_default() += 1);
-    let org_units: HashMap<&str, &str> =
-        rows.iter().filter_map(|row| Some((row.key.as_str(), row.org_unit.as_deref()?))).collect();
+    groups
+        .values()
+        .flatten()
+        .for_each(|group| *sizes.entry(group).or_default() += 1);
+    let org_units: HashMap<&str, &str> = rows
+        .iter()
+        .filter_map(|row| Some((row.key.as_str(), row.org_unit.as_deref()?)))
+        .collect();
     let slips = done.iter().filter_map(|change| {
         let email = password_of(change, &renames)?;
         let (name, must_change) = match change {
             Change::CreateUser { values, .. } => (
-                format!("{} {}", values.text(&Field::FirstName), values.text(&Field::LastName)),
+                format!(
+                    "{} {}",
+                    values.text(&Field::FirstName),
+                    values.text(&Field::LastName)
+                ),
                 values.is_true(&Field::ChangePassword),
             ),
             _ => (email.local().to_owned(), false),
@@ -114,8 +176,10 @@ pub fn write_passwords(
             .get(email)
             .filter(|_| work.slips_by == SlipsBy::Group)
             .and_then(|groups| groups.iter().min_by_key(|group| sizes[**group]));
-        let section =
-            class.map_or_else(|| org_units.get(email.as_str()).copied().unwrap_or("/"), |group| group.local());
+        let section = class.map_or_else(
+            || org_units.get(email.as_str()).copied().unwrap_or("/"),
+            |group| group.local(),
+        );
         Some(Slip {
             name,
             email: email.to_string(),
@@ -124,5 +188,8 @@ pub fn write_passwords(
             must_change,
         })
     });
-    Ok(output::write_slips(&folder.file(run::SLIPS_FILE), &slips.collect::<Vec<_>>())?)
+    Ok(output::write_slips(
+        &folder.file(run::SLIPS_FILE),
+        &slips.collect::<Vec<_>>(),
+    )?)
 }

@@ -10,7 +10,10 @@ use super::console;
 static SAMPLES: Dir = include_dir!("$CARGO_MANIFEST_DIR/samples");
 
 fn names() -> Vec<String> {
-    SAMPLES.dirs().map(|dir| dir.path().to_string_lossy().into_owned()).collect()
+    SAMPLES
+        .dirs()
+        .map(|dir| dir.path().to_string_lossy().into_owned())
+        .collect()
 }
 
 #[derive(clap::Args)]
@@ -31,8 +34,10 @@ pub fn run(args: Args) -> Result<()> {
         return console::data(|out| names().iter().try_for_each(|name| writeln!(out, "{name}")));
     };
     let folder = args.out.unwrap_or_else(|| sample.path().to_owned());
-    let files: Vec<_> =
-        sample.files().filter_map(|file| Some((folder.join(file.path().file_name()?), file.contents()))).collect();
+    let files: Vec<_> = sample
+        .files()
+        .filter_map(|file| Some((folder.join(file.path().file_name()?), file.contents())))
+        .collect();
     for (path, content) in &files {
         ensure!(
             !path.exists() || fs::read(path).is_ok_and(|held| held == *content),

@@ -106,16 +106,33 @@ pub fn run(args: Args) -> anyhow::Result<()> {
 
 fn serve(args: &Serve) -> anyhow::Result<()> {
     let (interrupt, interrupted) = mpsc::channel();
-    ctrlc::set_handler(move || interrupt.send(()).unwrap_or_default()).context("listening for Ctrl-C")?;
+    ctrlc::set_handler(move || interrupt.send(()).unwrap_or_default())
+        .context("listening for Ctrl-C")?;
 
     let state = (!args.memory).then(|| args.folder.dir.clone());
-    let sandbox = Sandbox::start(Options { port: args.port, state, conditions: args.conditions() })?;
+    let sandbox = Sandbox::start(Options {
+        port: args.port,
+        state,
+        conditions: args.conditions(),
+    })?;
     if let Some(domain) = &args.domain {
         sandbox.add_domain(domain)?;
     }
-    let domain = args.domain.clone().or_else(|| sandbox.first_domain()).unwrap_or_else(|| "example.com".into());
-    let scratch = args.memory.then(tempfile::tempdir).transpose().context("creating a folder for the credentials")?;
-    let dir = std::path::absolute(scratch.as_ref().map_or(&*args.folder.dir, |scratch| scratch.path()))?;
+    let domain = args
+        .domain
+        .clone()
+        .or_else(|| sandbox.first_domain())
+        .unwrap_or_else(|| "example.com".into());
+    let scratch = args
+        .memory
+        .then(tempfile::tempdir)
+        .transpose()
+        .context("creating a folder for the credentials")?;
+    let dir = std::path::absolute(
+        scratch
+            .as_ref()
+            .map_or(&*args.folder.dir, |scratch| scratch.path()),
+    )?;
     let (credentials, authorized_user) = sandbox.write_credentials(&dir)?;
     let details = Details {
         url: sandbox.url(),
@@ -126,7 +143,11 @@ fn serve(args: &Serve) -> anyhow::Result<()> {
         credentials: &credentials,
         authorized_user: &authorized_user,
     };
-    let text = if args.json { serde_json::to_string(&details)? } else { details.for_a_person() };
+    let text = if args.json {
+        serde_json::to_string(&details)?
+    } else {
+        details.for_a_person()
+    };
     writeln!(std::io::stdout(), "{text}")?;
     Ok(interrupted.recv()?)
 }
@@ -154,8 +175,16 @@ impl Serve {
 
 impl Details<'_> {
     fn for_a_person(&self) -> String {
-        let Details { url, domain, admin, password, token, .. } = self;
-        let (credentials, authorized_user) = (self.credentials.display(), self.authorized_user.display());
+        let Details {
+            url,
+            domain,
+            admin,
+            password,
+            token,
+            ..
+        } = self;
+        let (credentials, authorized_user) =
+            (self.credentials.display(), self.authorized_user.display());
         format!(
             "The sandbox is running. It is a stand-in: nothing reaches Google. Ctrl-C stops it.
 
@@ -180,7 +209,10 @@ fn milliseconds(text: &str) -> Result<u64, String> {
         (None, Some(seconds)) => (seconds, 1000),
         (number, _) => (number.unwrap_or(text), 1),
     };
-    let time = number.parse::<u64>().ok().and_then(|number| number.checked_mul(unit));
+    let time = number
+        .parse::<u64>()
+        .ok()
+        .and_then(|number| number.checked_mul(unit));
     time.ok_or_else(|| "expected a time such as 150, 150ms or 2s".into())
 }
 
@@ -196,8 +228,14 @@ fn quotas(text: &str) -> Result<(u32, u32), String> {
 }
 
 fn rate(text: &str) -> Result<f64, String> {
-    let (number, whole) = text.strip_suffix('%').map_or((text, 1.0), |percent| (percent, 100.0));
-    let rate = number.parse::<f64>().ok().map(|number| number / whole).filter(|rate| (0.0..=1.0).contains(rate));
+    let (number, whole) = text
+        .strip_suffix('%')
+        .map_or((text, 1.0), |percent| (percent, 100.0));
+    let rate = number
+        .parse::<f64>()
+        .ok()
+        .map(|number| number / whole)
+        .filter(|rate| (0.0..=1.0).contains(rate));
     rate.ok_or_else(|| "expected a share from 0 to 1, or a percentage such as 15%".into())
 }
 

@@ -37,17 +37,33 @@ pub fn run(args: Args) -> Result<Exit> {
     args.apply.check_can_ask()?;
     let path = args.run_dir.join(run::JOURNAL_FILE);
     // A run that is still going must not be undone under its feet, nor be read before it is held.
-    let _held = path.exists().then(|| RunFolder::hold(&args.run_dir)).transpose()?;
+    let _held = path
+        .exists()
+        .then(|| RunFolder::hold(&args.run_dir))
+        .transpose()?;
     let mut history = History::read(&path)?;
-    let is_same_folder = |out: &PathBuf| out.canonicalize().ok() == args.run_dir.canonicalize().ok();
+    let is_same_folder =
+        |out: &PathBuf| out.canonicalize().ok() == args.run_dir.canonicalize().ok();
     ensure!(
         !args.apply.out.as_ref().is_some_and(is_same_folder),
         "--out names the run that is being undone; choose another folder"
     );
 
     let sent = [&history.applied[..], &history.unconfirmed].concat();
-    let areas: BTreeSet<Area> = sent.iter().map(|applied| Area::of(&applied.change)).collect();
-    let scopes = areas.into_iter().map(|area| if args.apply.dry_run { area.read() } else { area.write() }).collect();
+    let areas: BTreeSet<Area> = sent
+        .iter()
+        .map(|applied| Area::of(&applied.change))
+        .collect();
+    let scopes = areas
+        .into_iter()
+        .map(|area| {
+            if args.apply.dry_run {
+                area.read()
+            } else {
+                area.write()
+            }
+        })
+        .collect();
     let made = history.header.clone();
     let session = Session::open(args.connect, scopes, Some(&made.domain))?;
     ensure!(
@@ -58,17 +74,32 @@ pub fn run(args: Args) -> Result<Exit> {
         session.domain,
         session.server
     );
-    ensure!(made.api == session.api.name(), "that run was made with --api {}; pass that too", made.api);
+    ensure!(
+        made.api == session.api.name(),
+        "that run was made with --api {}; pass that too",
+        made.api
+    );
 
-    let inputs = format!("{} {} {}", made.fingerprint, made.started, history.last_change);
+    let inputs = format!(
+        "{} {} {}",
+        made.fingerprint, made.started, history.last_change
+    );
     let mut run = Run::open(&args.apply, &session, "undo", &inputs)?;
     let mut existing = session.unread_domain();
     let wants = undo::wants(&undo::Effects::of(&sent));
     drop(sent);
     session.read(&mut existing, |_| wants.clone())?;
     let is_open = !history.is_finished || !history.unconfirmed.is_empty();
-    let mut journal = (is_open && !args.apply.dry_run).then(|| Journal::reopen(&path, &history)).transpose()?;
-    run::settle(session.reader(), &existing, &mut history, journal.as_mut(), Sequel::Undo)?;
+    let mut journal = (is_open && !args.apply.dry_run)
+        .then(|| Journal::reopen(&path, &history))
+        .transpose()?;
+    run::settle(
+        session.reader(),
+        &existing,
+        &mut history,
+        journal.as_mut(),
+        Sequel::Undo,
+    )?;
     run.undoes(journal);
 
     let effects = undo::Effects::of(&history.applied);
@@ -76,8 +107,14 @@ pub fn run(args: Args) -> Result<Exit> {
     let mut options = plan::Options::default();
     run.inform(&mut options, &args.guards, &existing)?;
     let desired = undo::reverse(&effects, &existing, &path.to_string_lossy(), &mut options);
-    session.read(&mut existing, |existing| plan::wants(&desired, &options, existing))?;
-    let warnings = [effects.losses(existing.abilities.undelete), std::mem::take(&mut existing.warnings)].concat();
+    session.read(&mut existing, |existing| {
+        plan::wants(&desired, &options, existing)
+    })?;
+    let warnings = [
+        effects.losses(existing.abilities.undelete),
+        std::mem::take(&mut existing.warnings),
+    ]
+    .concat();
     run.carry_out(Work {
         desired: &desired,
         options: &options,

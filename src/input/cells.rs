@@ -42,14 +42,21 @@ pub enum Cell<'a> {
 
 impl<'a> Cell<'a> {
     pub fn read(written: &'a str, mode: Mode) -> Self {
-        let text = if mode.is_backup() { written } else { trim(written) };
+        let text = if mode.is_backup() {
+            written
+        } else {
+            trim(written)
+        };
         match mode {
             _ if text.is_empty() => Self::Blank,
             Mode::Backup { raw: true, .. } => Self::Text(text.into()),
             _ if text.eq_ignore_ascii_case(CLEAR) => Self::Clear,
             Mode::Backup { .. } => Self::Text(unprotect(text).into()),
             // `="007"` is how exporters stop Excel from dropping zeros.
-            Mode::Ordinary => match text.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"')) {
+            Mode::Ordinary => match text
+                .strip_prefix("=\"")
+                .and_then(|rest| rest.strip_suffix('"'))
+            {
                 Some(inner) if !inner.contains('"') => Self::read(inner, mode),
                 _ => Self::Text(normalise(unprotect(text))),
             },
@@ -70,7 +77,10 @@ pub fn is_padding(c: char) -> bool {
 
 /// Marks that come along when text is copied from a web page or an address book.
 fn is_invisible(c: char) -> bool {
-    matches!(c, '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}' | '\u{feff}')
+    matches!(
+        c,
+        '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}' | '\u{feff}'
+    )
 }
 
 pub fn trim(text: &str) -> &str {
@@ -87,31 +97,45 @@ fn normalise(text: &str) -> Cow<'_, str> {
     if is_double_encoded(text) {
         return text.into();
     }
-    let text = text.replace("\r\n", "\n").replace('\r', "\n").replace(['\u{a0}', '\u{202f}'], " ");
-    text.replace(['\u{200b}', '\u{feff}'], "").nfc().collect::<String>().into()
+    let text = text
+        .replace("\r\n", "\n")
+        .replace('\r', "\n")
+        .replace(['\u{a0}', '\u{202f}'], " ");
+    text.replace(['\u{200b}', '\u{feff}'], "")
+        .nfc()
+        .collect::<String>()
+        .into()
 }
 
 /// A value for a message: quoted, on one line, and short.
 pub fn quoted(text: &str) -> String {
     const MOST: usize = 80;
     let shown: String = text.chars().take(MOST).collect();
-    format!("\"{}{}\"", shown.replace('\n', "\\n"), if shown.len() < text.len() { "…" } else { "" })
+    format!(
+        "\"{}{}\"",
+        shown.replace('\n', "\\n"),
+        if shown.len() < text.len() { "…" } else { "" }
+    )
 }
 
 /// What has happened to this text, and the remedy, if it cannot be what its author meant.
 pub fn damage(text: &str) -> Option<&'static str> {
     const ERRORS: [&str; 12] = [
-        "#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!", "#ERROR!", "#NV", "#BEZUG!",
-        "#WERT!",
+        "#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!", "#ERROR!",
+        "#NV", "#BEZUG!", "#WERT!",
     ];
     if ERRORS.contains(&text) {
         Some("is a spreadsheet's error value; repair the formula and save again")
     } else if text.starts_with('"') && text.matches('"').count() == 1 {
         Some("opens a quote that is not closed; remove the quote")
     } else if !text.is_ascii() && text.contains(char::REPLACEMENT_CHARACTER) {
-        Some("has a character that could not be decoded; name the right encoding with --encoding, or retype it")
+        Some(
+            "has a character that could not be decoded; name the right encoding with --encoding, or retype it",
+        )
     } else if is_double_encoded(text) {
-        Some("has double-encoded accents (UTF-8 read as a code page); export the file again, or retype it")
+        Some(
+            "has double-encoded accents (UTF-8 read as a code page); export the file again, or retype it",
+        )
     } else if text.contains(|c: char| c.is_control() && !matches!(c, '\n' | '\r' | '\t')) {
         Some("has a control character; retype it")
     } else {
@@ -121,18 +145,24 @@ pub fn damage(text: &str) -> Option<&'static str> {
 
 /// `Ã©` for `é`: written back in the code page, the text is valid UTF-8.
 fn is_double_encoded(text: &str) -> bool {
-    if text.is_ascii() || !text.contains(['Ã', 'Â', 'Ä', 'Å', 'È', 'Ð', 'Ñ', 'Î', 'Ø', 'â', 'á', '√']) {
+    if text.is_ascii()
+        || !text.contains(['Ã', 'Â', 'Ä', 'Å', 'È', 'Ð', 'Ñ', 'Î', 'Ø', 'â', 'á', '√'])
+    {
         return false;
     }
     let chars: Vec<char> = text.chars().collect();
     let starts_character = |run: &[char]| {
         let run: String = run.iter().collect();
-        let page = if run.starts_with('√') { encoding_rs::MACINTOSH } else { encoding_rs::WINDOWS_1252 };
+        let page = if run.starts_with('√') {
+            encoding_rs::MACINTOSH
+        } else {
+            encoding_rs::WINDOWS_1252
+        };
         let (bytes, _, _) = page.encode(&run);
         match bytes[..] {
-            [0xc2 | 0xc3, 0x80..=0xbf, ..] | [0xe2, 0x80..=0x84, 0x80..=0xbf] | [0xe1, 0xba | 0xbb, 0x80..=0xbf] => {
-                true
-            }
+            [0xc2 | 0xc3, 0x80..=0xbf, ..]
+            | [0xe2, 0x80..=0x84, 0x80..=0xbf]
+            | [0xe1, 0xba | 0xbb, 0x80..=0xbf] => true,
             // These letters can stand before a quote or a dash in real text, so all of it must fit.
             [0xc4..=0xd8, 0x80..=0xbf, ..] => str::from_utf8(&page.encode(text).0).is_ok(),
             _ => false,
@@ -140,13 +170,19 @@ fn is_double_encoded(text: &str) -> bool {
     };
     // Trimming takes the non-breaking space off a final `à`.
     matches!(chars[..], [.., before, 'Ã'] if before.is_lowercase())
-        || (0..chars.len()).any(|at| !chars[at].is_ascii() && starts_character(&chars[at..chars.len().min(at + 3)]))
+        || (0..chars.len()).any(|at| {
+            !chars[at].is_ascii() && starts_character(&chars[at..chars.len().min(at + 3)])
+        })
 }
 
 /// `1.23E+11`: a long number that a spreadsheet has rounded.
 pub fn is_rounded_number(text: &str) -> bool {
-    let Some((mantissa, exponent)) = text.split_once(['E', 'e']) else { return false };
-    let is_decimal = mantissa.split_once(['.', ',']).is_some_and(|(whole, part)| is_digits(whole) && is_digits(part));
+    let Some((mantissa, exponent)) = text.split_once(['E', 'e']) else {
+        return false;
+    };
+    let is_decimal = mantissa
+        .split_once(['.', ','])
+        .is_some_and(|(whole, part)| is_digits(whole) && is_digits(part));
     match exponent.strip_prefix('+') {
         Some(power) => is_digits(power) && (is_decimal || is_digits(mantissa)),
         None => is_digits(exponent) && is_decimal,
@@ -159,17 +195,25 @@ pub fn is_digits(text: &str) -> bool {
 
 /// `10045` for the `10045.0` of a program that has only decimals.
 pub fn without_decimal_zero(text: &str) -> &str {
-    text.strip_suffix(".0").filter(|whole| is_digits(whole)).unwrap_or(text)
+    text.strip_suffix(".0")
+        .filter(|whole| is_digits(whole))
+        .unwrap_or(text)
 }
 
 /// What databases and people write where there is no value.
 pub fn stands_for_nothing(text: &str) -> bool {
-    ["null", "none", "n/a", "#n/a", "tbd", "-", "--", "?"].iter().any(|word| text.eq_ignore_ascii_case(word))
+    ["null", "none", "n/a", "#n/a", "tbd", "-", "--", "?"]
+        .iter()
+        .any(|word| text.eq_ignore_ascii_case(word))
 }
 
 /// ASCII for the full-width letters and digits that an East Asian keyboard types.
 pub fn half_width(text: &str) -> Cow<'_, str> {
-    if text.contains(|c| matches!(c, '！'..='～')) { text.nfkc().collect::<String>().into() } else { text.into() }
+    if text.contains(|c| matches!(c, '！'..='～')) {
+        text.nfkc().collect::<String>().into()
+    } else {
+        text.into()
+    }
 }
 
 /// An address or a bare name, also as `Ana Ruiz <ana@example.com>` or `mailto:ana@example.com`.
@@ -178,11 +222,16 @@ pub fn address(text: &str) -> Result<Address, &'static str> {
     if let Some((name, inner)) = text.strip_suffix('>').and_then(|rest| rest.split_once('<')) {
         // `a@example.com, Bo <b@example.com>` is two people.
         let name = trim(name).trim_matches(['"', '\'']);
-        if inner.contains('@') && (!name.contains('@') || inner.to_lowercase().ends_with(&name.to_lowercase())) {
+        if inner.contains('@')
+            && (!name.contains('@') || inner.to_lowercase().ends_with(&name.to_lowercase()))
+        {
             text = trim(inner);
         }
     }
-    if text.get(..7).is_some_and(|scheme| scheme.eq_ignore_ascii_case("mailto:")) {
+    if text
+        .get(..7)
+        .is_some_and(|scheme| scheme.eq_ignore_ascii_case("mailto:"))
+    {
         text = text[7..].split('?').next().unwrap_or_default();
     }
     if stands_for_nothing(text) {
@@ -203,7 +252,11 @@ pub fn list(text: &str) -> Vec<&str> {
             Some(open) => {
                 let (earlier, name) = part[..open].rsplit_once(';').unwrap_or(("", &part[..open]));
                 items.extend(earlier.split(divides));
-                items.extend(name.split(divides).filter(|word| word.contains('@')).map(|word| word.trim_matches('"')));
+                items.extend(
+                    name.split(divides)
+                        .filter(|word| word.contains('@'))
+                        .map(|word| word.trim_matches('"')),
+                );
                 items.push(&part[open..]);
             }
             None => items.extend(part.split(divides)),

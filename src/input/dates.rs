@@ -2,13 +2,23 @@
 
 use jiff::{ToSpan, civil::Date};
 
-const MONTHS: [&str; 12] = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
+const MONTHS: [&str; 12] = [
+    "jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec",
+];
 
 /// The dates that the text can mean, day first and month first. Both are `None` if it is no date.
 fn readings(text: &str) -> [Option<Date>; 2] {
     let text = text.to_lowercase();
-    let parts: Vec<&str> = text.split(|c: char| !c.is_alphanumeric()).filter(|part| !part.is_empty()).collect();
-    let month_named = |part: &str| MONTHS.iter().position(|name| part.starts_with(name)).map(|at| at as i8 + 1);
+    let parts: Vec<&str> = text
+        .split(|c: char| !c.is_alphanumeric())
+        .filter(|part| !part.is_empty())
+        .collect();
+    let month_named = |part: &str| {
+        MONTHS
+            .iter()
+            .position(|name| part.starts_with(name))
+            .map(|at| at as i8 + 1)
+    };
     let date = |year: &str, month: &str, day: &str| {
         let year = match (year.len(), year.parse::<i16>().ok()?) {
             (4, year) => year,
@@ -16,19 +26,38 @@ fn readings(text: &str) -> [Option<Date>; 2] {
             _ => return None,
         };
         // The day may run on, as in `15T09:00` or `15th`.
-        let day = day.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()?;
-        Date::new(year, month_named(month).or_else(|| month.parse().ok())?, day).ok()
+        let day = day
+            .split(|c: char| !c.is_ascii_digit())
+            .next()?
+            .parse()
+            .ok()?;
+        Date::new(
+            year,
+            month_named(month).or_else(|| month.parse().ok())?,
+            day,
+        )
+        .ok()
     };
     match parts[..] {
-        [packed] if packed.len() == 8 && packed.is_ascii() => [date(&packed[..4], &packed[4..6], &packed[6..]); 2],
+        [packed] if packed.len() == 8 && packed.is_ascii() => {
+            [date(&packed[..4], &packed[4..6], &packed[6..]); 2]
+        }
         // A spreadsheet's count of days, from a cell that lost its format.
         [serial] if serial.len() == 5 => {
             let days = serial.parse::<i32>().ok();
-            [days.and_then(|days| jiff::civil::date(1899, 12, 30).checked_add(days.days()).ok()); 2]
+            [days.and_then(|days| {
+                jiff::civil::date(1899, 12, 30)
+                    .checked_add(days.days())
+                    .ok()
+            }); 2]
         }
-        [year, month, day, ..] if year.len() == 4 && super::cells::is_digits(year) => [date(year, month, day); 2],
+        [year, month, day, ..] if year.len() == 4 && super::cells::is_digits(year) => {
+            [date(year, month, day); 2]
+        }
         [month, day, year, ..] if month_named(month).is_some() => [date(year, month, day); 2],
-        [day, month, year, ..] if month_named(month).is_some() || text.contains('.') => [date(year, month, day); 2],
+        [day, month, year, ..] if month_named(month).is_some() || text.contains('.') => {
+            [date(year, month, day); 2]
+        }
         [a, b, year, ..] => [date(year, b, a), date(year, a, b)],
         _ => [None; 2],
     }
@@ -53,13 +82,22 @@ impl Calendar {
                 _ => {}
             }
         }
-        Self { today: jiff::ZonedDateTime::now().date(), orders: if shown == [false; 2] { [true; 2] } else { shown } }
+        Self {
+            today: jiff::ZonedDateTime::now().date(),
+            orders: if shown == [false; 2] {
+                [true; 2]
+            } else {
+                shown
+            },
+        }
     }
 
     /// Whether the last day has passed with no later hiring. The error says what is wrong with `last_day`.
     pub fn has_left(self, last_day: &str, hired: &str) -> Result<bool, &'static str> {
         // Some systems write "no date" as a word, or as zeros.
-        if super::cells::stands_for_nothing(last_day) || !last_day.contains(|c: char| c.is_alphanumeric() && c != '0') {
+        if super::cells::stands_for_nothing(last_day)
+            || !last_day.contains(|c: char| c.is_alphanumeric() && c != '0')
+        {
             return Ok(false);
         }
         let (last_day, hired) = (readings(last_day), readings(hired));
@@ -67,10 +105,16 @@ impl Calendar {
             let last_day = last_day[order].filter(|_| self.orders[order])?;
             // The first day that a database can store also means "no date".
             let is_real = last_day.year() > 1900 && last_day != jiff::civil::date(1970, 1, 1);
-            Some(is_real && last_day < self.today && hired[order].is_none_or(|hired| hired <= last_day))
+            Some(
+                is_real
+                    && last_day < self.today
+                    && hired[order].is_none_or(|hired| hired <= last_day),
+            )
         };
         match (verdict(0), verdict(1)) {
-            (Some(a), Some(b)) if a != b => Err("can be read day first or month first; write it as YYYY-MM-DD"),
+            (Some(a), Some(b)) if a != b => {
+                Err("can be read day first or month first; write it as YYYY-MM-DD")
+            }
             (a, b) => a.or(b).ok_or("is not a date; write it as YYYY-MM-DD"),
         }
     }

@@ -5,7 +5,9 @@ use super::{
     columns::Column,
     target::Target,
 };
-use crate::model::{Action, Address, Fault, Field, FieldType, Kind, cell::CLEAR, org_unit, parse_flag, profile};
+use crate::model::{
+    Action, Address, Fault, Field, FieldType, Kind, cell::CLEAR, org_unit, parse_flag, profile,
+};
 
 const MAX_NAME: usize = 60;
 
@@ -34,44 +36,79 @@ impl<'a> Draft<'a> {
     }
 
     pub fn fault(&mut self, column: Option<usize>, message: String) {
-        self.faults.push(Fault { column: column.map(|at| self.columns[at].heading.text.clone()), message });
+        self.faults.push(Fault {
+            column: column.map(|at| self.columns[at].heading.text.clone()),
+            message,
+        });
     }
 
     /// A fault in the cell that gives, or should give, `target`.
     pub fn fault_in(&mut self, target: &Target, message: String) {
         let column = self.entry(target).map(|entry| entry.column);
-        self.fault(column.unwrap_or_else(|| self.columns.iter().position(|column| column.is(target))), message);
+        self.fault(
+            column.unwrap_or_else(|| self.columns.iter().position(|column| column.is(target))),
+            message,
+        );
     }
 
     /// Reads the entry at `index` with `parse`, whose error follows the quoted value in a fault.
-    pub fn parse_at<T>(&mut self, index: usize, parse: impl FnOnce(&str) -> Result<T, String>) -> Option<T> {
+    pub fn parse_at<T>(
+        &mut self,
+        index: usize,
+        parse: impl FnOnce(&str) -> Result<T, String>,
+    ) -> Option<T> {
         let entry = &self.entries[index];
         let text = entry.cell.text();
         let parsed = match entry.cell {
-            Cell::Text(_) => match self.mode.may_be_damaged().then(|| cells::damage(text)).flatten() {
+            Cell::Text(_) => match self
+                .mode
+                .may_be_damaged()
+                .then(|| cells::damage(text))
+                .flatten()
+            {
                 Some(damage) => Err(damage.to_owned()),
                 None => parse(text),
             },
-            _ => Err(format!("{CLEAR} cannot be used for {}; give a value or leave it blank", entry.target.name())),
+            _ => Err(format!(
+                "{CLEAR} cannot be used for {}; give a value or leave it blank",
+                entry.target.name()
+            )),
         };
         let why = match parsed {
             Ok(value) => return Some(value),
             Err(why) if text.is_empty() => why,
             Err(why) => format!("{} {why}", quoted(text)),
         };
-        let message = if entry.column.is_some() { why } else { format!("{}: {why}", entry.target.name()) };
+        let message = if entry.column.is_some() {
+            why
+        } else {
+            format!("{}: {why}", entry.target.name())
+        };
         self.fault(entry.column, message);
         None
     }
 
-    pub fn parse<T>(&mut self, target: &Target, parse: impl FnOnce(&str) -> Result<T, String>) -> Option<T> {
-        let index = self.entries.iter().position(|entry| entry.target == *target)?;
+    pub fn parse<T>(
+        &mut self,
+        target: &Target,
+        parse: impl FnOnce(&str) -> Result<T, String>,
+    ) -> Option<T> {
+        let index = self
+            .entries
+            .iter()
+            .position(|entry| entry.target == *target)?;
         self.parse_at(index, parse)
     }
 
     pub fn require(&mut self, target: &Target) {
         if self.entry(target).is_none() {
-            self.fault_in(target, format!("the {} is missing; fill it in or remove the row", target.name()));
+            self.fault_in(
+                target,
+                format!(
+                    "the {} is missing; fill it in or remove the row",
+                    target.name()
+                ),
+            );
         }
     }
 
@@ -104,9 +141,16 @@ impl<'a> Draft<'a> {
                 found.reserve_exact(items.len());
                 for item in items {
                     match cells::address(item) {
-                        Ok(address) if address.is_everyone() => outcome = Err("lists *, which is no address".into()),
+                        Ok(address) if address.is_everyone() => {
+                            outcome = Err("lists *, which is no address".into())
+                        }
                         Ok(address) => found.push(address),
-                        Err(why) => outcome = Err(format!("lists {}, which is not an address: {why}", quoted(item))),
+                        Err(why) => {
+                            outcome = Err(format!(
+                                "lists {}, which is not an address: {why}",
+                                quoted(item)
+                            ))
+                        }
                     }
                 }
                 outcome
@@ -121,14 +165,34 @@ impl<'a> Draft<'a> {
 
     pub fn action(&mut self, kind: Kind) -> Action {
         use Action::*;
-        let all = [Create, Update, Delete, Suspend, Unsuspend, Undelete, ResetPassword];
-        let allowed = if kind == Kind::Users { &all[..] } else { &all[..3] };
+        let all = [
+            Create,
+            Update,
+            Delete,
+            Suspend,
+            Unsuspend,
+            Undelete,
+            ResetPassword,
+        ];
+        let allowed = if kind == Kind::Users {
+            &all[..]
+        } else {
+            &all[..3]
+        };
         let parse = |text: &str| {
             let word = text.trim().to_lowercase().replace(['_', ' '], "-");
-            allowed.iter().copied().find(|action| action.name() == word).ok_or_else(|| {
-                let names: Vec<_> = allowed.iter().map(|action| action.name()).collect();
-                format!("is not an action for {}; leave it blank or use {}", kind.name(), names.join(", "))
-            })
+            allowed
+                .iter()
+                .copied()
+                .find(|action| action.name() == word)
+                .ok_or_else(|| {
+                    let names: Vec<_> = allowed.iter().map(|action| action.name()).collect();
+                    format!(
+                        "is not an action for {}; leave it blank or use {}",
+                        kind.name(),
+                        names.join(", ")
+                    )
+                })
         };
         self.parse(&Target::Action, parse).unwrap_or_default()
     }
@@ -138,16 +202,28 @@ impl<'a> Draft<'a> {
         let (backup, may_be_damaged) = (self.mode.is_backup(), self.mode.may_be_damaged());
         let mut values = Vec::with_capacity(self.entries.len());
         for index in 0..self.entries.len() {
-            let Entry { target: Target::Field(field), cell, .. } = &self.entries[index] else { continue };
+            let Entry {
+                target: Target::Field(field),
+                cell,
+                ..
+            } = &self.entries[index]
+            else {
+                continue;
+            };
             let field = field.clone();
             let value = match cell {
-                Cell::Clear if backup || !matches!(field, Field::FirstName | Field::LastName) => Some("".into()),
-                _ => {
-                    self.parse_at(index, |text| match may_be_damaged.then(|| lost_in_saving(&field, text)).flatten() {
+                Cell::Clear if backup || !matches!(field, Field::FirstName | Field::LastName) => {
+                    Some("".into())
+                }
+                _ => self.parse_at(index, |text| {
+                    match may_be_damaged
+                        .then(|| lost_in_saving(&field, text))
+                        .flatten()
+                    {
                         Some(damage) => Err(damage.into()),
                         None => field_value(&field, text, backup),
-                    })
-                }
+                    }
+                }),
             };
             values.extend(value.map(|value| (field, value)));
         }
@@ -164,13 +240,18 @@ pub fn flag(text: &str) -> Result<bool, String> {
 }
 
 pub fn json_object(text: &str) -> Result<profile::Profile, String> {
-    serde_json::from_str(text).map_err(|_| r#"is not a JSON object; write it as {"key": "value"}"#.into())
+    serde_json::from_str(text)
+        .map_err(|_| r#"is not a JSON object; write it as {"key": "value"}"#.into())
 }
 
 pub fn field_value(field: &Field, text: &str, backup: bool) -> Result<Box<str>, String> {
     let is_one_line = !matches!(
         field,
-        Field::Description | Field::WorkAddress | Field::HomeAddress | Field::Extra | Field::Custom(_)
+        Field::Description
+            | Field::WorkAddress
+            | Field::HomeAddress
+            | Field::Extra
+            | Field::Custom(_)
     );
     if !backup && is_one_line && text.contains(['\n', '\r']) {
         return Err("has a line break; put it on one line, and check the row's quotes".into());
@@ -179,7 +260,10 @@ pub fn field_value(field: &Field, text: &str, backup: bool) -> Result<Box<str>, 
         FieldType::Flag => if flag(text)? { "true" } else { "false" }.into(),
         FieldType::Json => profile::extra_cell(json_object(text)?).into(),
         FieldType::Path => org_unit::tidy(text).into(),
-        FieldType::Choice(words) => match words.iter().find(|word| word.eq_ignore_ascii_case(text.trim())) {
+        FieldType::Choice(words) => match words
+            .iter()
+            .find(|word| word.eq_ignore_ascii_case(text.trim()))
+        {
             Some(word) => (*word).into(),
             None if backup => text.into(),
             None => return Err(format!("is not known; use one of {}", words.join(", "))),
@@ -187,7 +271,10 @@ pub fn field_value(field: &Field, text: &str, backup: bool) -> Result<Box<str>, 
         _ if backup => text.into(),
         FieldType::Number => {
             let number = cells::without_decimal_zero(text).parse::<u64>();
-            number.map_err(|_| "is not a whole number; write digits only")?.to_string().into()
+            number
+                .map_err(|_| "is not a whole number; write digits only")?
+                .to_string()
+                .into()
         }
         FieldType::Address => match address(text)? {
             bare if bare.domain().is_none() && (*field != Field::Manager || bare.is_everyone()) => {
@@ -214,13 +301,17 @@ fn lost_in_saving(field: &Field, text: &str) -> Option<&'static str> {
 fn plain_text(field: &Field, text: &str) -> Result<Box<str>, String> {
     use Field::*;
     let why = match field {
-        EmployeeId if cells::stands_for_nothing(text) => "stands for a missing value; leave the cell blank",
+        EmployeeId if cells::stands_for_nothing(text) => {
+            "stands for a missing value; leave the cell blank"
+        }
         EmployeeId => return Ok(cells::half_width(cells::without_decimal_zero(text)).into()),
         FirstName | LastName if text.chars().count() > MAX_NAME => {
             "is longer than the 60 characters that Google allows"
         }
         RecoveryPhone => {
-            let compact = text.replace("(0)", "").replace([' ', '-', '.', '(', ')'], "");
+            let compact = text
+                .replace("(0)", "")
+                .replace([' ', '-', '.', '(', ')'], "");
             if compact.strip_prefix('+').is_some_and(cells::is_digits) {
                 return Ok(compact.into());
             }

@@ -13,7 +13,9 @@ use sha2::{Digest, Sha256};
 use super::{cells::Mode, limits, workbook};
 use crate::model::{EXPORT_FORMAT, Kind, MANIFEST_FILE, Manifest, PENDING_EXPORT_DIR};
 
-const TABLE_ENDINGS: [&str; 9] = ["csv", "tsv", "tab", "txt", "xlsx", "xlsm", "xlsb", "xls", "ods"];
+const TABLE_ENDINGS: [&str; 9] = [
+    "csv", "tsv", "tab", "txt", "xlsx", "xlsm", "xlsb", "xls", "ods",
+];
 
 pub struct File {
     /// The path as given.
@@ -48,7 +50,11 @@ impl Gathered {
 
     pub fn add(&mut self, path: &Path) -> Result<()> {
         let is_stdin = path == Path::new("-");
-        let name = if is_stdin { "stdin".to_owned() } else { path.display().to_string() };
+        let name = if is_stdin {
+            "stdin".to_owned()
+        } else {
+            path.display().to_string()
+        };
         let mut add = || {
             if !is_stdin && path.is_dir() {
                 let mut entries = list(path)?;
@@ -56,15 +62,25 @@ impl Gathered {
                 entries.extend(list(&path.join(PENDING_EXPORT_DIR)).unwrap_or_default());
                 return self.add_folder(path, entries);
             }
-            let bytes = if is_stdin { read_limited(io::stdin().lock(), 0)? } else { read_file(path)? };
+            let bytes = if is_stdin {
+                read_limited(io::stdin().lock(), 0)?
+            } else {
+                read_file(path)?
+            };
             if bytes.starts_with(b"PK\x03\x04") && workbook::format(&bytes).is_none() {
                 let folders = unzip(&bytes)?;
                 ensure!(!folders.is_empty(), "the zip holds no files");
-                return folders
-                    .into_iter()
-                    .try_for_each(|(inner, entries)| self.add_folder(&Path::new(&name).join(inner), entries));
+                return folders.into_iter().try_for_each(|(inner, entries)| {
+                    self.add_folder(&Path::new(&name).join(inner), entries)
+                });
             }
-            self.push(File { name: name.clone(), bytes, mode: Mode::Ordinary, kind: None, is_optional: false });
+            self.push(File {
+                name: name.clone(),
+                bytes,
+                mode: Mode::Ordinary,
+                kind: None,
+                is_optional: false,
+            });
             Ok(())
         };
         add().with_context(|| format!("cannot read {name}"))
@@ -85,7 +101,10 @@ impl Gathered {
             }
         }
         for (name, content) in entries {
-            let ending = name.rsplit_once('.').map(|(_, ending)| ending.to_lowercase()).unwrap_or_default();
+            let ending = name
+                .rsplit_once('.')
+                .map(|(_, ending)| ending.to_lowercase())
+                .unwrap_or_default();
             if matches!(content, Content::Folder) || !TABLE_ENDINGS.contains(&ending.as_str()) {
                 passed_over.push(name);
                 continue;
@@ -100,16 +119,26 @@ impl Gathered {
             });
         }
         if !passed_over.is_empty() {
-            self.warnings.push(format!("{}: not tables, so passed over: {}", folder.display(), passed_over.join(", ")));
+            self.warnings.push(format!(
+                "{}: not tables, so passed over: {}",
+                folder.display(),
+                passed_over.join(", ")
+            ));
         }
         Ok(())
     }
 
-    fn add_export(&mut self, folder: &Path, mut entries: BTreeMap<String, Content>, manifest: Manifest) -> Result<()> {
+    fn add_export(
+        &mut self,
+        folder: &Path,
+        mut entries: BTreeMap<String, Content>,
+        manifest: Manifest,
+    ) -> Result<()> {
         for (file, listed) in &manifest.files {
             let name = folder.join(file).display().to_string();
             let Some(content) = entries.remove(file) else {
-                self.warnings.push(format!("{name}: the manifest lists it, but it is missing"));
+                self.warnings
+                    .push(format!("{name}: the manifest lists it, but it is missing"));
                 continue;
             };
             let bytes = content.read().with_context(|| file.clone())?;
@@ -121,11 +150,23 @@ impl Gathered {
                 ));
             }
             let kind = file.strip_suffix(".csv").and_then(|stem| stem.parse().ok());
-            self.push(File { name, bytes, mode: Mode::Backup { raw: manifest.raw, edited }, kind, is_optional: false });
+            self.push(File {
+                name,
+                bytes,
+                mode: Mode::Backup {
+                    raw: manifest.raw,
+                    edited,
+                },
+                kind,
+                is_optional: false,
+            });
         }
         if !entries.is_empty() {
             let names = entries.into_keys().collect::<Vec<_>>().join(", ");
-            self.warnings.push(format!("{}: not in the export's manifest, so passed over: {names}", folder.display()));
+            self.warnings.push(format!(
+                "{}: not in the export's manifest, so passed over: {names}",
+                folder.display()
+            ));
         }
         self.manifests.push(manifest);
         Ok(())
@@ -144,8 +185,7 @@ impl Content {
 
 /// `None` for another program's manifest.
 fn parse_manifest(bytes: &[u8]) -> Result<Option<Manifest>> {
-    const DAMAGED: &str =
-        "its manifest.json is damaged; restore it, or name the CSV files to import them as ordinary files";
+    const DAMAGED: &str = "its manifest.json is damaged; restore it, or name the CSV files to import them as ordinary files";
     let (text, _, _) = encoding_rs::UTF_8.decode(bytes);
     let json = serde_json::from_str::<serde_json::Value>(&text);
     if !text.contains("\"format_version\"") && json.is_ok() {
@@ -155,7 +195,10 @@ fn parse_manifest(bytes: &[u8]) -> Result<Option<Manifest>> {
     if json.get("files").is_none() && json.get("domain").is_none() {
         return Ok(None);
     }
-    if let Some(version) = json["format_version"].as_u64().filter(|version| *version > EXPORT_FORMAT.into()) {
+    if let Some(version) = json["format_version"]
+        .as_u64()
+        .filter(|version| *version > EXPORT_FORMAT.into())
+    {
         bail!(
             "the export has format version {version}, and this Rollbook reads up to version \
              {EXPORT_FORMAT}; use a newer Rollbook"
@@ -166,16 +209,28 @@ fn parse_manifest(bytes: &[u8]) -> Result<Option<Manifest>> {
 
 /// Hidden files, Office's lock files, and what file managers leave behind.
 fn is_clutter(name: &str) -> bool {
-    name.starts_with('.') || name.starts_with("~$") || ["__MACOSX", "Thumbs.db", "desktop.ini"].contains(&name)
+    name.starts_with('.')
+        || name.starts_with("~$")
+        || ["__MACOSX", "Thumbs.db", "desktop.ini"].contains(&name)
 }
 
 fn list(folder: &Path) -> Result<BTreeMap<String, Content>> {
     let mut entries = BTreeMap::new();
     for entry in fs::read_dir(folder)? {
         let entry = entry?;
-        let (name, path) = (entry.file_name().to_string_lossy().into_owned(), entry.path());
+        let (name, path) = (
+            entry.file_name().to_string_lossy().into_owned(),
+            entry.path(),
+        );
         if !is_clutter(&name) {
-            entries.insert(name, if path.is_dir() { Content::Folder } else { Content::OnDisk(path) });
+            entries.insert(
+                name,
+                if path.is_dir() {
+                    Content::Folder
+                } else {
+                    Content::OnDisk(path)
+                },
+            );
         }
     }
     Ok(entries)
@@ -192,8 +247,14 @@ fn read_file(path: &Path) -> Result<Vec<u8>> {
 
 fn read_limited(reader: impl Read, expected_size: usize) -> Result<Vec<u8>> {
     let mut bytes = Vec::with_capacity(expected_size);
-    reader.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-    if bytes.len() > limits::FILE_BYTES { Err(limits::file_too_large()) } else { Ok(bytes) }
+    reader
+        .take(limits::FILE_BYTES as u64 + 1)
+        .read_to_end(&mut bytes)?;
+    if bytes.len() > limits::FILE_BYTES {
+        Err(limits::file_too_large())
+    } else {
+        Ok(bytes)
+    }
 }
 
 /// The files of each folder in a zip.
@@ -207,7 +268,10 @@ fn unzip(bytes: &[u8]) -> Result<BTreeMap<String, BTreeMap<String, Content>>> {
         let (folder, name) = path.rsplit_once('/').unwrap_or(("", &path));
         if !name.is_empty() && !path.split('/').any(|part| part != "." && is_clutter(part)) {
             let content = Content::Unpacked(read_limited(entry, 0).with_context(|| path.clone())?);
-            folders.entry(folder.trim_start_matches('/').into()).or_default().insert(name.into(), content);
+            folders
+                .entry(folder.trim_start_matches('/').into())
+                .or_default()
+                .insert(name.into(), content);
         }
     }
     Ok(folders)

@@ -13,10 +13,16 @@ pub static CATALOGUE: LazyLock<Catalogue> =
 /// A name without its case, accents, spaces and punctuation.
 pub fn key(name: &str) -> String {
     let name = cells::trim(name);
-    let spelled = name.strip_suffix('#').map_or_else(|| name.to_owned(), |rest| format!("{rest}number"));
+    let spelled = name
+        .strip_suffix('#')
+        .map_or_else(|| name.to_owned(), |rest| format!("{rest}number"));
     let mut key = String::new();
     for c in spelled.chars().filter(|c| c.is_alphanumeric()) {
-        key.extend(any_ascii::any_ascii_char(c).chars().filter(char::is_ascii_alphanumeric));
+        key.extend(
+            any_ascii::any_ascii_char(c)
+                .chars()
+                .filter(char::is_ascii_alphanumeric),
+        );
     }
     key.make_ascii_lowercase();
     key
@@ -36,22 +42,38 @@ pub struct Heading {
 impl Heading {
     pub fn new(cell: &str) -> Self {
         let text = cells::trim(crate::model::cell::unprotect(cell));
-        let bracketed = text.split_once('[').and_then(|(name, rest)| Some((name, key(rest.split_once(']')?.0))));
-        let is_note =
-            |tag: &str| ["required", "optional", "uploadonly", "readonly"].contains(&tag) || tag.starts_with("mustbe");
+        let bracketed = text
+            .split_once('[')
+            .and_then(|(name, rest)| Some((name, key(rest.split_once(']')?.0))));
+        let is_note = |tag: &str| {
+            ["required", "optional", "uploadonly", "readonly"].contains(&tag)
+                || tag.starts_with("mustbe")
+        };
         let whole = key(text);
         let plain = match &bracketed {
             Some((name, tag)) if is_note(tag) => key(name),
-            _ if text.ends_with(')') => whole.trim_end_matches("required").trim_end_matches("optional").to_owned(),
+            _ if text.ends_with(')') => whole
+                .trim_end_matches("required")
+                .trim_end_matches("optional")
+                .to_owned(),
             _ => whole.clone(),
         };
-        Self { text: text.to_owned(), key: whole, plain, tag: bracketed.map(|(_, tag)| tag) }
+        Self {
+            text: text.to_owned(),
+            key: whole,
+            plain,
+            tag: bracketed.map(|(_, tag)| tag),
+        }
     }
 
     /// Whether the user means this column by `name`.
     pub fn is_called(&self, name: &str) -> bool {
         let wanted = key(name);
-        if wanted.is_empty() { self.text == name.trim() } else { wanted == self.key || wanted == self.plain }
+        if wanted.is_empty() {
+            self.text == name.trim()
+        } else {
+            wanted == self.key || wanted == self.plain
+        }
     }
 
     pub fn has_key(&self, key: &str) -> bool {
@@ -69,7 +91,10 @@ pub struct Name {
 
 impl From<String> for Name {
     fn from(text: String) -> Self {
-        Self { key: key(&text), text }
+        Self {
+            key: key(&text),
+            text,
+        }
     }
 }
 
@@ -107,9 +132,12 @@ impl TryFrom<BTreeMap<String, Vec<Name>>> for Names {
 impl Names {
     /// The heading's target, and the place of its name in that target's list.
     pub fn find(&self, heading: &Heading) -> Option<(Target, usize)> {
-        self.0
-            .iter()
-            .find_map(|(target, names)| Some((target.clone(), names.iter().position(|name| name.matches(heading))?)))
+        self.0.iter().find_map(|(target, names)| {
+            Some((
+                target.clone(),
+                names.iter().position(|name| name.matches(heading))?,
+            ))
+        })
     }
 }
 
@@ -161,15 +189,27 @@ pub struct Status {
 impl Status {
     pub fn lists(&self) -> [(Standing, &[Name]); 4] {
         use Standing::*;
-        [(Current, &self.current), (Left, &self.left), (Dormant, &self.dormant), (Guest, &self.guest)]
+        [
+            (Current, &self.current),
+            (Left, &self.left),
+            (Dormant, &self.dormant),
+            (Guest, &self.guest),
+        ]
     }
 
     pub fn standing(&self, word: &str) -> Option<Standing> {
         if let Some(yes) = self.yes_no.then(|| parse_flag(word)).flatten() {
-            return Some(if yes { Standing::Current } else { Standing::Left });
+            return Some(if yes {
+                Standing::Current
+            } else {
+                Standing::Left
+            });
         }
         let word = key(word);
-        self.lists().into_iter().find(|(_, names)| names.iter().any(|name| name.key == word)).map(|(found, _)| found)
+        self.lists()
+            .into_iter()
+            .find(|(_, names)| names.iter().any(|name| name.key == word))
+            .map(|(found, _)| found)
     }
 }
 
@@ -188,6 +228,8 @@ impl Catalogue {
     /// The layouts that this header has the marks of.
     pub fn layouts_of<'a>(&'a self, headings: &[Heading]) -> impl Iterator<Item = &'a Layout> {
         let has = move |name: &Name| headings.iter().any(|heading| name.matches(heading));
-        self.layouts.iter().filter(move |layout| layout.when.iter().any(|names| names.iter().all(has)))
+        self.layouts
+            .iter()
+            .filter(move |layout| layout.when.iter().any(|names| names.iter().all(has)))
     }
 }

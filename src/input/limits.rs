@@ -11,11 +11,17 @@ pub const CELL_BYTES: usize = MB;
 pub const HEADER_SEARCH: usize = 50;
 
 pub fn file_too_large() -> anyhow::Error {
-    anyhow::anyhow!("it is larger than the limit of {} MB; split it into several files", FILE_BYTES / MB)
+    anyhow::anyhow!(
+        "it is larger than the limit of {} MB; split it into several files",
+        FILE_BYTES / MB
+    )
 }
 
 pub fn unpacks_too_large() -> anyhow::Error {
-    anyhow::anyhow!("it unpacks to more than the limit of {} MB; save the part you need as CSV", UNPACKED_BYTES / MB)
+    anyhow::anyhow!(
+        "it unpacks to more than the limit of {} MB; save the part you need as CSV",
+        UNPACKED_BYTES / MB
+    )
 }
 
 pub fn too_many_rows() -> anyhow::Error {

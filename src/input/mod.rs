@@ -38,7 +38,9 @@ use std::{
 use anyhow::{Context, Result, bail, ensure};
 
 use self::{cells::quoted, sheet::Sheet, write::Usernames};
-pub use self::{decode::Encoding, delimited::can_separate, sheet::Reading, target::Target, template::Template};
+pub use self::{
+    decode::Encoding, delimited::can_separate, sheet::Reading, target::Target, template::Template,
+};
 use crate::model::{Desired, Kind, Manifest, Row, RowId, Source};
 
 /// How to read what a file does not settle by itself.
@@ -58,7 +60,9 @@ pub struct Options {
 
 impl Options {
     fn templates(&self) -> impl Iterator<Item = &Template> {
-        self.username.iter().chain(self.set.iter().map(|(_, template)| template))
+        self.username
+            .iter()
+            .chain(self.set.iter().map(|(_, template)| template))
     }
 }
 
@@ -91,28 +95,43 @@ pub fn read(paths: &[PathBuf], options: &Options) -> Result<Input> {
     let mut gathered = files::Gathered::default();
     paths.iter().try_for_each(|path| gathered.add(path))?;
     let fingerprint = gathered.fingerprint();
-    let mut input =
-        Input { fingerprint, warnings: gathered.warnings, manifests: gathered.manifests, ..Input::default() };
+    let mut input = Input {
+        fingerprint,
+        warnings: gathered.warnings,
+        manifests: gathered.manifests,
+        ..Input::default()
+    };
     let mut rosters: BTreeMap<Option<PathBuf>, Vec<_>> = BTreeMap::new();
     for file in gathered.files {
         let (name, kind) = (file.name.clone(), file.kind.or(options.kind));
-        for (loaded, header) in
-            load::tables(file, options, &mut input.warnings).with_context(|| format!("cannot read {name}"))?
+        for (loaded, header) in load::tables(file, options, &mut input.warnings)
+            .with_context(|| format!("cannot read {name}"))?
         {
             if let Some(header) = header {
                 let context = format!("cannot read {}", loaded.name);
                 input.add(Sheet::new(loaded, &header, options).context(context)?);
             } else if let Some(part) = oneroster::Part::of(&loaded.table) {
-                rosters.entry(Path::new(&name).parent().map(Path::to_owned)).or_default().push((part, loaded));
+                rosters
+                    .entry(Path::new(&name).parent().map(Path::to_owned))
+                    .or_default()
+                    .push((part, loaded));
             } else {
                 input.add(Sheet::bare(loaded, kind.unwrap_or(Kind::Users)));
             }
         }
     }
-    rosters.into_values().try_for_each(|parts| oneroster::read(parts, &mut input, options))?;
+    rosters
+        .into_values()
+        .try_for_each(|parts| oneroster::read(parts, &mut input, options))?;
     if input.origins.is_empty() && input.manifests.is_empty() {
-        let names: Vec<_> = paths.iter().map(|path| path.display().to_string()).collect();
-        bail!("there is no table of users, groups or the like in {}", names.join(", "));
+        let names: Vec<_> = paths
+            .iter()
+            .map(|path| path.display().to_string())
+            .collect();
+        bail!(
+            "there is no table of users, groups or the like in {}",
+            names.join(", ")
+        );
     }
     input.check_flags_were_used(options)?;
     rehires::prefer_current_rows(&mut input.desired);
@@ -128,7 +147,11 @@ impl Input {
     /// How each source was read.
     pub fn readings(&self) -> Vec<Reading> {
         let reading = |origin: &Origin| match origin.is_joined {
-            true => Reading { layout: Some("OneRoster enrolments"), columns: Vec::new(), ..origin.sheet.reading() },
+            true => Reading {
+                layout: Some("OneRoster enrolments"),
+                columns: Vec::new(),
+                ..origin.sheet.reading()
+            },
             false => origin.sheet.reading(),
         };
         self.origins.iter().map(reading).collect()
@@ -138,9 +161,16 @@ impl Input {
     pub fn print(&self, mut out: impl io::Write) -> io::Result<()> {
         let mut gap = "";
         for kind in Kind::ALL {
-            let is_listed = |row: &&Row| row.faults.is_empty() && write::kind_of(&row.record) == Some(kind);
+            let is_listed =
+                |row: &&Row| row.faults.is_empty() && write::kind_of(&row.record) == Some(kind);
             let rows: Vec<&Row> = self.desired.rows.iter().filter(is_listed).collect();
-            if !rows.is_empty() || self.desired.sources.iter().any(|source| source.kind == kind) {
+            if !rows.is_empty()
+                || self
+                    .desired
+                    .sources
+                    .iter()
+                    .any(|source| source.kind == kind)
+            {
                 out.write_all(std::mem::replace(&mut gap, "\n").as_bytes())?;
                 write::records(&self.desired, kind, &rows, Usernames::Shown, &mut out)?;
             }
@@ -163,7 +193,12 @@ impl Input {
         rows.sort_unstable();
         rows.dedup();
         let (mut files, mut taken) = (Vec::new(), HashSet::new());
-        for Origin { sheet, first_row, is_joined } in &self.origins {
+        for Origin {
+            sheet,
+            first_row,
+            is_joined,
+        } in &self.origins
+        {
             let span = *first_row..first_row + sheet.table.len() - sheet.first_row;
             let ids = rows.iter().filter(|id| span.contains(id));
             let mut content = write::BOM.to_vec();
@@ -171,11 +206,18 @@ impl Input {
                 continue;
             } else if *is_joined {
                 let rows: Vec<&Row> = ids.filter_map(|id| self.desired.rows.get(*id)).collect();
-                write::records(&self.desired, sheet.kind, &rows, Usernames::Withheld, &mut content)
+                write::records(
+                    &self.desired,
+                    sheet.kind,
+                    &rows,
+                    Usernames::Withheld,
+                    &mut content,
+                )
             } else {
                 write::originals(
                     sheet,
-                    &ids.map(|id| id - first_row + sheet.first_row).collect::<Vec<_>>(),
+                    &ids.map(|id| id - first_row + sheet.first_row)
+                        .collect::<Vec<_>>(),
                     &mut content,
                 )
             };
@@ -188,19 +230,37 @@ impl Input {
     fn add(&mut self, sheet: Sheet) {
         let first_row = self.desired.rows.len();
         rows::read(&sheet, self.desired.sources.len(), &mut self.desired.rows);
-        self.add_origin(Origin { sheet, first_row, is_joined: false });
+        self.add_origin(Origin {
+            sheet,
+            first_row,
+            is_joined: false,
+        });
     }
 
     /// For a sheet whose rows have just been added.
     fn add_joined(&mut self, sheet: Sheet) {
         let first_row = self.desired.rows.len() - sheet.rows().count();
-        self.add_origin(Origin { sheet, first_row, is_joined: true });
+        self.add_origin(Origin {
+            sheet,
+            first_row,
+            is_joined: true,
+        });
     }
 
     fn add_origin(&mut self, origin: Origin) {
-        let Sheet { name, kind, mode, ends_abruptly, .. } = &origin.sheet;
-        let source =
-            Source { name: name.clone(), kind: *kind, backup: mode.is_backup(), ends_abruptly: *ends_abruptly };
+        let Sheet {
+            name,
+            kind,
+            mode,
+            ends_abruptly,
+            ..
+        } = &origin.sheet;
+        let source = Source {
+            name: name.clone(),
+            kind: *kind,
+            backup: mode.is_backup(),
+            ends_abruptly: *ends_abruptly,
+        };
         self.desired.sources.push(source);
         self.warnings.extend(origin.sheet.warnings());
         self.origins.push(origin);
@@ -208,7 +268,12 @@ impl Input {
 
     /// A flag that fits no file is most likely mistyped.
     fn check_flags_were_used(&mut self, options: &Options) -> Result<()> {
-        let sheets = || self.origins.iter().map(|origin| &origin.sheet).filter(|sheet| !sheet.columns.is_empty());
+        let sheets = || {
+            self.origins
+                .iter()
+                .map(|origin| &origin.sheet)
+                .filter(|sheet| !sheet.columns.is_empty())
+        };
         // Of a set of files, only some may come back from `failed/`, with the same flags.
         let has_people = sheets().any(|sheet| sheet.kind == Kind::Users);
         let columns = || sheets().flat_map(|sheet| &sheet.columns);
@@ -224,18 +289,33 @@ impl Input {
                     target.name()
                 ),
                 false => {
-                    let near = crate::model::nearest(name, columns().map(|column| column.heading.text.as_str()));
-                    let hint = near.map(|near| format!("; did you mean {}?", quoted(near))).unwrap_or_default();
+                    let near = crate::model::nearest(
+                        name,
+                        columns().map(|column| column.heading.text.as_str()),
+                    );
+                    let hint = near
+                        .map(|near| format!("; did you mean {}?", quoted(near)))
+                        .unwrap_or_default();
                     format!("--map: no file has a column {}{hint}", quoted(name))
                 }
             };
-            ensure!(!has_people && !sheets().any(|sheet| target.suits(sheet.kind)), message);
+            ensure!(
+                !has_people && !sheets().any(|sheet| target.suits(sheet.kind)),
+                message
+            );
             warnings.push(message);
         }
-        for name in options.ignore.iter().filter(|name| !columns().any(|column| column.heading.is_called(name))) {
+        for name in options
+            .ignore
+            .iter()
+            .filter(|name| !columns().any(|column| column.heading.is_called(name)))
+        {
             warnings.push(format!("--ignore: no file has a column {}", quoted(name)));
         }
-        for (target, _) in options.set.iter().filter(|(target, _)| !sheets().any(|sheet| sheet.templates.sets(target)))
+        for (target, _) in options
+            .set
+            .iter()
+            .filter(|(target, _)| !sheets().any(|sheet| sheet.templates.sets(target)))
         {
             let message = format!(
                 "--set {}: no file is of a kind with that field and has its placeholders; see --kind",
@@ -244,7 +324,9 @@ impl Input {
             ensure!(!has_people, message);
             warnings.push(message);
         }
-        let fits: Vec<_> = sheets().filter_map(|sheet| sheet.templates.username_fit()).collect();
+        let fits: Vec<_> = sheets()
+            .filter_map(|sheet| sheet.templates.username_fit())
+            .collect();
         if let (Some(Err(error)), false) = (fits.first(), fits.iter().any(Result::is_ok)) {
             bail!("{error}");
         }
@@ -255,9 +337,29 @@ impl Input {
 
 /// A file name that is safe on any system and, whatever its case, not taken.
 fn unique_name(stem: &str, taken: &mut HashSet<String>) -> String {
-    let safe = |c: char| if c.is_alphanumeric() || "-_ .".contains(c) { c } else { '_' };
-    let stem: String = stem.trim_start_matches('.').chars().map(safe).take(60).collect();
+    let safe = |c: char| {
+        if c.is_alphanumeric() || "-_ .".contains(c) {
+            c
+        } else {
+            '_'
+        }
+    };
+    let stem: String = stem
+        .trim_start_matches('.')
+        .chars()
+        .map(safe)
+        .take(60)
+        .collect();
     let stem = if stem.is_empty() { "rows" } else { &stem };
-    let numbered = |number| if number == 1 { format!("{stem}.csv") } else { format!("{stem}-{number}.csv") };
-    (1..).map(numbered).find(|name| taken.insert(name.to_lowercase())).unwrap_or_default()
+    let numbered = |number| {
+        if number == 1 {
+            format!("{stem}.csv")
+        } else {
+            format!("{stem}-{number}.csv")
+        }
+    };
+    (1..)
+        .map(numbered)
+        .find(|name| taken.insert(name.to_lowercase()))
+        .unwrap_or_default()
 }

@@ -73,21 +73,50 @@ pub struct ColumnReading {
 impl Sheet {
     /// A table with no header to understand.
     pub fn bare(loaded: Loaded, kind: Kind) -> Self {
-        let Loaded { name, stem, format, separator, ends_abruptly, mode, table } = loaded;
-        let (first_row, layout, columns, templates) = (table.len().min(1), None, Vec::new(), Templates::default());
-        Self { name, stem, format, separator, ends_abruptly, mode, table, first_row, kind, layout, columns, templates }
+        let Loaded {
+            name,
+            stem,
+            format,
+            separator,
+            ends_abruptly,
+            mode,
+            table,
+        } = loaded;
+        let (first_row, layout, columns, templates) =
+            (table.len().min(1), None, Vec::new(), Templates::default());
+        Self {
+            name,
+            stem,
+            format,
+            separator,
+            ends_abruptly,
+            mode,
+            table,
+            first_row,
+            kind,
+            layout,
+            columns,
+            templates,
+        }
     }
 
     pub fn new(loaded: Loaded, header: &Header, options: &Options) -> Result<Self> {
         let kind = header.kind()?;
         header.check_preamble(&loaded.table)?;
-        let mut sheet = Self { first_row: header.row + 1, layout: header.layout, ..Self::bare(loaded, kind) };
+        let mut sheet = Self {
+            first_row: header.row + 1,
+            layout: header.layout,
+            ..Self::bare(loaded, kind)
+        };
         if sheet.table.len() - sheet.first_row > limits::ROWS {
             return Err(limits::too_many_rows());
         }
         let header_row = sheet.table.row(header.row);
         if header_row.has_bad_quote() {
-            bail!("the header on line {} has a quote with no partner; close it or remove it", header_row.line());
+            bail!(
+                "the header on line {} has a quote with no partner; close it or remove it",
+                header_row.line()
+            );
         }
         sheet.columns = columns::resolve(header, kind, options)?;
         sheet.templates = Templates::bind(&mut sheet.columns, kind, options)?;
@@ -144,17 +173,20 @@ impl Sheet {
         for (at, Column { heading, used }) in self.columns.iter().enumerate() {
             match used {
                 Use::Unknown if heading.text.is_empty() => {
-                    unknown.extend(is_filled(at).then(|| format!("column {} (no heading)", at + 1)));
+                    unknown
+                        .extend(is_filled(at).then(|| format!("column {} (no heading)", at + 1)));
                 }
-                Use::Unknown => unknown.push(match columns::suggestion(heading, self.kind, &self.columns) {
-                    Some(near) => format!(
-                        "{} (if it is {1}, use --map '{2}={1}')",
-                        quoted(&heading.text),
-                        near.name(),
-                        heading.text
-                    ),
-                    None => quoted(&heading.text),
-                }),
+                Use::Unknown => unknown.push(
+                    match columns::suggestion(heading, self.kind, &self.columns) {
+                        Some(near) => format!(
+                            "{} (if it is {1}, use --map '{2}={1}')",
+                            quoted(&heading.text),
+                            near.name(),
+                            heading.text
+                        ),
+                        None => quoted(&heading.text),
+                    },
+                ),
                 _ => {}
             }
         }
@@ -165,22 +197,38 @@ impl Sheet {
             unknown.push("cells to the right of the header".into());
         }
         if !unknown.is_empty() {
-            warnings.push(format!("unknown columns are ignored: {}", unknown.join(", ")));
+            warnings.push(format!(
+                "unknown columns are ignored: {}",
+                unknown.join(", ")
+            ));
         }
-        if let Some(at) = self.columns.iter().position(|column| column.is(&Target::Password)) {
-            let is_padded =
-                |cell: &str| cells::trim(cell) != cell && !["", super::user::MASK].contains(&cells::trim(cell));
+        if let Some(at) = self
+            .columns
+            .iter()
+            .position(|column| column.is(&Target::Password))
+        {
+            let is_padded = |cell: &str| {
+                cells::trim(cell) != cell && !["", super::user::MASK].contains(&cells::trim(cell))
+            };
             if let Some(row) = self.rows().find(|row| is_padded(row.cell(at))) {
-                warnings.push(format!("spaces around a password are part of it (first on line {})", row.line()));
+                warnings.push(format!(
+                    "spaces around a password are part of it (first on line {})",
+                    row.line()
+                ));
             }
         }
-        warnings.into_iter().map(|warning| format!("{}: {warning}", self.name)).collect()
+        warnings
+            .into_iter()
+            .map(|warning| format!("{}: {warning}", self.name))
+            .collect()
     }
 
     pub fn reading(&self) -> Reading {
         let column = |column: &Column| {
             let (field, note) = match &column.used {
-                Use::Read(claim) if claim.target == Target::Id && !self.mode.is_backup() => (None, Some("not needed")),
+                Use::Read(claim) if claim.target == Target::Id && !self.mode.is_backup() => {
+                    (None, Some("not needed"))
+                }
                 Use::Read(claim) => (Some(claim.target.name().into_owned()), None),
                 Use::Listed { list, .. } => (Some(format!("the fields in {list}")), None),
                 Use::Template => (None, Some("used by a template")),
@@ -189,7 +237,11 @@ impl Sheet {
                 Use::Outranked => (None, Some("ignored: another column has its field")),
                 Use::Unknown => (None, Some("ignored: unknown")),
             };
-            ColumnReading { column: column.heading.text.clone(), field, note }
+            ColumnReading {
+                column: column.heading.text.clone(),
+                field,
+                note,
+            }
         };
         Reading {
             file: self.name.clone(),
@@ -197,10 +249,18 @@ impl Sheet {
             layout: self.layout.map(|layout| layout.name.as_str()),
             encoding: self.format.clone(),
             separator: self.separator.map(delimited::separator_name),
-            header_line: self.first_row.checked_sub(1).map(|header| self.table.row(header).line()),
+            header_line: self
+                .first_row
+                .checked_sub(1)
+                .map(|header| self.table.row(header).line()),
             backup: self.mode.is_backup(),
             rows: self.table.len() - self.first_row,
-            columns: self.columns.iter().filter(|column| !column.heading.text.is_empty()).map(column).collect(),
+            columns: self
+                .columns
+                .iter()
+                .filter(|column| !column.heading.text.is_empty())
+                .map(column)
+                .collect(),
         }
     }
 }

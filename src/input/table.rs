@@ -32,7 +32,11 @@ pub struct TableRow<'a> {
 impl Table {
     /// With room for the cells of this much text, so that growing never copies them.
     pub fn with_capacity(bytes: usize) -> Self {
-        Self { text: String::with_capacity(bytes), cell_ends: Vec::with_capacity(bytes / 4), ..Self::default() }
+        Self {
+            text: String::with_capacity(bytes),
+            cell_ends: Vec::with_capacity(bytes / 4),
+            ..Self::default()
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -49,7 +53,10 @@ impl Table {
     }
 
     pub fn row(&self, index: usize) -> TableRow<'_> {
-        TableRow { table: self, span: self.rows[index] }
+        TableRow {
+            table: self,
+            span: self.rows[index],
+        }
     }
 
     pub fn rows_from(&self, first: usize) -> impl Iterator<Item = TableRow<'_>> + Clone {
@@ -57,7 +64,9 @@ impl Table {
     }
 
     fn open_row_start(&self) -> usize {
-        self.rows.last().map_or(0, |span| span.first_cell as usize + usize::from(span.stored))
+        self.rows.last().map_or(0, |span| {
+            span.first_cell as usize + usize::from(span.stored)
+        })
     }
 
     /// The column that the next cell will be in.
@@ -83,9 +92,11 @@ impl Table {
             cell.len() <= limits::CELL_BYTES,
             "line {line} has a cell larger than the limit of 1 MB; look there for a quote that is not closed"
         );
-        self.cell_ends.resize(self.open_row_start() + column, self.text.len() as u32);
+        self.cell_ends
+            .resize(self.open_row_start() + column, self.text.len() as u32);
         self.text.push_str(cell);
-        self.cell_ends.push(u32::try_from(self.text.len()).map_err(|_| limits::file_too_large())?);
+        self.cell_ends
+            .push(u32::try_from(self.text.len()).map_err(|_| limits::file_too_large())?);
         Ok(())
     }
 
@@ -102,17 +113,30 @@ impl Table {
             return Err(limits::too_many_rows());
         }
         let stored = (self.cell_ends.len() - first) as u16;
-        self.rows.push(Span { first_cell: first as u32, stored, width: width as u16, line, bad_quote });
+        self.rows.push(Span {
+            first_cell: first as u32,
+            stored,
+            width: width as u16,
+            line,
+            bad_quote,
+        });
         Ok(())
     }
 
-    pub fn push_row<'a>(&mut self, cells: impl IntoIterator<Item = &'a str>, line: u32) -> Result<()> {
-        cells.into_iter().try_for_each(|cell| self.push_cell(cell, line))?;
+    pub fn push_row<'a>(
+        &mut self,
+        cells: impl IntoIterator<Item = &'a str>,
+        line: u32,
+    ) -> Result<()> {
+        cells
+            .into_iter()
+            .try_for_each(|cell| self.push_cell(cell, line))?;
         self.end_row(line, false)
     }
 
     fn cell_start(&self, cell: usize) -> usize {
-        cell.checked_sub(1).map_or(0, |before| self.cell_ends[before] as usize)
+        cell.checked_sub(1)
+            .map_or(0, |before| self.cell_ends[before] as usize)
     }
 }
 

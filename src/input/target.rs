@@ -72,18 +72,28 @@ impl Target {
     /// The target of this name, in any case and with `-` or a space for `_`.
     pub fn named(name: &str) -> Option<Self> {
         let name = name.trim();
-        if let Some((_, path)) = name.split_once('.').filter(|(prefix, _)| prefix.eq_ignore_ascii_case("custom")) {
+        if let Some((_, path)) = name
+            .split_once('.')
+            .filter(|(prefix, _)| prefix.eq_ignore_ascii_case("custom"))
+        {
             return Field::named(&format!("custom.{path}")).map(Self::Field);
         }
         let name = name.to_lowercase().replace(['-', ' '], "_");
-        let listed = NAMES.iter().find(|(known, _)| *known == name).map(|(_, target)| target.clone());
+        let listed = NAMES
+            .iter()
+            .find(|(known, _)| *known == name)
+            .map(|(_, target)| target.clone());
         listed.or_else(|| Field::named(&name).map(Self::Field))
     }
 
     /// As [`Self::named`], with an error that suggests a name.
     pub fn parse(name: &str) -> Result<Self, String> {
         Self::named(name).ok_or_else(|| {
-            let names: Vec<_> = Kind::ALL.into_iter().flat_map(Self::own).map(|target| target.name()).collect();
+            let names: Vec<_> = Kind::ALL
+                .into_iter()
+                .flat_map(Self::own)
+                .map(|target| target.name())
+                .collect();
             match crate::model::nearest(name, names.iter().map(|name| &**name)) {
                 Some(near) => format!("there is no field {name:?}; did you mean {near}?"),
                 None => format!("there is no field {name:?}; docs/columns.md lists the fields"),
@@ -94,7 +104,11 @@ impl Target {
     pub fn name(&self) -> Cow<'static, str> {
         match self {
             Self::Field(field) => field.name(),
-            _ => NAMES.iter().find(|(_, target)| target == self).map_or("", |(name, _)| name).into(),
+            _ => NAMES
+                .iter()
+                .find(|(_, target)| target == self)
+                .map_or("", |(name, _)| name)
+                .into(),
         }
     }
 
@@ -104,13 +118,33 @@ impl Target {
         let fields = |fields: &'static [crate::model::Field]| fields.iter().cloned().map(Field);
         let mut own: Vec<Self> = match kind {
             Kind::Users => {
-                let others = [Password, HashFunction, NewEmail, Aliases, Groups, Id, PERSON_STATUS];
-                [Email].into_iter().chain(fields(USER_FIELDS)).chain(others).collect()
+                let others = [
+                    Password,
+                    HashFunction,
+                    NewEmail,
+                    Aliases,
+                    Groups,
+                    Id,
+                    PERSON_STATUS,
+                ];
+                [Email]
+                    .into_iter()
+                    .chain(fields(USER_FIELDS))
+                    .chain(others)
+                    .collect()
             }
             Kind::Aliases => vec![Alias, Email],
-            Kind::Groups => [Group].into_iter().chain(fields(GROUP_FIELDS)).chain([Aliases]).collect(),
+            Kind::Groups => [Group]
+                .into_iter()
+                .chain(fields(GROUP_FIELDS))
+                .chain([Aliases])
+                .collect(),
             Kind::Members => vec![Group, Member, Role, OwnerOnly],
-            Kind::OrgUnits => fields(&[crate::model::Field::OrgUnit, crate::model::Field::Description]).collect(),
+            Kind::OrgUnits => fields(&[
+                crate::model::Field::OrgUnit,
+                crate::model::Field::Description,
+            ])
+            .collect(),
             Kind::Schemas => vec![Schema, Definition],
         };
         own.push(Action);
@@ -122,7 +156,9 @@ impl Target {
         match self {
             Self::Field(_) => true,
             Self::Id | Self::Status(_) => false,
-            _ => Kind::ALL.into_iter().any(|kind| Self::own(kind).contains(self)),
+            _ => Kind::ALL
+                .into_iter()
+                .any(|kind| Self::own(kind).contains(self)),
         }
     }
 
@@ -131,7 +167,9 @@ impl Target {
         use Target::*;
         match self {
             Field(crate::model::Field::Custom(_)) => kind == Kind::Users,
-            Status(_) | TerminationDate | HireDate | NewStatus | FullName | ManagerAddress => kind == Kind::Users,
+            Status(_) | TerminationDate | HireDate | NewStatus | FullName | ManagerAddress => {
+                kind == Kind::Users
+            }
             Type => kind == Kind::Members,
             _ => Self::own(kind).contains(self),
         }

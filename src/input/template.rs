@@ -50,13 +50,26 @@ impl FromStr for Template {
                 rest = &from[2..];
                 continue;
             }
-            let (inside, after) = from.strip_prefix('{').and_then(|open| open.split_once('}')).ok_or(UNPAIRED)?;
-            let sliced = inside.rsplit_once(':').and_then(|(name, take)| Some((name, take.trim().parse().ok()?)));
+            let (inside, after) = from
+                .strip_prefix('{')
+                .and_then(|open| open.split_once('}'))
+                .ok_or(UNPAIRED)?;
+            let sliced = inside
+                .rsplit_once(':')
+                .and_then(|(name, take)| Some((name, take.trim().parse().ok()?)));
             let (name, take) = sliced.map_or((inside, None), |(name, take)| (name, Some(take)));
             if name.trim().is_empty() || take == Some(0) {
-                return Err("a placeholder looks like {last_name}, {first_name:1} or {employee_id:-3}");
+                return Err(
+                    "a placeholder looks like {last_name}, {first_name:1} or {employee_id:-3}",
+                );
             }
-            parts.extend([Part::Text(text.into()), Part::Placeholder { name: name.trim().into(), take }]);
+            parts.extend([
+                Part::Text(text.into()),
+                Part::Placeholder {
+                    name: name.trim().into(),
+                    take,
+                },
+            ]);
             rest = after;
         }
         parts.push(Part::Text(rest.into()));
@@ -86,17 +99,25 @@ impl Template {
             match part {
                 Part::Text(text) => filled.push_str(text),
                 Part::Placeholder { take, .. } => {
-                    let Some((index, (value, style))) = values.next() else { continue };
+                    let Some((index, (value, style))) = values.next() else {
+                        continue;
+                    };
                     let value = match *style {
                         // After the `@` the value is a domain, whose dots and dashes must stay.
-                        Style::Person { .. } | Style::Group { .. } if filled.ends_with('@') => (*value).to_owned(),
+                        Style::Person { .. } | Style::Group { .. } if filled.ends_with('@') => {
+                            (*value).to_owned()
+                        }
                         style => style.apply(value),
                     };
                     if value.is_empty() {
                         return Err(index);
                     }
                     let (length, take) = (value.chars().count(), take.unwrap_or(isize::MAX));
-                    let skip = if take < 0 { length.saturating_sub(take.unsigned_abs()) } else { 0 };
+                    let skip = if take < 0 {
+                        length.saturating_sub(take.unsigned_abs())
+                    } else {
+                        0
+                    };
                     filled.extend(value.chars().skip(skip).take(take.unsigned_abs()));
                 }
             }
@@ -113,8 +134,10 @@ impl Style {
             Self::Person { umlauts } => tidy(ascii(value, umlauts)),
             Self::Group { umlauts } => {
                 let ascii = ascii(value, umlauts);
-                let words: Vec<&str> =
-                    ascii.split(|c| c == '-' || !Address::allows_in_name(c)).filter(|word| !word.is_empty()).collect();
+                let words: Vec<&str> = ascii
+                    .split(|c| c == '-' || !Address::allows_in_name(c))
+                    .filter(|word| !word.is_empty())
+                    .collect();
                 tidy(words.join("-"))
             }
         }

@@ -44,20 +44,43 @@ pub fn records(
     out: impl io::Write,
 ) -> io::Result<()> {
     let custom: BTreeSet<&Field> = (rows.iter())
-        .filter_map(|row| if let Record::User(user) = &row.record { Some(&user.values) } else { None })
-        .flat_map(|values| values.iter().map(|(field, _)| field).filter(|field| field.custom_path().is_some()))
+        .filter_map(|row| {
+            if let Record::User(user) = &row.record {
+                Some(&user.values)
+            } else {
+                None
+            }
+        })
+        .flat_map(|values| {
+            values
+                .iter()
+                .map(|(field, _)| field)
+                .filter(|field| field.custom_path().is_some())
+        })
         .collect();
     let cell = |row, target: &Target| cell(desired, row, target, usernames);
-    let keys = if matches!(kind, Kind::Aliases | Kind::Members) { 2 } else { 1 };
+    let keys = if matches!(kind, Kind::Aliases | Kind::Members) {
+        2
+    } else {
+        1
+    };
     let mut columns = Target::own(kind);
     columns.extend(custom.into_iter().cloned().map(Target::Field));
     let optional = columns.split_off(keys);
-    columns.extend(optional.into_iter().filter(|target| rows.iter().any(|row| !cell(row, target).is_empty())));
+    columns.extend(
+        optional
+            .into_iter()
+            .filter(|target| rows.iter().any(|row| !cell(row, target).is_empty())),
+    );
 
     let mut writer = csv::Writer::from_writer(out);
-    writer.write_record(columns.iter().map(|target| target.name().into_owned())).map_err(io_error)?;
+    writer
+        .write_record(columns.iter().map(|target| target.name().into_owned()))
+        .map_err(io_error)?;
     for row in rows {
-        writer.write_record(columns.iter().map(|target| cell(row, target))).map_err(io_error)?;
+        writer
+            .write_record(columns.iter().map(|target| cell(row, target)))
+            .map_err(io_error)?;
     }
     writer.flush()
 }
@@ -73,19 +96,39 @@ fn io_error(error: csv::Error) -> io::Error {
 fn cell(desired: &Desired, row: &Row, target: &Target, usernames: Usernames) -> String {
     let text = |text: &str| protect(text).into_owned();
     let address = |address: Option<&Address>| text(address.map_or("", Address::as_str));
-    let list = |addresses: &[Address]| text(&addresses.iter().map(Address::as_str).collect::<Vec<_>>().join(";"));
-    let stored =
-        |value: Option<&str>| if value == Some("") { CLEAR.to_owned() } else { text(value.unwrap_or_default()) };
+    let list = |addresses: &[Address]| {
+        text(
+            &addresses
+                .iter()
+                .map(Address::as_str)
+                .collect::<Vec<_>>()
+                .join(";"),
+        )
+    };
+    let stored = |value: Option<&str>| {
+        if value == Some("") {
+            CLEAR.to_owned()
+        } else {
+            text(value.unwrap_or_default())
+        }
+    };
     let field = |values: &Values, field: &Field| stored(values.get(field));
     let person = |user: &UserRecord| {
-        address(user.email.as_ref().or(user.username.as_ref().filter(|_| usernames == Usernames::Shown)))
+        address(
+            user.email.as_ref().or(user
+                .username
+                .as_ref()
+                .filter(|_| usernames == Usernames::Shown)),
+        )
     };
     match (&row.record, target) {
         (_, Target::Action) => row.action.name().into(),
         (Record::User(user), Target::Email) => person(user),
         (Record::User(user), Target::Field(wanted)) => {
             let further = user.further.iter().filter(|(field, _)| field == wanted);
-            further.fold(field(&user.values, wanted), |cell, (_, value)| format!("{cell},{value}"))
+            further.fold(field(&user.values, wanted), |cell, (_, value)| {
+                format!("{cell},{value}")
+            })
         }
         (Record::User(user), Target::Password) if user.password.is_some() => MASK.into(),
         (Record::User(user), Target::HashFunction) => user
@@ -114,11 +157,17 @@ fn cell(desired: &Desired, row: &Row, target: &Target, usernames: Usernames) -> 
             None => String::new(),
         },
         (Record::Member(member), Target::Role) => member.role.map_or("", Role::name).into(),
-        (Record::Member(member), Target::OwnerOnly) if member.role == Some(Role::OwnerOnly) => "true".into(),
+        (Record::Member(member), Target::OwnerOnly) if member.role == Some(Role::OwnerOnly) => {
+            "true".into()
+        }
         (Record::OrgUnit(unit), Target::Field(Field::OrgUnit)) => text(&unit.path),
-        (Record::OrgUnit(unit), Target::Field(Field::Description)) => stored(unit.description.as_deref()),
+        (Record::OrgUnit(unit), Target::Field(Field::Description)) => {
+            stored(unit.description.as_deref())
+        }
         (Record::Schema(schema), Target::Schema) => text(&schema.name),
-        (Record::Schema(schema), Target::Definition) => crate::model::profile::extra_cell(schema.definition.clone()),
+        (Record::Schema(schema), Target::Definition) => {
+            crate::model::profile::extra_cell(schema.definition.clone())
+        }
         _ => String::new(),
     }
 }
@@ -135,19 +184,33 @@ fn standing_name(standing: Standing) -> &'static str {
 /// The header and these rows of the table, so that reading them as an ordinary file gives the same records.
 pub fn originals(sheet: &Sheet, rows: &[usize], out: &mut Vec<u8>) -> io::Result<()> {
     let mut builder = csv::WriterBuilder::new();
-    builder.flexible(true).delimiter(sheet.separator.unwrap_or(b',')).terminator(csv::Terminator::CRLF);
+    builder
+        .flexible(true)
+        .delimiter(sheet.separator.unwrap_or(b','))
+        .terminator(csv::Terminator::CRLF);
     let mut writer = builder.from_writer(&mut *out);
-    writer.write_record(sheet.columns.iter().map(|column| protect(&column.heading.text).into_owned()))?;
+    writer.write_record(
+        sheet
+            .columns
+            .iter()
+            .map(|column| protect(&column.heading.text).into_owned()),
+    )?;
     for row in rows.iter().map(|index| sheet.table.row(*index)) {
         // In a workbook, cells beyond the header are notes; in text they are the row's fault.
-        let width = if sheet.separator.is_some() { row.width() } else { sheet.columns.len() };
+        let width = if sheet.separator.is_some() {
+            row.width()
+        } else {
+            sheet.columns.len()
+        };
         writer.write_record((0..width).map(|at| original(sheet, row, at).into_owned()))?;
     }
     writer.flush()?;
     drop(writer);
     // A row that may be cut short must not come back looking whole.
     if sheet.ends_abruptly
-        && rows.last().is_some_and(|last| last + 1 == sheet.table.len())
+        && rows
+            .last()
+            .is_some_and(|last| last + 1 == sheet.table.len())
         && super::shape::Shape::of(sheet).is_cut_off
     {
         out.truncate(out.len().saturating_sub(2));
@@ -156,9 +219,14 @@ pub fn originals(sheet: &Sheet, rows: &[usize], out: &mut Vec<u8>) -> io::Result
 }
 
 fn original<'a>(sheet: &Sheet, row: TableRow<'a>, at: usize) -> Cow<'a, str> {
-    let target = sheet.columns.get(at).and_then(|column| column.claim()).map(|claim| &claim.target);
+    let target = sheet
+        .columns
+        .get(at)
+        .and_then(|column| column.claim())
+        .map(|claim| &claim.target);
     let can_clear = |target: &Target| {
-        sheet.is_value(target) && !matches!(target, Target::Field(Field::FirstName | Field::LastName))
+        sheet.is_value(target)
+            && !matches!(target, Target::Field(Field::FirstName | Field::LastName))
     };
     match Cell::read(row.cell(at), sheet.mode) {
         // Reading never alters a password, so a protecting `'` would become part of it.
@@ -167,7 +235,9 @@ fn original<'a>(sheet: &Sheet, row: TableRow<'a>, at: usize) -> Cow<'a, str> {
         Cell::Blank => "".into(),
         Cell::Clear => CLEAR.into(),
         // A leading space is the sign of a value split at its comma.
-        Cell::Text(text) if row.width() > sheet.columns.len() && protect(&text) == text => row.cell(at).into(),
+        Cell::Text(text) if row.width() > sheet.columns.len() && protect(&text) == text => {
+            row.cell(at).into()
+        }
         Cell::Text(text) => protect(&text).into_owned().into(),
     }
 }

@@ -13,7 +13,11 @@ impl Address {
     /// Takes the text on trust: for what a server or our own files say.
     pub fn new(text: &str) -> Self {
         let text = text.trim();
-        if !text.is_ascii() || text.bytes().fold(false, |seen, byte| seen | byte.is_ascii_uppercase()) {
+        if !text.is_ascii()
+            || text
+                .bytes()
+                .fold(false, |seen, byte| seen | byte.is_ascii_uppercase())
+        {
             Self(text.to_lowercase().into())
         } else {
             Self(text.into())
@@ -24,16 +28,17 @@ impl Address {
     pub fn parse(text: &str) -> Result<Self, &'static str> {
         let address = Self::new(text);
         let forbidden = |c: char| {
-            matches!(c, '<' | '>' | '(' | ')' | ',' | ';' | ':' | '"' | '\\' | '[' | ']')
-                || c.is_whitespace()
+            matches!(
+                c,
+                '<' | '>' | '(' | ')' | ',' | ';' | ':' | '"' | '\\' | '[' | ']'
+            ) || c.is_whitespace()
                 || c.is_control()
         };
         let (local, domain) = address.split();
         // Nearly every address has only these, and so skips the slower tests of each character.
-        let is_plain = address
-            .0
-            .bytes()
-            .fold(true, |all, byte| all & matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'.' | b'-' | b'@'));
+        let is_plain = address.0.bytes().fold(true, |all, byte| {
+            all & matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'.' | b'-' | b'@')
+        });
         if !is_plain && address.0.contains(forbidden) {
             return Err("an address has no spaces, brackets, commas, colons or quotes");
         }
@@ -121,7 +126,11 @@ impl Address {
 
     /// A bare name gets `@domain`; anything else stays.
     pub fn or_at(&self, domain: &str) -> Self {
-        if self.domain().is_none() && !self.is_everyone() { self.at(domain) } else { self.clone() }
+        if self.domain().is_none() && !self.is_everyone() {
+            self.at(domain)
+        } else {
+            self.clone()
+        }
     }
 
     pub fn is_gmail(&self) -> bool {
@@ -131,7 +140,10 @@ impl Address {
     /// Equal for spellings of one mailbox. Dots count everywhere but in Gmail.
     pub fn mailbox(&self) -> Cow<'_, Self> {
         if self.is_gmail() {
-            Cow::Owned(Self::new(&format!("{}@gmail.com", self.local().replace('.', ""))))
+            Cow::Owned(Self::new(&format!(
+                "{}@gmail.com",
+                self.local().replace('.', "")
+            )))
         } else {
             Cow::Borrowed(self)
         }
@@ -157,7 +169,14 @@ mod tests {
 
     #[test]
     fn malformed_addresses_are_refused() {
-        for text in ["ana ruiz@example.com", "@example.com", "a@b@example.com", "ana@example", "ana@exa..com", ".."] {
+        for text in [
+            "ana ruiz@example.com",
+            "@example.com",
+            "a@b@example.com",
+            "ana@example",
+            "ana@exa..com",
+            "..",
+        ] {
             assert!(Address::parse(text).is_err(), "{text}");
         }
         for text in ["o'neil@example.com", "kit+news@other.test", "ana"] {

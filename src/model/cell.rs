@@ -15,7 +15,11 @@ fn needs_protection(text: &str) -> bool {
 
 /// Puts a `'` before text that a spreadsheet would run.
 pub fn protect(text: &str) -> Cow<'_, str> {
-    if needs_protection(text) { Cow::Owned(format!("'{text}")) } else { Cow::Borrowed(text) }
+    if needs_protection(text) {
+        Cow::Owned(format!("'{text}"))
+    } else {
+        Cow::Borrowed(text)
+    }
 }
 
 /// Takes off the `'` that [`protect`] adds, and no other.
@@ -32,7 +36,18 @@ mod tests {
 
     #[test]
     fn every_value_survives_protection() {
-        for text in ["=1+1", "'=1+1", "''-x", "+15550100", " @x", "<clear>", "'t Hooft", "'", "", "\tx"] {
+        for text in [
+            "=1+1",
+            "'=1+1",
+            "''-x",
+            "+15550100",
+            " @x",
+            "<clear>",
+            "'t Hooft",
+            "'",
+            "",
+            "\tx",
+        ] {
             assert_eq!(unprotect(&protect(text)), text);
         }
         assert_eq!(protect("=1+1"), "'=1+1");

@@ -13,7 +13,10 @@ pub struct Account {
 
 impl From<&User> for Account {
     fn from(user: &User) -> Self {
-        Self { email: user.email.clone(), id: user.id.clone() }
+        Self {
+            email: user.email.clone(),
+            id: user.id.clone(),
+        }
     }
 }
 
@@ -132,7 +135,9 @@ pub enum Change {
 impl Change {
     pub fn kind(&self) -> Kind {
         match self {
-            Self::CreateOrgUnit { .. } | Self::UpdateOrgUnit { .. } | Self::DeleteOrgUnit { .. } => Kind::OrgUnits,
+            Self::CreateOrgUnit { .. }
+            | Self::UpdateOrgUnit { .. }
+            | Self::DeleteOrgUnit { .. } => Kind::OrgUnits,
             Self::PutSchema { .. } | Self::DeleteSchema { .. } => Kind::Schemas,
             Self::CreateUser { .. }
             | Self::UpdateUser { .. }
@@ -156,7 +161,9 @@ impl Change {
             Self::CreateOrgUnit { unit }
             | Self::UpdateOrgUnit { before: unit, .. }
             | Self::DeleteOrgUnit { before: unit } => &unit.path,
-            Self::PutSchema { after: schema, .. } | Self::DeleteSchema { before: schema } => &schema.name,
+            Self::PutSchema { after: schema, .. } | Self::DeleteSchema { before: schema } => {
+                &schema.name
+            }
             Self::CreateUser { email, .. }
             | Self::CreateGroup { email, .. }
             | Self::UpdateGroup { email, .. }
@@ -168,7 +175,9 @@ impl Change {
             | Self::UndeleteUser { user, .. } => user.email.as_str(),
             Self::DeleteUser { before, .. } => before.email.as_str(),
             Self::DeleteGroup { before, .. } => before.email.as_str(),
-            Self::AddAlias { holder, .. } | Self::RemoveAlias { holder, .. } => holder.email().as_str(),
+            Self::AddAlias { holder, .. } | Self::RemoveAlias { holder, .. } => {
+                holder.email().as_str()
+            }
             Self::Membership(membership) => membership.group.as_str(),
         }
     }
@@ -210,7 +219,9 @@ impl Change {
     /// Whether this is an update of these fields and no others.
     pub fn comes_to_nothing_without(&self, fields: &[super::Field]) -> bool {
         match self {
-            Self::UpdateUser { after, .. } | Self::UpdateGroup { after, .. } | Self::UpdateSettings { after, .. } => {
+            Self::UpdateUser { after, .. }
+            | Self::UpdateGroup { after, .. }
+            | Self::UpdateSettings { after, .. } => {
                 after.iter().all(|(field, _)| fields.contains(field))
             }
             _ => false,
@@ -220,9 +231,13 @@ impl Change {
     /// The account and the place for its password, if the change sets one.
     pub fn password_mut(&mut self) -> Option<(&Address, &mut Option<Password>)> {
         match self {
-            Self::CreateUser { email, password, .. } | Self::SetPassword { user: Account { email, .. }, password } => {
-                Some((email, password))
+            Self::CreateUser {
+                email, password, ..
             }
+            | Self::SetPassword {
+                user: Account { email, .. },
+                password,
+            } => Some((email, password)),
             _ => None,
         }
     }

@@ -74,7 +74,12 @@ pub struct Group {
 
 impl Group {
     pub fn new(email: Address, values: Values) -> Self {
-        Self { email, values, aliases: Vec::new(), fixed_aliases: Vec::new() }
+        Self {
+            email,
+            values,
+            aliases: Vec::new(),
+            fixed_aliases: Vec::new(),
+        }
     }
 }
 
@@ -101,7 +106,11 @@ impl Role {
 
     /// The role for a person to read.
     pub fn describe(self) -> &'static str {
-        if self == Self::OwnerOnly { "owner (not a member)" } else { self.name() }
+        if self == Self::OwnerOnly {
+            "owner (not a member)"
+        } else {
+            self.name()
+        }
     }
 }
 
@@ -158,7 +167,10 @@ pub struct Select {
 
 impl Select {
     pub fn all() -> Self {
-        Self { all: true, named: BTreeSet::new() }
+        Self {
+            all: true,
+            named: BTreeSet::new(),
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -211,9 +223,16 @@ pub struct Wants {
 
 impl Wants {
     pub fn is_empty(&self) -> bool {
-        [&self.users, &self.groups, &self.taken, &self.members, &self.settings, &self.groups_of]
-            .iter()
-            .all(|select| select.is_empty())
+        [
+            &self.users,
+            &self.groups,
+            &self.taken,
+            &self.members,
+            &self.settings,
+            &self.groups_of,
+        ]
+        .iter()
+        .all(|select| select.is_empty())
             && !(self.org_units || self.schemas || self.deleted_users)
     }
 
@@ -277,7 +296,11 @@ pub struct Domain {
 
 impl Domain {
     pub fn new(name: &str, abilities: Abilities) -> Self {
-        Self { name: name.to_owned(), abilities, ..Self::default() }
+        Self {
+            name: name.to_owned(),
+            abilities,
+            ..Self::default()
+        }
     }
 
     pub fn add_user(&mut self, user: User) {
@@ -286,20 +309,29 @@ impl Domain {
     }
 
     pub fn add_group(&mut self, group: Group) {
-        self.index(&group.email, group.aliases.iter().chain(&group.fixed_aliases));
+        self.index(
+            &group.email,
+            group.aliases.iter().chain(&group.fixed_aliases),
+        );
         self.groups.entry(group.email.clone()).or_insert(group);
     }
 
     fn index<'a>(&mut self, primary: &Address, aliases: impl Iterator<Item = &'a Address>) {
-        self.holders.extend(aliases.map(|alias| (alias.clone(), primary.clone())));
-        if let Some(domain) = primary.domain().filter(|domain| !self.domains.contains(*domain)) {
+        self.holders
+            .extend(aliases.map(|alias| (alias.clone(), primary.clone())));
+        if let Some(domain) = primary
+            .domain()
+            .filter(|domain| !self.domains.contains(*domain))
+        {
             self.domains.insert(domain.to_owned());
         }
     }
 
     /// The primary address of whoever holds `alias`.
     pub fn holder_of(&self, alias: &Address) -> Option<&Address> {
-        self.holders.get(alias).filter(|_| !self.users.contains_key(alias) && !self.groups.contains_key(alias))
+        self.holders
+            .get(alias)
+            .filter(|_| !self.users.contains_key(alias) && !self.groups.contains_key(alias))
     }
 
     /// The primary address behind `address`, which is itself unless it is an alias.
@@ -309,22 +341,30 @@ impl Domain {
 
     /// The user with this address or alias.
     pub fn user(&self, address: &Address) -> Option<&User> {
-        self.users.get(address).or_else(|| self.users.get(self.holders.get(address)?))
+        self.users
+            .get(address)
+            .or_else(|| self.users.get(self.holders.get(address)?))
     }
 
     /// The group with this address or alias.
     pub fn group(&self, address: &Address) -> Option<&Group> {
-        self.groups.get(address).or_else(|| self.groups.get(self.holders.get(address)?))
+        self.groups
+            .get(address)
+            .or_else(|| self.groups.get(self.holders.get(address)?))
     }
 
     /// Whether a user, group or alias has this address.
     pub fn has(&self, address: &Address) -> bool {
-        self.users.contains_key(address) || self.groups.contains_key(address) || self.holders.contains_key(address)
+        self.users.contains_key(address)
+            || self.groups.contains_key(address)
+            || self.holders.contains_key(address)
     }
 
     /// Whether the address is in one of the account's own domains, as far as they were seen.
     pub fn owns_domain_of(&self, address: &Address) -> bool {
-        address.domain().is_some_and(|domain| domain == self.name || self.domains.contains(domain))
+        address
+            .domain()
+            .is_some_and(|domain| domain == self.name || self.domains.contains(domain))
     }
 
     pub fn members_of(&self, group: &Address) -> &[Member] {

@@ -156,7 +156,12 @@ pub const USER_FIELDS: &[Field] = {
     ]
 };
 
-pub const GROUP_FIELDS: &[Field] = &[Field::Name, Field::Description, Field::EmailPermission, Field::Extra];
+pub const GROUP_FIELDS: &[Field] = &[
+    Field::Name,
+    Field::Description,
+    Field::EmailPermission,
+    Field::Extra,
+];
 
 impl Field {
     pub fn custom(schema: &str, field: &str) -> Self {
@@ -184,7 +189,8 @@ impl Field {
     pub fn same(&self, a: &str, b: &str) -> bool {
         let (a, b) = (self.or_default(a), self.or_default(b));
         a == b
-            || matches!(self.field_type(), FieldType::Address | FieldType::Path) && a.to_lowercase() == b.to_lowercase()
+            || matches!(self.field_type(), FieldType::Address | FieldType::Path)
+                && a.to_lowercase() == b.to_lowercase()
             || matches!(self, Self::Custom(_)) && super::Schema::same_list(a, b)
     }
 }
@@ -212,10 +218,11 @@ impl TryFrom<String> for Field {
 /// Yes and no as spreadsheets write them in English, French, German and Spanish.
 pub fn parse_flag(text: &str) -> Option<bool> {
     match text.trim().to_lowercase().as_str() {
-        "true" | "t" | "yes" | "y" | "1" | "oui" | "o" | "vrai" | "ja" | "j" | "wahr" | "sí" | "si" | "verdadero" => {
-            Some(true)
+        "true" | "t" | "yes" | "y" | "1" | "oui" | "o" | "vrai" | "ja" | "j" | "wahr" | "sí"
+        | "si" | "verdadero" => Some(true),
+        "false" | "f" | "no" | "n" | "0" | "non" | "faux" | "nein" | "falsch" | "falso" => {
+            Some(false)
         }
-        "false" | "f" | "no" | "n" | "0" | "non" | "faux" | "nein" | "falsch" | "falso" => Some(false),
         _ => None,
     }
 }

@@ -18,12 +18,14 @@ pub use address::Address;
 pub use change::{Account, Change, Holder, Membership};
 pub use domain::{Abilities, DeletedUser, Domain, Group, Member, Role, Select, User, Wants};
 pub use field::{Field, FieldType, GROUP_FIELDS, USER_FIELDS, parse_flag};
-pub use manifest::{CUSTOM_COLUMNS, EXPORT_FORMAT, FileEntry, MANIFEST_FILE, Manifest, PENDING_EXPORT_DIR};
+pub use manifest::{
+    CUSTOM_COLUMNS, EXPORT_FORMAT, FileEntry, MANIFEST_FILE, Manifest, PENDING_EXPORT_DIR,
+};
 pub use org_unit::OrgUnit;
 pub use outcome::{Attention, Difference, ResultRow, Status, Totals};
 pub use record::{
-    Action, AliasRecord, Desired, Fault, GroupRecord, HashFunction, Kind, MemberRecord, MemberRef, OrgUnitRecord,
-    Password, Record, Row, RowId, Source, Standing, UserRecord,
+    Action, AliasRecord, Desired, Fault, GroupRecord, HashFunction, Kind, MemberRecord, MemberRef,
+    OrgUnitRecord, Password, Record, Row, RowId, Source, Standing, UserRecord,
 };
 pub use schema::Schema;
 pub use step::{Applied, Need, Step, StepId, StepOutcome};
@@ -36,7 +38,12 @@ pub fn nearest<'a>(wanted: &str, candidates: impl IntoIterator<Item = &'a str>) 
     candidates
         .into_iter()
         .filter(|candidate| candidate.len().abs_diff(wanted.len()) <= tolerance * 2)
-        .map(|candidate| (strsim::osa_distance(&wanted, &candidate.to_lowercase()), candidate))
+        .map(|candidate| {
+            (
+                strsim::osa_distance(&wanted, &candidate.to_lowercase()),
+                candidate,
+            )
+        })
         .filter(|(distance, _)| *distance <= tolerance)
         .min()
         .map(|(_, candidate)| candidate)

@@ -12,13 +12,21 @@ pub struct OrgUnit {
 
 /// The path in its usual form: `Sales / EU/` gives `/Sales/EU`.
 pub fn tidy(path: &str) -> String {
-    let names: Vec<&str> = path.split('/').map(str::trim).filter(|name| !name.is_empty()).collect();
+    let names: Vec<&str> = path
+        .split('/')
+        .map(str::trim)
+        .filter(|name| !name.is_empty())
+        .collect();
     format!("/{}", names.join("/"))
 }
 
 /// Equal for two spellings of one path.
 pub fn key(path: &str) -> String {
-    if path.is_empty() { "/".into() } else { path.to_lowercase() }
+    if path.is_empty() {
+        "/".into()
+    } else {
+        path.to_lowercase()
+    }
 }
 
 /// The parent's path and the unit's own name. The root has neither.
@@ -29,7 +37,10 @@ pub fn split(path: &str) -> Option<(&str, &str)> {
 
 /// Whether `path` is `subtree` or lies below it.
 pub fn is_within(path: &str, subtree: &str) -> bool {
-    subtree == "/" || key(path).strip_prefix(&key(subtree)).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+    subtree == "/"
+        || key(path)
+            .strip_prefix(&key(subtree))
+            .is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
 }
 
 #[cfg(test)]

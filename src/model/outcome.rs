@@ -20,8 +20,15 @@ pub enum Status {
 }
 
 impl Status {
-    pub const ALL: [Status; 7] =
-        [Self::Created, Self::Updated, Self::Deleted, Self::Unchanged, Self::Failed, Self::Skipped, Self::Pending];
+    pub const ALL: [Status; 7] = [
+        Self::Created,
+        Self::Updated,
+        Self::Deleted,
+        Self::Unchanged,
+        Self::Failed,
+        Self::Skipped,
+        Self::Pending,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -111,7 +118,17 @@ impl Totals {
 
     /// Each status with its count.
     pub fn counts(&self) -> impl Iterator<Item = (Status, usize)> {
-        let Self { created, updated, deleted, unchanged, failed, skipped, pending } = *self;
-        Status::ALL.into_iter().zip([created, updated, deleted, unchanged, failed, skipped, pending])
+        let Self {
+            created,
+            updated,
+            deleted,
+            unchanged,
+            failed,
+            skipped,
+            pending,
+        } = *self;
+        Status::ALL.into_iter().zip([
+            created, updated, deleted, unchanged, failed, skipped, pending,
+        ])
     }
 }

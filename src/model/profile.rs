@@ -40,12 +40,27 @@ struct Slot {
     key: &'static str,
 }
 
-const fn slot(field: Field, list: &'static str, entry_type: Option<&'static str>, key: &'static str) -> Slot {
-    Slot { field, list, entry_type, key }
+const fn slot(
+    field: Field,
+    list: &'static str,
+    entry_type: Option<&'static str>,
+    key: &'static str,
+) -> Slot {
+    Slot {
+        field,
+        list,
+        entry_type,
+        key,
+    }
 }
 
 static SLOTS: [Slot; 16] = [
-    slot(Field::EmployeeId, "externalIds", Some("organization"), "value"),
+    slot(
+        Field::EmployeeId,
+        "externalIds",
+        Some("organization"),
+        "value",
+    ),
     slot(Field::Title, "organizations", None, "title"),
     slot(Field::Department, "organizations", None, "department"),
     slot(Field::CostCenter, "organizations", None, "costCenter"),
@@ -60,7 +75,12 @@ static SLOTS: [Slot; 16] = [
     slot(Field::HomeAddress, "addresses", Some("home"), "formatted"),
     slot(Field::BuildingId, "locations", Some("desk"), "buildingId"),
     slot(Field::FloorName, "locations", Some("desk"), "floorName"),
-    slot(Field::FloorSection, "locations", Some("desk"), "floorSection"),
+    slot(
+        Field::FloorSection,
+        "locations",
+        Some("desk"),
+        "floorSection",
+    ),
 ];
 
 impl Slot {
@@ -88,12 +108,20 @@ impl Slot {
     }
 
     fn entries<'a>(&self, profile: &'a mut Profile) -> Option<&'a mut Vec<Value>> {
-        profile.entry(self.list).or_insert_with(|| Value::Array(Vec::new())).as_array_mut()
+        profile
+            .entry(self.list)
+            .or_insert_with(|| Value::Array(Vec::new()))
+            .as_array_mut()
     }
 
     fn put(&self, profile: &mut Profile, value: &str) {
-        let Some(entries) = self.entries(profile) else { return };
-        match self.find(entries).and_then(|at| entries[at].as_object_mut()) {
+        let Some(entries) = self.entries(profile) else {
+            return;
+        };
+        match self
+            .find(entries)
+            .and_then(|at| entries[at].as_object_mut())
+        {
             Some(entry) => _ = entry.insert(self.key.into(), value.into()),
             None => entries.push(self.new_entry(value)),
         }
@@ -103,28 +131,46 @@ impl Slot {
         let entries = profile.get_mut(self.list)?.as_array_mut()?;
         let at = self.find(entries)?;
         let entry = entries[at].as_object_mut()?;
-        let value = entry.get(self.key)?.as_str().filter(|value| !value.is_empty())?.to_owned();
+        let value = entry
+            .get(self.key)?
+            .as_str()
+            .filter(|value| !value.is_empty())?
+            .to_owned();
         entry.remove(self.key);
         Some(value)
     }
 
     /// Whether the entry is a job or a desk, which several columns describe, and has a value for any of them.
     fn fills_columns(&self, entry: &Value) -> bool {
-        let mut slots = SLOTS.iter().filter(|slot| (slot.list, slot.entry_type) == (self.list, self.entry_type));
-        slots.clone().count() > 1 && slots.any(|slot| entry[slot.key].as_str().is_some_and(|value| !value.is_empty()))
+        let mut slots = SLOTS
+            .iter()
+            .filter(|slot| (slot.list, slot.entry_type) == (self.list, self.entry_type));
+        slots.clone().count() > 1
+            && slots.any(|slot| {
+                entry[slot.key]
+                    .as_str()
+                    .is_some_and(|value| !value.is_empty())
+            })
     }
 
     /// Drops the column's entry if nothing but its labels is left. A second entry of the same type
     /// would then fill the column again, so with `all` it is emptied too.
     fn drop_emptied(&self, profile: &mut Profile, all: bool) {
-        let Some(entries) = self.entries(profile) else { return };
+        let Some(entries) = self.entries(profile) else {
+            return;
+        };
         while let Some(at) = self.find(entries).filter(|at| !has_data(&entries[*at])) {
             let emptied = entries.remove(at);
             // A second job or desk must neither lend its values to the columns nor lose them.
-            if self.find(entries).is_some_and(|next| self.fills_columns(&entries[next])) {
+            if self
+                .find(entries)
+                .is_some_and(|next| self.fills_columns(&entries[next]))
+            {
                 return entries.insert(at, emptied);
             }
-            let next = self.find(entries).filter(|_| all && self.entry_type.is_some());
+            let next = self
+                .find(entries)
+                .filter(|_| all && self.entry_type.is_some());
             match next.and_then(|at| entries[at].as_object_mut()) {
                 Some(entry) => entry.remove(self.key),
                 None => break,
@@ -140,7 +186,9 @@ fn has_data(entry: &Value) -> bool {
             || value == ""
             || value.is_null()
     };
-    entry.as_object().is_none_or(|entry| entry.iter().any(|(key, value)| !is_label(key, value)))
+    entry
+        .as_object()
+        .is_none_or(|entry| entry.iter().any(|(key, value)| !is_label(key, value)))
 }
 
 /// Whether the field is kept in a list, or is `extra` itself.
@@ -155,7 +203,11 @@ pub fn extra(values: &Values) -> Profile {
 
 /// An object as an `extra` cell.
 pub fn extra_cell(object: Profile) -> String {
-    if object.is_empty() { String::new() } else { Value::Object(object).to_string() }
+    if object.is_empty() {
+        String::new()
+    } else {
+        Value::Object(object).to_string()
+    }
 }
 
 /// The lists and other data that the columns and `extra` describe.
@@ -171,12 +223,16 @@ pub fn join(values: &Values) -> Profile {
 
 /// The columns and `extra` for these lists and other data.
 pub fn split(mut profile: Profile) -> Values {
-    profile.retain(|_, value| !value.is_null() && value.as_array().is_none_or(|entries| !entries.is_empty()));
+    profile.retain(|_, value| {
+        !value.is_null() && value.as_array().is_none_or(|entries| !entries.is_empty())
+    });
     // Listed is the default, and defaults are left out.
     profile.retain(|key, value| key != "includeInGlobalAddressList" || *value != true);
     let mut rest = profile.clone();
-    let mut values: Values =
-        SLOTS.iter().filter_map(|slot| Some((slot.field.clone(), slot.take(&mut rest)?))).collect();
+    let mut values: Values = SLOTS
+        .iter()
+        .filter_map(|slot| Some((slot.field.clone(), slot.take(&mut rest)?)))
+        .collect();
     let rebuilt = join(&values);
     rest.retain(|key, _| rebuilt.get(key) != profile.get(key));
     if !rest.is_empty() {
@@ -189,7 +245,12 @@ pub fn split(mut profile: Profile) -> Values {
 ///
 /// `further` are second values of a field, to be added beside the first. With `whole_extra`, a wanted
 /// `extra` replaces the existing one; otherwise it replaces only the keys that it names.
-pub fn changes(existing: &Values, wanted: &Values, further: &[(Field, String)], whole_extra: bool) -> Values {
+pub fn changes(
+    existing: &Values,
+    wanted: &Values,
+    further: &[(Field, String)],
+    whole_extra: bool,
+) -> Values {
     let mut changed = wanted.differing_from(existing);
     if further.is_empty() && !changed.iter().any(|(field, _)| holds(field)) {
         return changed;
@@ -200,15 +261,25 @@ pub fn changes(existing: &Values, wanted: &Values, further: &[(Field, String)], 
         changed.set(Field::Extra, extra_cell(merged));
     }
     let mut profile = join(&existing.with(&changed));
-    if !(whole_extra && wanted.get(&Field::Extra).is_some() && changed.get(&Field::Extra).is_some()) {
-        for slot in SLOTS.iter().filter(|slot| changed.get(&slot.field) == Some("")) {
+    if !(whole_extra && wanted.get(&Field::Extra).is_some() && changed.get(&Field::Extra).is_some())
+    {
+        for slot in SLOTS
+            .iter()
+            .filter(|slot| changed.get(&slot.field) == Some(""))
+        {
             slot.drop_emptied(&mut profile, !whole_extra);
         }
     }
     for (field, value) in further {
-        let Some(slot) = SLOTS.iter().find(|slot| slot.field == *field) else { continue };
-        let is_listed = |entry: &Value| entry["type"].as_str() == slot.entry_type && entry[slot.key] == **value;
-        if let Some(entries) = slot.entries(&mut profile).filter(|entries| !entries.iter().any(is_listed)) {
+        let Some(slot) = SLOTS.iter().find(|slot| slot.field == *field) else {
+            continue;
+        };
+        let is_listed =
+            |entry: &Value| entry["type"].as_str() == slot.entry_type && entry[slot.key] == **value;
+        if let Some(entries) = slot
+            .entries(&mut profile)
+            .filter(|entries| !entries.iter().any(is_listed))
+        {
             entries.push(slot.new_entry(value));
         }
     }
@@ -233,7 +304,11 @@ mod tests {
         let existing = split(profile(before));
         let wanted = Values::from_iter([(field, value)]);
         let updated = existing.with(&changes(&existing, &wanted, &[], false));
-        assert_eq!(changes(&updated, &wanted, &[], false), Values::default(), "a repeat changes nothing");
+        assert_eq!(
+            changes(&updated, &wanted, &[], false),
+            Values::default(),
+            "a repeat changes nothing"
+        );
         join(&updated).into()
     }
 
@@ -246,48 +321,71 @@ mod tests {
             "notes": {"value": "a\nb"},
         }));
         let values = split(original.clone());
-        assert_eq!((values.text(&Field::WorkPhone), values.text(&Field::Title)), ("2", " Lead"));
+        assert_eq!(
+            (values.text(&Field::WorkPhone), values.text(&Field::Title)),
+            ("2", " Lead")
+        );
         assert_eq!(join(&values), original);
     }
 
     #[test]
     fn plain_lists_need_no_extra() {
-        let values = split(profile(json!({"phones": [{"type": "work", "value": "2"}], "ims": []})));
+        let values = split(profile(
+            json!({"phones": [{"type": "work", "value": "2"}], "ims": []}),
+        ));
         assert_eq!(values, Values::from_iter([(Field::WorkPhone, "2")]));
     }
 
     #[test]
     fn a_change_keeps_the_rest_of_its_entry_and_list() {
         let organizations = json!({"organizations": [{"title": "Lead", "symbol": "X"}]});
-        let expected = json!({"organizations": [{"title": "Lead", "symbol": "X", "department": "Sales"}]});
+        let expected =
+            json!({"organizations": [{"title": "Lead", "symbol": "X", "department": "Sales"}]});
         assert_eq!(after(organizations, Field::Department, "Sales"), expected);
-        let phones = json!({"phones": [{"type": "work", "value": "1"}, {"type": "work", "value": "2"}]});
-        let expected = json!({"phones": [{"type": "work", "value": "9"}, {"type": "work", "value": "2"}]});
+        let phones =
+            json!({"phones": [{"type": "work", "value": "1"}, {"type": "work", "value": "2"}]});
+        let expected =
+            json!({"phones": [{"type": "work", "value": "9"}, {"type": "work", "value": "2"}]});
         assert_eq!(after(phones, Field::WorkPhone, "9"), expected);
     }
 
     #[test]
     fn clearing_a_title_leaves_another_job_out_of_the_columns() {
         let cleared = |other: &Value| {
-            after(json!({"organizations": [{"primary": true, "title": "Lead"}, other]}), Field::Title, "")
+            after(
+                json!({"organizations": [{"primary": true, "title": "Lead"}, other]}),
+                Field::Title,
+                "",
+            )
         };
         for job in [json!({"title": "Intern"}), json!({"department": "Sales"})] {
-            assert_eq!(cleared(&job), json!({"organizations": [{"primary": true}, job]}));
+            assert_eq!(
+                cleared(&job),
+                json!({"organizations": [{"primary": true}, job]})
+            );
         }
-        assert_eq!(cleared(&json!({"name": "Acme"})), json!({"organizations": [{"name": "Acme"}]}));
+        assert_eq!(
+            cleared(&json!({"name": "Acme"})),
+            json!({"organizations": [{"name": "Acme"}]})
+        );
     }
 
     #[test]
     fn clearing_a_building_leaves_another_desk_out_of_the_columns() {
         let other = json!({"type": "desk", "buildingId": "B", "floorName": "2"});
         let desks = json!({"locations": [{"type": "desk", "buildingId": "A"}, other]});
-        assert_eq!(after(desks, Field::BuildingId, ""), json!({"locations": [{"type": "desk"}, other]}));
+        assert_eq!(
+            after(desks, Field::BuildingId, ""),
+            json!({"locations": [{"type": "desk"}, other]})
+        );
     }
 
     #[test]
     fn an_entry_left_with_no_data_is_removed() {
-        let phones =
-            json!({"phones": [{"type": "pager", "value": "1"}, {"type": "work", "value": "2", "primary": true}]});
-        assert_eq!(after(phones, Field::WorkPhone, ""), json!({"phones": [{"type": "pager", "value": "1"}]}));
+        let phones = json!({"phones": [{"type": "pager", "value": "1"}, {"type": "work", "value": "2", "primary": true}]});
+        assert_eq!(
+            after(phones, Field::WorkPhone, ""),
+            json!({"phones": [{"type": "pager", "value": "1"}]})
+        );
     }
 }

@@ -20,7 +20,14 @@ pub enum Kind {
 }
 
 impl Kind {
-    pub const ALL: [Kind; 6] = [Self::Users, Self::Aliases, Self::Groups, Self::Members, Self::OrgUnits, Self::Schemas];
+    pub const ALL: [Kind; 6] = [
+        Self::Users,
+        Self::Aliases,
+        Self::Groups,
+        Self::Members,
+        Self::OrgUnits,
+        Self::Schemas,
+    ];
 
     /// As in `--kind`, `--only` and an export's file names.
     pub fn name(self) -> &'static str {
@@ -52,7 +59,9 @@ impl std::str::FromStr for Kind {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let word = text.trim().to_lowercase().replace('-', "_");
-        let found = Self::ALL.into_iter().find(|kind| word == kind.name() || word == kind.singular());
+        let found = Self::ALL
+            .into_iter()
+            .find(|kind| word == kind.name() || word == kind.singular());
         found.ok_or_else(|| format!("use one of {}", Self::ALL.map(Kind::name).join(", ")))
     }
 }
@@ -263,11 +272,28 @@ impl Desired {
             };
             match &mut row.record {
                 Record::User(user) => {
-                    let UserRecord { email, username, new_email, aliases, groups, values, .. } = &mut **user;
-                    each(&mut email.iter_mut().chain(username).chain(new_email).chain(aliases).chain(groups));
+                    let UserRecord {
+                        email,
+                        username,
+                        new_email,
+                        aliases,
+                        groups,
+                        values,
+                        ..
+                    } = &mut **user;
+                    each(
+                        &mut email
+                            .iter_mut()
+                            .chain(username)
+                            .chain(new_email)
+                            .chain(aliases)
+                            .chain(groups),
+                    );
                     // A backup may hold a name here, which is no address to complete.
                     let written = values.text(&Field::Manager);
-                    if written.contains('@') || !written.is_empty() && !self.sources[row.source].backup {
+                    if written.contains('@')
+                        || !written.is_empty() && !self.sources[row.source].backup
+                    {
                         let manager = Address::new(written);
                         let rewritten = rewrite(&manager);
                         if rewritten != manager {

@@ -13,17 +13,23 @@ pub struct Schema {
 
 impl Schema {
     pub fn fields(&self) -> impl Iterator<Item = &Value> {
-        self.definition.get("fields").and_then(Value::as_array).into_iter().flatten()
+        self.definition
+            .get("fields")
+            .and_then(Value::as_array)
+            .into_iter()
+            .flatten()
     }
 
     /// The definition of a field, whatever the case of `name`.
     pub fn field(&self, name: &str) -> Option<&Value> {
-        self.fields().find(|field| Self::field_name(field).eq_ignore_ascii_case(name))
+        self.fields()
+            .find(|field| Self::field_name(field).eq_ignore_ascii_case(name))
     }
 
     /// The users columns that this schema defines.
     pub fn columns(&self) -> impl Iterator<Item = super::Field> {
-        self.fields().map(|field| super::Field::custom(&self.name, Self::field_name(field)))
+        self.fields()
+            .map(|field| super::Field::custom(&self.name, Self::field_name(field)))
     }
 
     pub fn field_name(field: &Value) -> &str {
@@ -34,10 +40,17 @@ impl Schema {
     pub fn keeping_fields_of(&self, existing: &Schema) -> Schema {
         let mut definition = existing.definition.clone();
         definition.extend(self.definition.clone());
-        let kept = existing.fields().map(|field| self.field(Self::field_name(field)).unwrap_or(field));
-        let added = self.fields().filter(|field| existing.field(Self::field_name(field)).is_none());
+        let kept = existing
+            .fields()
+            .map(|field| self.field(Self::field_name(field)).unwrap_or(field));
+        let added = self
+            .fields()
+            .filter(|field| existing.field(Self::field_name(field)).is_none());
         definition.insert("fields".into(), kept.chain(added).cloned().collect());
-        Schema { name: existing.name.clone(), definition }
+        Schema {
+            name: existing.name.clone(),
+            definition,
+        }
     }
 
     /// A cell as the JSON value that `field` takes. The error says what the field expects.
@@ -48,15 +61,28 @@ impl Schema {
         if let Ok(entries @ Value::Array(_)) = serde_json::from_str(text) {
             return Ok(entries);
         }
-        let entries = text.split(';').map(str::trim).filter(|part| !part.is_empty());
-        entries.map(|part| Ok(json!({"value": Self::single(field, part)?}))).collect()
+        let entries = text
+            .split(';')
+            .map(str::trim)
+            .filter(|part| !part.is_empty());
+        entries
+            .map(|part| Ok(json!({"value": Self::single(field, part)?})))
+            .collect()
     }
 
     fn single(field: &Value, text: &str) -> Result<Value, &'static str> {
         match field["fieldType"].as_str().unwrap_or_default() {
-            "BOOL" => super::field::parse_flag(text).map(Value::Bool).ok_or("true or false"),
-            "INT64" => text.parse::<i64>().map(Value::from).map_err(|_| "a whole number"),
-            "DOUBLE" => text.parse().map(Value::Number).map_err(|_| "a number such as 1.5"),
+            "BOOL" => super::field::parse_flag(text)
+                .map(Value::Bool)
+                .ok_or("true or false"),
+            "INT64" => text
+                .parse::<i64>()
+                .map(Value::from)
+                .map_err(|_| "a whole number"),
+            "DOUBLE" => text
+                .parse()
+                .map(Value::Number)
+                .map_err(|_| "a number such as 1.5"),
             _ => Ok(text.into()),
         }
     }
@@ -65,7 +91,9 @@ impl Schema {
     pub fn same_list(a: &str, b: &str) -> bool {
         let unquoted = |cell: &str| {
             let mut entries: Vec<Value> = serde_json::from_str(cell).ok()?;
-            let values = entries.iter_mut().filter_map(|entry| entry.get_mut("value"));
+            let values = entries
+                .iter_mut()
+                .filter_map(|entry| entry.get_mut("value"));
             values.for_each(|value| *value = Self::cell(value).into());
             Some(entries)
         };

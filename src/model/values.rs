@@ -28,10 +28,18 @@ impl Values {
     fn position(&self, field: &Field) -> Result<usize, usize> {
         let Some(rank) = field.rank() else {
             let first = self.ends.len() - self.custom.len();
-            return self.custom.binary_search(field).map(|at| first + at).map_err(|at| first + at);
+            return self
+                .custom
+                .binary_search(field)
+                .map(|at| first + at)
+                .map_err(|at| first + at);
         };
         let at = (self.built_in & ((1 << rank) - 1)).count_ones() as usize;
-        if self.built_in & (1 << rank) == 0 { Err(at) } else { Ok(at) }
+        if self.built_in & (1 << rank) == 0 {
+            Err(at)
+        } else {
+            Ok(at)
+        }
     }
 
     fn start(&self, at: usize) -> u32 {
@@ -48,8 +56,14 @@ impl Values {
 
     fn replace(&mut self, at: usize, value: &str) {
         let old = self.span(at);
-        self.ends[at..].iter_mut().for_each(|end| *end = *end + value.len() as u32 - old.len() as u32);
-        if old.start == self.text.len() { self.text.push_str(value) } else { self.text.replace_range(old, value) }
+        self.ends[at..]
+            .iter_mut()
+            .for_each(|end| *end = *end + value.len() as u32 - old.len() as u32);
+        if old.start == self.text.len() {
+            self.text.push_str(value)
+        } else {
+            self.text.replace_range(old, value)
+        }
     }
 
     pub fn get(&self, field: &Field) -> Option<&str> {
@@ -69,7 +83,9 @@ impl Values {
         let at = self.position(&field).unwrap_or_else(|at| {
             match field.rank() {
                 Some(rank) => self.built_in |= 1 << rank,
-                None => self.custom.insert(self.custom.partition_point(|held| *held < field), field),
+                None => self
+                    .custom
+                    .insert(self.custom.partition_point(|held| *held < field), field),
             }
             self.ends.insert(at, self.start(at));
             at
@@ -90,8 +106,11 @@ impl Values {
     }
 
     pub fn retain(&mut self, mut keep: impl FnMut(&Field, &str) -> bool) {
-        let dropped: Vec<Field> =
-            self.iter().filter(|(field, value)| !keep(field, value)).map(|(field, _)| field.clone()).collect();
+        let dropped: Vec<Field> = self
+            .iter()
+            .filter(|(field, value)| !keep(field, value))
+            .map(|(field, _)| field.clone())
+            .collect();
         dropped.iter().for_each(|field| _ = self.remove(field));
     }
 
@@ -102,7 +121,10 @@ impl Values {
             left &= left - 1;
             Some(field)
         });
-        built_in.chain(&self.custom).enumerate().map(|(at, field)| (field, self.value(at)))
+        built_in
+            .chain(&self.custom)
+            .enumerate()
+            .map(|(at, field)| (field, self.value(at)))
     }
 
     pub fn is_empty(&self) -> bool {
@@ -111,7 +133,10 @@ impl Values {
 
     /// These values with `changes` laid over them.
     pub fn with(&self, changes: &Values) -> Values {
-        self.iter().chain(changes.iter()).map(|(field, value)| (field.clone(), value)).collect()
+        self.iter()
+            .chain(changes.iter())
+            .map(|(field, value)| (field.clone(), value))
+            .collect()
     }
 
     /// Those of these values that `existing` does not have already.
@@ -130,7 +155,11 @@ impl<V: AsRef<str>> FromIterator<(Field, V)> for Values {
         if pairs.peek().is_none() {
             return Self::default();
         }
-        let mut values = Self { ends: Vec::with_capacity(32), text: String::with_capacity(256), ..Self::default() };
+        let mut values = Self {
+            ends: Vec::with_capacity(32),
+            text: String::with_capacity(256),
+            ..Self::default()
+        };
         pairs.for_each(|(field, value)| values.set(field, value));
         // A clone has no spare capacity.
         values.clone()
@@ -151,7 +180,9 @@ impl Serialize for Values {
 
 impl<'de> Deserialize<'de> for Values {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Ok(BTreeMap::<Field, String>::deserialize(deserializer)?.into_iter().collect())
+        Ok(BTreeMap::<Field, String>::deserialize(deserializer)?
+            .into_iter()
+            .collect())
     }
 }
 
@@ -174,8 +205,16 @@ mod tests {
                 values.set(field.clone(), value);
                 map.insert(field.clone(), value.to_owned());
             }
-            assert!(values.iter().eq(map.iter().map(|(field, value)| (field, value.as_str()))));
-            assert!(fields.iter().all(|field| values.get(field) == map.get(field).map(String::as_str)));
+            assert!(
+                values
+                    .iter()
+                    .eq(map.iter().map(|(field, value)| (field, value.as_str())))
+            );
+            assert!(
+                fields
+                    .iter()
+                    .all(|field| values.get(field) == map.get(field).map(String::as_str))
+            );
         }
     }
 }

@@ -52,7 +52,10 @@ pub fn page(
     .into_bytes();
     body(&mut page)?;
     page.extend(
-        script.map(|script| format!("<script type=\"module\">{script}</script>\n")).unwrap_or_default().bytes(),
+        script
+            .map(|script| format!("<script type=\"module\">{script}</script>\n"))
+            .unwrap_or_default()
+            .bytes(),
     );
     page.extend(b"</body>\n</html>\n");
     Ok(page)
@@ -60,5 +63,8 @@ pub fn page(
 
 fn checksum(source: &str) -> String {
     // A browser turns CRLF, which a checkout on Windows may have, into LF before it checks.
-    format!("'sha256-{}'", STANDARD.encode(Sha256::digest(source.replace("\r\n", "\n"))))
+    format!(
+        "'sha256-{}'",
+        STANDARD.encode(Sha256::digest(source.replace("\r\n", "\n")))
+    )
 }

@@ -10,10 +10,21 @@ use crate::{
 
 pub fn write_results(path: &Path, rows: &[ResultRow]) -> io::Result<()> {
     platform::replace_with(path, Access::Usual, |file| {
-        let mut sheet = Sheet::new(file, &["file", "line", "kind", "key", "status", "detail"], false)?;
+        let mut sheet = Sheet::new(
+            file,
+            &["file", "line", "kind", "key", "status", "detail"],
+            false,
+        )?;
         for row in rows {
             let line = row.line.map(|line| line.to_string()).unwrap_or_default();
-            sheet.row([&*row.file, &line, row.kind.singular(), &row.key, row.status.name(), &row.detail])?;
+            sheet.row([
+                &*row.file,
+                &line,
+                row.kind.singular(),
+                &row.key,
+                row.status.name(),
+                &row.detail,
+            ])?;
         }
         sheet.finish().map(drop)
     })
@@ -46,8 +57,16 @@ mod tests {
     fn results_open_safely_in_a_spreadsheet() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("results.csv");
-        let unasked = ResultRow { file: "".into(), line: None, ..example_row("bo@example.com", Status::Deleted, "") };
-        write_results(&path, &[example_row("=1+1", Status::Failed, "a, \"b\""), unasked]).unwrap();
+        let unasked = ResultRow {
+            file: "".into(),
+            line: None,
+            ..example_row("bo@example.com", Status::Deleted, "")
+        };
+        write_results(
+            &path,
+            &[example_row("=1+1", Status::Failed, "a, \"b\""), unasked],
+        )
+        .unwrap();
         let expected = "\u{feff}file,line,kind,key,status,detail\n\
             people.csv,2,user,'=1+1,failed,\"a, \"\"b\"\"\"\n\
             ,,user,bo@example.com,deleted,\n";

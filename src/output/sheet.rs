@@ -19,15 +19,26 @@ impl<W: Write> Sheet<W> {
     /// With `raw`, cells get no formula protection.
     pub fn new(mut sink: W, header: &[impl AsRef<str>], raw: bool) -> io::Result<Self> {
         sink.write_all(BYTE_ORDER_MARK.as_bytes())?;
-        let mut writer = csv::WriterBuilder::new().buffer_capacity(1 << 16).from_writer(sink);
+        let mut writer = csv::WriterBuilder::new()
+            .buffer_capacity(1 << 16)
+            .from_writer(sink);
         writer.write_record(header.iter().map(AsRef::as_ref))?;
-        Ok(Self { writer, record: csv::ByteRecord::new(), raw, rows: 0 })
+        Ok(Self {
+            writer,
+            record: csv::ByteRecord::new(),
+            raw,
+            rows: 0,
+        })
     }
 
     pub fn row<'a>(&mut self, cells: impl IntoIterator<Item = &'a str>) -> io::Result<()> {
         self.record.clear();
         for text in cells {
-            let text = if self.raw { text.into() } else { cell::protect(text) };
+            let text = if self.raw {
+                text.into()
+            } else {
+                cell::protect(text)
+            };
             self.record.push_field(text.as_bytes());
         }
         self.rows += 1;
@@ -36,6 +47,11 @@ impl<W: Write> Sheet<W> {
 
     /// The sink, with everything written to it, and the number of rows below the header.
     pub fn finish(self) -> io::Result<(W, usize)> {
-        Ok((self.writer.into_inner().map_err(|error| error.into_error())?, self.rows))
+        Ok((
+            self.writer
+                .into_inner()
+                .map_err(|error| error.into_error())?,
+            self.rows,
+        ))
     }
 }

@@ -42,6 +42,10 @@ pub fn is_minor(row: &ResultRow) -> bool {
 /// The totals of each kind that has rows.
 pub fn totals_by_kind(rows: &[ResultRow]) -> impl Iterator<Item = (Kind, Totals)> {
     let mut totals = [Totals::default(); Kind::ALL.len()];
-    rows.iter().for_each(|row| totals[row.kind as usize].add(row.status));
-    Kind::ALL.into_iter().zip(totals).filter(|(_, totals)| *totals != Totals::default())
+    rows.iter()
+        .for_each(|row| totals[row.kind as usize].add(row.status));
+    Kind::ALL
+        .into_iter()
+        .zip(totals)
+        .filter(|(_, totals)| *totals != Totals::default())
 }

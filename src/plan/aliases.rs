@@ -13,7 +13,10 @@ use crate::model::{Action, Address, AliasRecord, Change, Holder, Record, Row, Ro
 
 fn record(row: &Row) -> Option<(&Address, Option<&Address>)> {
     match &row.record {
-        Record::Alias(AliasRecord { alias: Some(alias), holder }) => Some((alias, holder.as_ref())),
+        Record::Alias(AliasRecord {
+            alias: Some(alias),
+            holder,
+        }) => Some((alias, holder.as_ref())),
         _ => None,
     }
 }
@@ -21,22 +24,42 @@ fn record(row: &Row) -> Option<(&Address, Option<&Address>)> {
 /// Deletes existing aliases. This comes first, since other rows may take the addresses that it frees.
 pub fn plan_deletions(draft: &mut Draft) {
     let existing = draft.existing;
-    for (row, (alias, named)) in draft.rows(|row| record(row).filter(|_| row.action == Action::Delete)) {
-        let Some(holder) = existing.holder_of(alias).and_then(|primary| draft.existing_holder(primary)) else {
+    for (row, (alias, named)) in
+        draft.rows(|row| record(row).filter(|_| row.action == Action::Delete))
+    {
+        let Some(holder) = existing
+            .holder_of(alias)
+            .and_then(|primary| draft.existing_holder(primary))
+        else {
             continue;
         };
         // A holder that does not exist yet may be this one's new name, which `plan` settles.
-        if !draft.is_rejected(row) && named.is_none_or(|named| existing.primary(named) == holder.email()) {
+        if !draft.is_rejected(row)
+            && named.is_none_or(|named| existing.primary(named) == holder.email())
+        {
             release(draft, &[row], alias, holder, None);
         }
     }
 }
 
-fn release(draft: &mut Draft, rows: &[RowId], alias: &Address, holder: Holder, after: Option<usize>) {
+fn release(
+    draft: &mut Draft,
+    rows: &[RowId],
+    alias: &Address,
+    holder: Holder,
+    after: Option<usize>,
+) {
     match draft.released.get(alias) {
         Some(step) => draft.plan.steps[*step].rows.extend(rows),
         None => {
-            let step = draft.push(rows, Change::RemoveAlias { alias: alias.clone(), holder }, after);
+            let step = draft.push(
+                rows,
+                Change::RemoveAlias {
+                    alias: alias.clone(),
+                    holder,
+                },
+                after,
+            );
             draft.released.insert(alias.clone(), step);
         }
     }
@@ -46,7 +69,9 @@ fn release(draft: &mut Draft, rows: &[RowId], alias: &Address, holder: Holder, a
 fn current_holder(draft: &Draft, alias: &Address) -> Option<Party> {
     let primary = draft.existing.holder_of(alias);
     match draft.fates.get(primary.unwrap_or(alias)) {
-        Some(Fate::Stays(party)) if draft.existing.has(alias) && party.holder.email() != alias => Some(party.clone()),
+        Some(Fate::Stays(party)) if draft.existing.has(alias) && party.holder.email() != alias => {
+            Some(party.clone())
+        }
         Some(_) => None,
         None => draft.party(primary?).ok().flatten(),
     }
@@ -56,20 +81,32 @@ pub fn plan(draft: &mut Draft, people: &People) {
     let mut wanted: BTreeMap<&Address, Vec<(RowId, Address)>> = BTreeMap::new();
     let mut deletions: HashMap<&Address, Vec<(RowId, Option<&Address>)>> = HashMap::new();
     let rows = draft.rows(record);
-    for (row, (alias, holder)) in rows.iter().copied().filter(|(row, _)| !draft.is_rejected(*row)) {
+    for (row, (alias, holder)) in rows
+        .iter()
+        .copied()
+        .filter(|(row, _)| !draft.is_rejected(*row))
+    {
         match (draft.action(row), holder) {
             (Action::Delete, _) => deletions.entry(alias).or_default().push((row, holder)),
-            (_, holder) => wanted.entry(alias).or_default().extend(holder.map(|holder| (row, holder.clone()))),
+            (_, holder) => wanted
+                .entry(alias)
+                .or_default()
+                .extend(holder.map(|holder| (row, holder.clone()))),
         }
     }
     for (row, user) in draft.rows(identity::record) {
         if let Some(email) = users::joining(draft, people, row, user) {
-            user.aliases.iter().for_each(|alias| wanted.entry(alias).or_default().push((row, email.clone())));
+            user.aliases
+                .iter()
+                .for_each(|alias| wanted.entry(alias).or_default().push((row, email.clone())));
         }
     }
     for (row, (email, group)) in draft.rows(groups::record) {
         if !draft.is_rejected(row) && draft.action(row) != Action::Delete {
-            group.aliases.iter().for_each(|alias| wanted.entry(alias).or_default().push((row, email.clone())));
+            group
+                .aliases
+                .iter()
+                .for_each(|alias| wanted.entry(alias).or_default().push((row, email.clone())));
         }
     }
     for (row, (alias, named)) in rows.iter().copied() {
@@ -77,7 +114,13 @@ pub fn plan(draft: &mut Draft, people: &People) {
             Action::Delete if !draft.is_rejected(row) => finish_deletion(draft, row, alias, named),
             Action::Delete => {}
             // Half of a move must not go ahead alone.
-            _ => draft.ties.extend(deletions.get(alias).into_iter().flatten().map(|(deletion, _)| (row, *deletion))),
+            _ => draft.ties.extend(
+                deletions
+                    .get(alias)
+                    .into_iter()
+                    .flatten()
+                    .map(|(deletion, _)| (row, *deletion)),
+            ),
         }
     }
     for (alias, askers) in wanted {
@@ -97,7 +140,11 @@ pub fn plan(draft: &mut Draft, people: &People) {
 
 /// The address that `address` stands for once the plan has run.
 fn final_address(draft: &Draft, address: &Address) -> Address {
-    draft.party(address).ok().flatten().map_or_else(|| address.clone(), |party| party.holder.email().clone())
+    draft
+        .party(address)
+        .ok()
+        .flatten()
+        .map_or_else(|| address.clone(), |party| party.holder.email().clone())
 }
 
 fn clash(
@@ -105,34 +152,57 @@ fn clash(
     askers: &[(RowId, Address)],
     deletions: &[(RowId, Option<&Address>)],
 ) -> Option<(RowId, RowId)> {
-    let (first, holder) = askers.first().filter(|_| askers.len() + deletions.len() > 1)?;
+    let (first, holder) = askers
+        .first()
+        .filter(|_| askers.len() + deletions.len() > 1)?;
     let holder = final_address(draft, holder);
-    let rival = askers.iter().find(|(_, other)| final_address(draft, other) != holder).map(|(row, _)| *row);
-    let deletion = deletions.iter().find(|(_, named)| named.is_none_or(|named| final_address(draft, named) == holder));
+    let rival = askers
+        .iter()
+        .find(|(_, other)| final_address(draft, other) != holder)
+        .map(|(row, _)| *row);
+    let deletion = deletions
+        .iter()
+        .find(|(_, named)| named.is_none_or(|named| final_address(draft, named) == holder));
     Some((*first, rival.or(deletion.map(|(row, _)| *row))?))
 }
 
 /// Deletes an alias that involves a rename of this plan, or says why there is nothing to delete.
 fn finish_deletion(draft: &mut Draft, row: RowId, alias: &Address, named: Option<&Address>) {
-    if draft.released.get(alias).is_some_and(|step| draft.plan.steps[*step].rows.contains(&row)) {
+    if draft
+        .released
+        .get(alias)
+        .is_some_and(|step| draft.plan.steps[*step].rows.contains(&row))
+    {
         return;
     }
     match current_holder(draft, alias) {
-        Some(party) if named.is_none_or(|named| final_address(draft, named) == *party.holder.email()) => {
+        Some(party)
+            if named.is_none_or(|named| final_address(draft, named) == *party.holder.email()) =>
+        {
             release(draft, &[row], alias, party.holder, party.ready)
         }
-        Some(party) => draft.note(row, format!("{} holds it, and keeps it", party.holder.email())),
-        None if draft.existing.has(alias) && draft.existing.holder_of(alias).is_none() => {
-            draft.note(row, "this is no alias but an account's own address, which is left alone")
-        }
+        Some(party) => draft.note(
+            row,
+            format!("{} holds it, and keeps it", party.holder.email()),
+        ),
+        None if draft.existing.has(alias) && draft.existing.holder_of(alias).is_none() => draft
+            .note(
+                row,
+                "this is no alias but an account's own address, which is left alone",
+            ),
         None => {}
     }
 }
 
-fn add(draft: &mut Draft, rows: &[RowId], alias: &Address, named: &Address) -> Result<(), Obstacle> {
-    let party = draft
-        .party(named)?
-        .ok_or_else(|| format!("there is no user or group {named} to hold {alias}; correct the address"))?;
+fn add(
+    draft: &mut Draft,
+    rows: &[RowId],
+    alias: &Address,
+    named: &Address,
+) -> Result<(), Obstacle> {
+    let party = draft.party(named)?.ok_or_else(|| {
+        format!("there is no user or group {named} to hold {alias}; correct the address")
+    })?;
     if matches!(party.holder, Holder::Group(_)) && !draft.existing.abilities.group_aliases {
         return Err(format!(
             "{} has no aliases for groups; make {alias} a group with {named} as its member",
@@ -141,12 +211,17 @@ fn add(draft: &mut Draft, rows: &[RowId], alias: &Address, named: &Address) -> R
         .into());
     }
     if alias.is_reserved() {
-        return Err(format!("Google reserves the name {:?}; it can be a group, but no alias", alias.local()).into());
+        return Err(format!(
+            "Google reserves the name {:?}; it can be a group, but no alias",
+            alias.local()
+        )
+        .into());
     }
     let is_deliberate = |row: &RowId| draft.action(*row) == Action::Create || draft.is_backup(*row);
     let deliberate = rows.iter().any(is_deliberate);
-    let may_move =
-        rows.iter().any(|row| record(&draft.desired.rows[*row]).is_some() && draft.action(*row) != Action::Create);
+    let may_move = rows.iter().any(|row| {
+        record(&draft.desired.rows[*row]).is_some() && draft.action(*row) != Action::Create
+    });
     match current_holder(draft, alias) {
         // An alias that a rename of this plan turns into the primary address is in place too.
         _ if party.holder.email() == alias => return Ok(()),
@@ -163,8 +238,18 @@ fn add(draft: &mut Draft, rows: &[RowId], alias: &Address, named: &Address) -> R
         None => {}
     }
     draft.check_free(alias, rows, deliberate)?;
-    let step = draft.push(rows, Change::AddAlias { alias: alias.clone(), holder: party.holder.clone() }, party.ready);
+    let step = draft.push(
+        rows,
+        Change::AddAlias {
+            alias: alias.clone(),
+            holder: party.holder.clone(),
+        },
+        party.ready,
+    );
     draft.claim(alias, step);
-    draft.fates.entry(alias.clone()).or_insert(Fate::Stays(party));
+    draft
+        .fates
+        .entry(alias.clone())
+        .or_insert(Fate::Stays(party));
     Ok(())
 }

@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, HashMap};
 use secrecy::ExposeSecret;
 
 use crate::model::{
-    Action, Address, Desired, Field, FieldType, MemberRef, Record, Row, RowId, Standing, Values, org_unit,
+    Action, Address, Desired, Field, FieldType, MemberRef, Record, Row, RowId, Standing, Values,
+    org_unit,
 };
 
 /// What a row asserts, as a column's name and a value in comparable form.
@@ -15,22 +16,43 @@ fn claims(row: &Row) -> Vec<(String, String)> {
             FieldType::Address | FieldType::Path => field.or_default(value).to_lowercase(),
             _ => field.or_default(value).to_owned(),
         };
-        values.iter().map(|(field, value)| (field.to_string(), comparable(field, value))).collect()
+        values
+            .iter()
+            .map(|(field, value)| (field.to_string(), comparable(field, value)))
+            .collect()
     };
-    let one = |name: &str, value: Option<String>| Vec::from_iter(value.map(|value| (name.to_owned(), value)));
+    let one = |name: &str, value: Option<String>| {
+        Vec::from_iter(value.map(|value| (name.to_owned(), value)))
+    };
     let mut claims = match &row.record {
         Record::User(user) => [
             fields(&user.values),
-            one("suspended", super::users::suspension(row.action, user.standing).map(|suspend| suspend.to_string())),
-            one("status", Some((user.standing == Standing::Left).to_string())),
-            one("password", user.password.as_ref().map(|password| password.secret.expose_secret().to_owned())),
+            one(
+                "suspended",
+                super::users::suspension(row.action, user.standing)
+                    .map(|suspend| suspend.to_string()),
+            ),
+            one(
+                "status",
+                Some((user.standing == Standing::Left).to_string()),
+            ),
+            one(
+                "password",
+                user.password
+                    .as_ref()
+                    .map(|password| password.secret.expose_secret().to_owned()),
+            ),
             one("new_email", user.new_email.as_ref().map(Address::to_string)),
         ]
         .concat(),
         Record::Group(group) => fields(&group.values),
-        Record::Member(member) => {
-            one("role", member.role.filter(|_| row.action != Action::Delete).map(|role| role.describe().to_owned()))
-        }
+        Record::Member(member) => one(
+            "role",
+            member
+                .role
+                .filter(|_| row.action != Action::Delete)
+                .map(|role| role.describe().to_owned()),
+        ),
         Record::OrgUnit(unit) => one("description", unit.description.clone()),
         Record::Schema(schema) => one("definition", serde_json::to_string(&schema.definition).ok()),
         Record::Alias(_) | Record::Nothing { .. } => Vec::new(),
@@ -40,10 +62,23 @@ fn claims(row: &Row) -> Vec<(String, String)> {
 }
 
 /// Fails each of `rows`, pointing at one of the two that clash.
-pub fn blame(desired: &Desired, rows: &[RowId], (first, second): (RowId, RowId), about: &str) -> Vec<(RowId, String)> {
+pub fn blame(
+    desired: &Desired,
+    rows: &[RowId],
+    (first, second): (RowId, RowId),
+    about: &str,
+) -> Vec<(RowId, String)> {
     let other = |row: RowId| desired.place(if row == second { first } else { second });
     rows.iter()
-        .map(|row| (*row, format!("contradicts {} about {about}; correct or remove one of them", other(*row))))
+        .map(|row| {
+            (
+                *row,
+                format!(
+                    "contradicts {} about {about}; correct or remove one of them",
+                    other(*row)
+                ),
+            )
+        })
         .collect()
 }
 
@@ -53,7 +88,9 @@ pub fn among(desired: &Desired, rows: &[RowId]) -> Vec<(RowId, String)> {
     for row in rows.iter().filter(|_| rows.len() > 1) {
         for (name, value) in claims(&desired.rows[*row]) {
             match said.get(&name) {
-                Some((earlier, first)) if *earlier != value => return blame(desired, rows, (*first, *row), &name),
+                Some((earlier, first)) if *earlier != value => {
+                    return blame(desired, rows, (*first, *row), &name);
+                }
                 Some(_) => {}
                 None => _ = said.insert(name, (value, *row)),
             }
@@ -77,7 +114,12 @@ pub fn contradictions(desired: &Desired) -> Vec<(RowId, String)> {
     let mut first: HashMap<Key, RowId> = HashMap::with_capacity(desired.rows.len());
     let mut faults = BTreeMap::new();
     let mut repeats: BTreeMap<RowId, Vec<RowId>> = BTreeMap::new();
-    for (id, row) in desired.rows.iter().enumerate().filter(|(_, row)| row.faults.is_empty()) {
+    for (id, row) in desired
+        .rows
+        .iter()
+        .enumerate()
+        .filter(|(_, row)| row.faults.is_empty())
+    {
         let keys = match &row.record {
             Record::User(user) if user.standing == Standing::Guest => continue,
             Record::User(user) => {
@@ -85,14 +127,24 @@ pub fn contradictions(desired: &Desired) -> Vec<(RowId, String)> {
                     .values
                     .get(&Field::EmployeeId)
                     .filter(|number| !number.is_empty() && !desired.sources[row.source].backup);
-                [user.email.as_ref().map(Key::User), number.map(Key::EmployeeId)]
+                [
+                    user.email.as_ref().map(Key::User),
+                    number.map(Key::EmployeeId),
+                ]
             }
-            Record::Alias(alias) => {
-                [alias.alias.as_ref().filter(|_| row.action != Action::Delete).map(Key::Alias), None]
-            }
+            Record::Alias(alias) => [
+                alias
+                    .alias
+                    .as_ref()
+                    .filter(|_| row.action != Action::Delete)
+                    .map(Key::Alias),
+                None,
+            ],
             Record::Group(group) => [group.email.as_ref().map(Key::Group), None],
             Record::Member(member) => match (&member.group, &member.member) {
-                (Some(group), Some(MemberRef::Address(address))) => [Some(Key::Member(group, address)), None],
+                (Some(group), Some(MemberRef::Address(address))) => {
+                    [Some(Key::Member(group, address)), None]
+                }
                 _ => continue,
             },
             Record::OrgUnit(unit) => [Some(Key::Named(org_unit::key(&unit.path))), None],
@@ -103,12 +155,19 @@ pub fn contradictions(desired: &Desired) -> Vec<(RowId, String)> {
             let earlier = *first.entry(key).or_insert(id);
             let clash = match (&desired.rows[earlier].record, &row.record) {
                 _ if earlier == id => continue,
-                (Record::User(a), Record::User(b)) if a.email.is_some() && b.email.is_some() && a.email != b.email => {
+                (Record::User(a), Record::User(b))
+                    if a.email.is_some() && b.email.is_some() && a.email != b.email =>
+                {
                     "who has this employee_id"
                 }
-                (Record::Alias(a), Record::Alias(b)) if a.holder != b.holder => "who holds this alias",
+                (Record::Alias(a), Record::Alias(b)) if a.holder != b.holder => {
+                    "who holds this alias"
+                }
                 _ => {
-                    repeats.entry(earlier).or_insert_with(|| vec![earlier]).push(id);
+                    repeats
+                        .entry(earlier)
+                        .or_insert_with(|| vec![earlier])
+                        .push(id);
                     continue;
                 }
             };

@@ -3,26 +3,50 @@
 use crate::model::{Attention, Change, Difference, Field, Membership, Role, Values, profile};
 
 pub fn not_stored(fields: &[Field]) -> String {
-    format!("not stored: {}", fields.iter().map(Field::name).collect::<Vec<_>>().join(", "))
+    format!(
+        "not stored: {}",
+        fields
+            .iter()
+            .map(Field::name)
+            .collect::<Vec<_>>()
+            .join(", ")
+    )
 }
 
 fn difference(field: &str, old: &str, new: &str) -> Difference {
-    Difference { field: field.to_owned(), old: old.to_owned(), new: new.to_owned() }
+    Difference {
+        field: field.to_owned(),
+        old: old.to_owned(),
+        new: new.to_owned(),
+    }
 }
 
 fn value_differences(before: &Values, after: &Values) -> Vec<Difference> {
     let mut differences = Vec::new();
     for (field, new) in after.iter() {
         if *field != Field::Extra {
-            differences.push(difference(&field.name(), field.or_default(before.text(field)), field.or_default(new)));
+            differences.push(difference(
+                &field.name(),
+                field.or_default(before.text(field)),
+                field.or_default(new),
+            ));
             continue;
         }
         let (old, new) = (profile::extra(before), profile::extra(after));
-        let text =
-            |object: &profile::Profile, key: &str| object.get(key).map(crate::model::Schema::cell).unwrap_or_default();
-        let keys = new.keys().chain(old.keys().filter(|key| !new.contains_key(*key)));
+        let text = |object: &profile::Profile, key: &str| {
+            object
+                .get(key)
+                .map(crate::model::Schema::cell)
+                .unwrap_or_default()
+        };
+        let keys = new
+            .keys()
+            .chain(old.keys().filter(|key| !new.contains_key(*key)));
         let changed = keys.filter(|key| old.get(*key) != new.get(*key));
-        differences.extend(changed.map(|key| difference(&format!("extra.{key}"), &text(&old, key), &text(&new, key))));
+        differences
+            .extend(changed.map(|key| {
+                difference(&format!("extra.{key}"), &text(&old, key), &text(&new, key))
+            }));
     }
     differences
 }
@@ -33,23 +57,51 @@ pub fn differences(change: &Change) -> Vec<Difference> {
     match change {
         Change::CreateUser { values, .. } | Change::CreateGroup { values, .. } => {
             let mut differences = value_differences(&Values::default(), values);
-            differences.iter_mut().for_each(|difference| difference.old.clear());
+            differences
+                .iter_mut()
+                .for_each(|difference| difference.old.clear());
             differences
         }
         Change::UpdateUser { before, after, .. }
         | Change::UpdateGroup { before, after, .. }
         | Change::UpdateSettings { before, after, .. } => value_differences(before, after),
-        Change::UpdateOrgUnit { before, description } => {
+        Change::UpdateOrgUnit {
+            before,
+            description,
+        } => {
             vec![difference("description", &before.description, description)]
         }
-        Change::RenameUser { user, to } => vec![difference("email", user.email.as_str(), to.as_str())],
-        Change::SetAdmin { admin, .. } => vec![difference("admin", &(!admin).to_string(), &admin.to_string())],
-        Change::AddAlias { alias, holder } => vec![difference(&format!("alias {alias}"), "", holder.email().as_str())],
-        Change::RemoveAlias { alias, holder } => {
-            vec![difference(&format!("alias {alias}"), holder.email().as_str(), "")]
+        Change::RenameUser { user, to } => {
+            vec![difference("email", user.email.as_str(), to.as_str())]
         }
-        Change::Membership(Membership { group, before, after, .. }) => {
-            vec![difference(&format!("role in {group}"), role(before), role(after))]
+        Change::SetAdmin { admin, .. } => vec![difference(
+            "admin",
+            &(!admin).to_string(),
+            &admin.to_string(),
+        )],
+        Change::AddAlias { alias, holder } => vec![difference(
+            &format!("alias {alias}"),
+            "",
+            holder.email().as_str(),
+        )],
+        Change::RemoveAlias { alias, holder } => {
+            vec![difference(
+                &format!("alias {alias}"),
+                holder.email().as_str(),
+                "",
+            )]
+        }
+        Change::Membership(Membership {
+            group,
+            before,
+            after,
+            ..
+        }) => {
+            vec![difference(
+                &format!("role in {group}"),
+                role(before),
+                role(after),
+            )]
         }
         _ => Vec::new(),
     }
@@ -63,7 +115,9 @@ pub fn describe(change: &Change) -> String {
         Change::DeleteOrgUnit { .. } => format!("delete org unit {target}"),
         Change::PutSchema { before: None, .. } => format!("create schema {target}"),
         Change::PutSchema { .. } => format!("redefine schema {target}"),
-        Change::DeleteSchema { .. } => format!("delete schema {target} with every user's values in it"),
+        Change::DeleteSchema { .. } => {
+            format!("delete schema {target} with every user's values in it")
+        }
         Change::CreateUser { .. } => format!("create user {target}"),
         Change::RenameUser { to, .. } => format!("rename {target} to {to}"),
         Change::SetAdmin { admin: true, .. } => format!("make {target} a super admin"),
@@ -74,11 +128,22 @@ pub fn describe(change: &Change) -> String {
         Change::AddAlias { alias, .. } => format!("give {target} the alias {alias}"),
         Change::RemoveAlias { alias, .. } => format!("take the alias {alias} from {target}"),
         Change::CreateGroup { .. } => format!("create group {target}"),
-        Change::DeleteGroup { members, .. } => format!("delete group {target} (members: {})", members.len()),
-        Change::Membership(Membership { member, before, after, .. }) => match (before, after) {
+        Change::DeleteGroup { members, .. } => {
+            format!("delete group {target} (members: {})", members.len())
+        }
+        Change::Membership(Membership {
+            member,
+            before,
+            after,
+            ..
+        }) => match (before, after) {
             (None, Some(role)) => format!("add {member} to {target} as {}", role.describe()),
             (Some(old), Some(new)) => {
-                format!("change {member} in {target} from {} to {}", old.describe(), new.describe())
+                format!(
+                    "change {member} in {target} from {} to {}",
+                    old.describe(),
+                    new.describe()
+                )
             }
             (_, None) => format!("remove {member} from {target}"),
         },
@@ -86,15 +151,18 @@ pub fn describe(change: &Change) -> String {
         | Change::UpdateUser { .. }
         | Change::UpdateGroup { .. }
         | Change::UpdateSettings { .. } => {
-            let parts = differences(change).into_iter().map(|Difference { field, old, new }| {
-                match (field.as_str(), new.as_str()) {
-                    ("suspended", "true") => "suspend".to_owned(),
-                    ("suspended", _) => "unsuspend".to_owned(),
-                    (_, "") => format!("clear {field} (was \"{old}\")"),
-                    _ if old.is_empty() => format!("set {field} to \"{new}\""),
-                    _ => format!("set {field} from \"{old}\" to \"{new}\""),
-                }
-            });
+            let parts =
+                differences(change)
+                    .into_iter()
+                    .map(
+                        |Difference { field, old, new }| match (field.as_str(), new.as_str()) {
+                            ("suspended", "true") => "suspend".to_owned(),
+                            ("suspended", _) => "unsuspend".to_owned(),
+                            (_, "") => format!("clear {field} (was \"{old}\")"),
+                            _ if old.is_empty() => format!("set {field} to \"{new}\""),
+                            _ => format!("set {field} from \"{old}\" to \"{new}\""),
+                        },
+                    );
             parts.collect::<Vec<_>>().join(", ")
         }
     }
@@ -103,10 +171,14 @@ pub fn describe(change: &Change) -> String {
 pub fn attention(change: &Change) -> Option<Attention> {
     match change {
         Change::SetAdmin { admin: true, .. } => Some(Attention::NewAdmin),
-        Change::UpdateUser { after, .. } if after.is_true(&Field::Suspended) || after.is_true(&Field::Archived) => {
+        Change::UpdateUser { after, .. }
+            if after.is_true(&Field::Suspended) || after.is_true(&Field::Archived) =>
+        {
             Some(Attention::Removal)
         }
-        Change::UpdateUser { after, .. } if after.get(&Field::Suspended).is_some() => Some(Attention::Unsuspension),
+        Change::UpdateUser { after, .. } if after.get(&Field::Suspended).is_some() => {
+            Some(Attention::Unsuspension)
+        }
         _ => change.deletes().then_some(Attention::Removal),
     }
 }

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::{Options, Plan};
 use crate::model::{
-    Account, Action, Address, Change, Desired, Domain, Field, FieldType, Holder, Kind, Need, Role, Row, RowId, Schema,
-    Status, Step, StepId, Values, org_unit,
+    Account, Action, Address, Change, Desired, Domain, Field, FieldType, Holder, Kind, Need, Role,
+    Row, RowId, Schema, Status, Step, StepId, Values, org_unit,
 };
 
 /// A user or group, as steps that come after its own will find it.
@@ -71,17 +71,40 @@ pub struct Draft<'a> {
 impl<'a> Draft<'a> {
     pub fn new(desired: &'a Desired, existing: &'a Domain, options: &'a Options) -> Self {
         let mut plan = Plan::default();
-        for (id, row) in desired.rows.iter().enumerate().filter(|(_, row)| !row.faults.is_empty()) {
+        for (id, row) in desired
+            .rows
+            .iter()
+            .enumerate()
+            .filter(|(_, row)| !row.faults.is_empty())
+        {
             let faults: Vec<String> = row.faults.iter().map(ToString::to_string).collect();
-            plan.rejected.insert(id, (Status::Failed, faults.join("; ")));
+            plan.rejected
+                .insert(id, (Status::Failed, faults.join("; ")));
         }
         let (fates, released, places, schemas, ties, suggestions, unstored) = Default::default();
-        Self { desired, existing, options, plan, fates, released, places, schemas, ties, suggestions, unstored }
+        Self {
+            desired,
+            existing,
+            options,
+            plan,
+            fates,
+            released,
+            places,
+            schemas,
+            ties,
+            suggestions,
+            unstored,
+        }
     }
 
     /// The rows that `pick` recognises, rejected ones too.
     pub fn rows<T>(&self, pick: impl Fn(&'a Row) -> Option<T>) -> Vec<(RowId, T)> {
-        self.desired.rows.iter().enumerate().filter_map(|(id, row)| Some((id, pick(row)?))).collect()
+        self.desired
+            .rows
+            .iter()
+            .enumerate()
+            .filter_map(|(id, row)| Some((id, pick(row)?)))
+            .collect()
     }
 
     pub fn action(&self, row: RowId) -> Action {
@@ -99,12 +122,16 @@ impl<'a> Draft<'a> {
     pub fn reject(&mut self, rows: &[RowId], obstacle: impl Into<Obstacle>) {
         let verdict = match obstacle.into() {
             Obstacle::Fault(fault) => (Status::Failed, fault),
-            Obstacle::Row(other) => {
-                (Status::Skipped, format!("depends on {}, which failed", self.desired.place(other)))
-            }
+            Obstacle::Row(other) => (
+                Status::Skipped,
+                format!("depends on {}, which failed", self.desired.place(other)),
+            ),
         };
         for row in rows {
-            self.plan.rejected.entry(*row).or_insert_with(|| verdict.clone());
+            self.plan
+                .rejected
+                .entry(*row)
+                .or_insert_with(|| verdict.clone());
         }
     }
 
@@ -118,25 +145,45 @@ impl<'a> Draft<'a> {
         }
     }
 
-    pub fn push(&mut self, rows: &[RowId], change: Change, needs: impl IntoIterator<Item = StepId>) -> StepId {
-        let needs = needs.into_iter().map(|step| (Need::Success, step)).collect();
-        self.plan.steps.push(Step { change, rows: rows.to_vec(), needs, completes_move: false });
+    pub fn push(
+        &mut self,
+        rows: &[RowId],
+        change: Change,
+        needs: impl IntoIterator<Item = StepId>,
+    ) -> StepId {
+        let needs = needs
+            .into_iter()
+            .map(|step| (Need::Success, step))
+            .collect();
+        self.plan.steps.push(Step {
+            change,
+            rows: rows.to_vec(),
+            needs,
+            completes_move: false,
+        });
         self.plan.steps.len() - 1
     }
 
     pub fn order(&mut self, first: impl IntoIterator<Item = StepId>, then: StepId) {
-        self.plan.steps[then].needs.extend(first.into_iter().map(|step| (Need::Order, step)));
+        self.plan.steps[then]
+            .needs
+            .extend(first.into_iter().map(|step| (Need::Order, step)));
     }
 
     /// Gathers the valid rows that are about one thing, and rejects those that disagree.
-    pub fn agreeing<K: Ord>(&mut self, keyed: impl IntoIterator<Item = (K, RowId)>) -> Vec<(K, Vec<RowId>)> {
+    pub fn agreeing<K: Ord>(
+        &mut self,
+        keyed: impl IntoIterator<Item = (K, RowId)>,
+    ) -> Vec<(K, Vec<RowId>)> {
         let mut sets: BTreeMap<K, Vec<RowId>> = BTreeMap::new();
         for (key, row) in keyed.into_iter().filter(|(_, row)| !self.is_rejected(*row)) {
             sets.entry(key).or_default().push(row);
         }
         sets.retain(|_, rows| {
             let faults = super::contradictions::among(self.desired, rows);
-            faults.iter().for_each(|(row, fault)| self.reject(&[*row], fault));
+            faults
+                .iter()
+                .for_each(|(row, fault)| self.reject(&[*row], fault));
             faults.is_empty()
         });
         let mut sets: Vec<_> = sets.into_iter().collect();
@@ -145,7 +192,12 @@ impl<'a> Draft<'a> {
     }
 
     /// Takes out of `values` what the back end cannot store, and says so.
-    pub fn drop_unstored(&mut self, row: RowId, values: &mut Values, stores: impl Fn(&Field) -> bool) {
+    pub fn drop_unstored(
+        &mut self,
+        row: RowId,
+        values: &mut Values,
+        stores: impl Fn(&Field) -> bool,
+    ) {
         let mut dropped = Vec::new();
         values.retain(|field, value| {
             if !stores(field) && !field.same(value, "") {
@@ -164,9 +216,10 @@ impl<'a> Draft<'a> {
         let primary = self.existing.primary(address);
         match self.fates.get(address).or_else(|| self.fates.get(primary)) {
             Some(Fate::Stays(party)) => Ok(Some(party.clone())),
-            Some(Fate::Deleted(_)) => {
-                Err(format!("{address} is deleted by this import; take out one of the two rows").into())
-            }
+            Some(Fate::Deleted(_)) => Err(format!(
+                "{address} is deleted by this import; take out one of the two rows"
+            )
+            .into()),
             Some(Fate::Unborn(row)) => Err(Obstacle::Row(*row)),
             None => Ok(self.existing_holder(primary).map(|holder| Party {
                 holder,
@@ -177,22 +230,42 @@ impl<'a> Draft<'a> {
     }
 
     pub fn existing_holder(&self, primary: &Address) -> Option<Holder> {
-        let user = self.existing.users.get(primary).map(|user| Holder::User(Account::from(user)));
-        user.or_else(|| self.existing.groups.contains_key(primary).then(|| Holder::Group(primary.clone())))
+        let user = self
+            .existing
+            .users
+            .get(primary)
+            .map(|user| Holder::User(Account::from(user)));
+        user.or_else(|| {
+            self.existing
+                .groups
+                .contains_key(primary)
+                .then(|| Holder::Group(primary.clone()))
+        })
     }
 
     /// Remembers that a rejected row would have created `address`, so that rows which name it are skipped.
     pub fn mark_unborn(&mut self, address: &Address, row: RowId) {
         if !self.existing.has(address) {
-            self.fates.entry(address.clone()).or_insert(Fate::Unborn(row));
+            self.fates
+                .entry(address.clone())
+                .or_insert(Fate::Unborn(row));
         }
     }
 
     /// Checks that a new user, group or alias may have this address. With `deliberate`, the row accepts
     /// that a deleted user can then no longer come back.
-    pub fn check_free(&mut self, address: &Address, rows: &[RowId], deliberate: bool) -> Result<(), Obstacle> {
-        if let Some(domain) =
-            self.existing.abilities.only_domain.as_deref().filter(|domain| address.domain() != Some(domain))
+    pub fn check_free(
+        &mut self,
+        address: &Address,
+        rows: &[RowId],
+        deliberate: bool,
+    ) -> Result<(), Obstacle> {
+        if let Some(domain) = self
+            .existing
+            .abilities
+            .only_domain
+            .as_deref()
+            .filter(|domain| address.domain() != Some(domain))
         {
             return Err(format!(
                 "{address} is not in {domain}, and {} works on one domain; check it, or --domain",
@@ -200,19 +273,29 @@ impl<'a> Draft<'a> {
             )
             .into());
         }
-        if let Some(fault) = address.name_fault().filter(|_| !rows.iter().any(|row| self.is_backup(*row))) {
+        if let Some(fault) = address
+            .name_fault()
+            .filter(|_| !rows.iter().any(|row| self.is_backup(*row)))
+        {
             return Err(format!("{address} cannot be used: {fault}").into());
         }
         let primary = self.existing.primary(address);
         let vacated = matches!(self.fates.get(primary), Some(Fate::Deleted(_)));
-        if let Some(Fate::Stays(Party { ready: Some(step), .. })) =
-            self.fates.get(address).filter(|_| !self.existing.has(address))
+        if let Some(Fate::Stays(Party {
+            ready: Some(step), ..
+        })) = self
+            .fates
+            .get(address)
+            .filter(|_| !self.existing.has(address))
         {
             let others = self.plan.steps[*step].rows.clone();
             if let Some((row, other)) = rows.first().zip(others.first()) {
                 self.reject(
                     &others,
-                    format!("{address} is also claimed by {}; one address has one holder", self.desired.place(*row)),
+                    format!(
+                        "{address} is also claimed by {}; one address has one holder",
+                        self.desired.place(*row)
+                    ),
                 );
                 return Err(format!(
                     "{address} is also claimed by {}; one address has one holder",
@@ -220,10 +303,16 @@ impl<'a> Draft<'a> {
                 )
                 .into());
             }
-            return Err(format!("{address} is also named as a group; one address has one holder").into());
+            return Err(
+                format!("{address} is also named as a group; one address has one holder").into(),
+            );
         }
         if self.existing.has(address) && !vacated && !self.released.contains_key(address) {
-            let kind = if self.existing.users.contains_key(primary) { "user" } else { "group" };
+            let kind = if self.existing.users.contains_key(primary) {
+                "user"
+            } else {
+                "group"
+            };
             let whose = if primary == address {
                 format!("a {kind}'s address")
             } else {
@@ -231,8 +320,8 @@ impl<'a> Draft<'a> {
             };
             return Err(format!("{address} is already {whose}; choose another address").into());
         }
-        let ends_undelete =
-            self.existing.deleted_users.contains_key(address) || vacated && self.existing.users.contains_key(address);
+        let ends_undelete = self.existing.deleted_users.contains_key(address)
+            || vacated && self.existing.users.contains_key(address);
         if ends_undelete && self.existing.abilities.undelete && !deliberate {
             return Err(format!(
                 "{address} belongs to a recently deleted user, who could no longer be restored; set action \
@@ -253,7 +342,12 @@ impl<'a> Draft<'a> {
             return;
         };
         let Step { needs, rows, .. } = self.plan.steps[step].clone();
-        self.ties.extend(self.plan.steps[release].rows.iter().filter_map(|other| Some((*rows.first()?, *other))));
+        self.ties.extend(
+            self.plan.steps[release]
+                .rows
+                .iter()
+                .filter_map(|other| Some((*rows.first()?, *other))),
+        );
         self.plan.steps[release].needs.extend(needs);
         self.plan.steps[step].needs.push((Need::Success, release));
         self.plan.steps[step].completes_move = true;
@@ -276,14 +370,20 @@ impl<'a> Draft<'a> {
                 }
             }
             for (id, step) in self.plan.steps.iter().enumerate() {
-                withdrawn[id] = !step.rows.is_empty() && step.rows.iter().all(|row| self.is_rejected(*row));
+                withdrawn[id] =
+                    !step.rows.is_empty() && step.rows.iter().all(|row| self.is_rejected(*row));
             }
             for id in (0..count).filter(|id| !withdrawn[*id]) {
                 let step = &self.plan.steps[id];
-                if let Some((_, needed)) =
-                    step.needs.iter().find(|(need, needed)| *need == Need::Success && withdrawn[*needed])
+                if let Some((_, needed)) = step
+                    .needs
+                    .iter()
+                    .find(|(need, needed)| *need == Need::Success && withdrawn[*needed])
                 {
-                    self.reject(&step.rows.clone(), Obstacle::Row(self.plan.steps[*needed].rows[0]));
+                    self.reject(
+                        &step.rows.clone(),
+                        Obstacle::Row(self.plan.steps[*needed].rows[0]),
+                    );
                 }
             }
             if self.plan.rejected.len() == rejected {
@@ -294,21 +394,32 @@ impl<'a> Draft<'a> {
         let mut needed = vec![false; count];
         for (id, step) in self.plan.steps.iter().enumerate().rev() {
             withdrawn[id] |= step.rows.is_empty() && !needed[id];
-            step.needs.iter().filter(|_| !withdrawn[id]).for_each(|(_, other)| needed[*other] = true);
+            step.needs
+                .iter()
+                .filter(|_| !withdrawn[id])
+                .for_each(|(_, other)| needed[*other] = true);
         }
         let mut kept = 0..;
-        let new_ids: Vec<Option<StepId>> =
-            withdrawn.iter().map(|gone| if *gone { None } else { kept.next() }).collect();
+        let new_ids: Vec<Option<StepId>> = withdrawn
+            .iter()
+            .map(|gone| if *gone { None } else { kept.next() })
+            .collect();
         let mut ids = new_ids.iter();
         self.plan.steps.retain_mut(|step| {
-            step.rows.retain(|row| !self.plan.rejected.contains_key(row));
-            step.needs = step.needs.iter().filter_map(|(need, other)| Some((*need, new_ids[*other]?))).collect();
+            step.rows
+                .retain(|row| !self.plan.rejected.contains_key(row));
+            step.needs = step
+                .needs
+                .iter()
+                .filter_map(|(need, other)| Some((*need, new_ids[*other]?)))
+                .collect();
             ids.next().is_some_and(Option::is_some)
         });
         self.fates.retain(|_, fate| match fate {
-            Fate::Stays(Party { ready: Some(step), .. }) | Fate::Deleted(step) => {
-                new_ids[*step].inspect(|id| *step = *id).is_some()
-            }
+            Fate::Stays(Party {
+                ready: Some(step), ..
+            })
+            | Fate::Deleted(step) => new_ids[*step].inspect(|id| *step = *id).is_some(),
             _ => true,
         });
     }
@@ -321,7 +432,9 @@ impl<'a> Draft<'a> {
             let left = match &step.change {
                 Change::DeleteUser { before, .. } => before.org_unit(),
                 Change::UpdateUser { before, .. } => before.text(&Field::OrgUnit),
-                Change::DeleteOrgUnit { before } => org_unit::split(&before.path).unwrap_or_default().0,
+                Change::DeleteOrgUnit { before } => {
+                    org_unit::split(&before.path).unwrap_or_default().0
+                }
                 _ => continue,
             };
             leaving.entry(org_unit::key(left)).or_default().push(id);
@@ -329,9 +442,12 @@ impl<'a> Draft<'a> {
         }
         for id in 0..self.plan.steps.len() {
             match &self.plan.steps[id].change {
-                Change::DeleteOrgUnit { before } => {
-                    self.order(leaving.remove(&org_unit::key(&before.path)).unwrap_or_default(), id)
-                }
+                Change::DeleteOrgUnit { before } => self.order(
+                    leaving
+                        .remove(&org_unit::key(&before.path))
+                        .unwrap_or_default(),
+                    id,
+                ),
                 Change::DeleteSchema { .. } => self.order(user_writes.iter().copied(), id),
                 _ => {}
             }
@@ -346,7 +462,10 @@ impl<'a> Draft<'a> {
             for member in members {
                 let primary = self.existing.primary(&member.address);
                 if wanted.covers(primary) {
-                    memberships.entry(primary).or_default().push((group.clone(), member.role));
+                    memberships
+                        .entry(primary)
+                        .or_default()
+                        .push((group.clone(), member.role));
                 }
             }
         }
@@ -356,11 +475,22 @@ impl<'a> Draft<'a> {
     pub fn finish(mut self) -> Plan {
         if !self.unstored.is_empty() {
             let names: Vec<_> = self.unstored.iter().map(Field::name).collect();
-            let reason = self.existing.settings_unavailable.as_ref().filter(|_| self.unstored.iter().any(is_setting));
+            let reason = self
+                .existing
+                .settings_unavailable
+                .as_ref()
+                .filter(|_| self.unstored.iter().any(is_setting));
             self.plan.warnings.push(match reason {
-                Some(reason) => format!("not stored: {}; group settings are not available: {reason}", names.join(", ")),
+                Some(reason) => format!(
+                    "not stored: {}; group settings are not available: {reason}",
+                    names.join(", ")
+                ),
                 None => {
-                    format!("not stored, since {} has no such field: {}", self.existing.abilities.api, names.join(", "))
+                    format!(
+                        "not stored, since {} has no such field: {}",
+                        self.existing.abilities.api,
+                        names.join(", ")
+                    )
                 }
             });
         }

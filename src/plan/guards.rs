@@ -40,9 +40,12 @@ impl std::str::FromStr for Allowance {
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let parsed = match text.trim().strip_suffix('%') {
-            Some(percent) => {
-                percent.trim().parse().ok().filter(|percent| (0.0..=100.0).contains(percent)).map(Self::Percent)
-            }
+            Some(percent) => percent
+                .trim()
+                .parse()
+                .ok()
+                .filter(|percent| (0.0..=100.0).contains(percent))
+                .map(Self::Percent),
             None => text.trim().parse().ok().map(Self::Count),
         };
         parsed.ok_or("give a number such as 250, or a share such as 30%")
@@ -63,14 +66,20 @@ fn share(count: usize, of: usize) -> String {
 
 /// The refusal, if `subtree` loses too many. `leavers` holds the org unit of each.
 fn too_many_leavers(draft: &Draft, leavers: &[&str], subtree: &str) -> Option<String> {
-    let count = leavers.iter().filter(|path| org_unit::is_within(path, subtree)).count();
+    let count = leavers
+        .iter()
+        .filter(|path| org_unit::is_within(path, subtree))
+        .count();
     let users = draft.existing.users.values();
-    let active = users.filter(|user| user.is_active() && org_unit::is_within(user.org_unit(), subtree)).count();
+    let active = users
+        .filter(|user| user.is_active() && org_unit::is_within(user.org_unit(), subtree))
+        .count();
     let (allowed, limit) = match draft.options.max_leavers {
         Some(limit) => (limit.allows(count, active), limit.to_string()),
-        None => {
-            (count <= MOST_LEAVERS && Allowance::Percent(10.0).allows(count, active), format!("10% or {MOST_LEAVERS}"))
-        }
+        None => (
+            count <= MOST_LEAVERS && Allowance::Percent(10.0).allows(count, active),
+            format!("10% or {MOST_LEAVERS}"),
+        ),
     };
     (count > FEW && !allowed).then(|| {
         format!(
@@ -84,19 +93,36 @@ fn too_many_leavers(draft: &Draft, leavers: &[&str], subtree: &str) -> Option<St
 
 pub fn check(draft: &mut Draft) {
     let (existing, options) = (draft.existing, draft.options);
-    let (mut leavers, mut deleted_groups, mut removals) = (Vec::new(), 0, BTreeMap::<&Address, usize>::new());
-    for step in draft.plan.steps.iter().filter(|step| !step.rows.iter().any(|row| options.uncounted.contains(row))) {
+    let (mut leavers, mut deleted_groups, mut removals) =
+        (Vec::new(), 0, BTreeMap::<&Address, usize>::new());
+    for step in draft
+        .plan
+        .steps
+        .iter()
+        .filter(|step| !step.rows.iter().any(|row| options.uncounted.contains(row)))
+    {
         match &step.change {
             Change::DeleteUser { before, .. } => leavers.push(before.org_unit()),
-            Change::UpdateUser { user, before, after }
-                if after.get(&Field::Suspended).or(after.get(&Field::Archived)).is_some()
-                    && existing.users.contains_key(&user.email)
-                    && !step.rows.iter().any(|row| options.created_earlier.contains_key(row)) =>
+            Change::UpdateUser {
+                user,
+                before,
+                after,
+            } if after
+                .get(&Field::Suspended)
+                .or(after.get(&Field::Archived))
+                .is_some()
+                && existing.users.contains_key(&user.email)
+                && !step
+                    .rows
+                    .iter()
+                    .any(|row| options.created_earlier.contains_key(row)) =>
             {
                 leavers.push(before.text(&Field::OrgUnit));
             }
             Change::DeleteGroup { .. } => deleted_groups += 1,
-            Change::Membership(Membership { group, after: None, .. }) => *removals.entry(group).or_default() += 1,
+            Change::Membership(Membership {
+                group, after: None, ..
+            }) => *removals.entry(group).or_default() += 1,
             _ => {}
         }
     }
@@ -115,8 +141,12 @@ pub fn check(draft: &mut Draft) {
             share(deleted_groups, groups)
         ));
     }
-    let sized = removals.iter().map(|(group, count)| (*count, existing.members_of(group).len(), *group));
-    let excessive: Vec<_> = sized.filter(|(count, members, _)| !limit.allows(*count, *members)).collect();
+    let sized = removals
+        .iter()
+        .map(|(group, count)| (*count, existing.members_of(group).len(), *group));
+    let excessive: Vec<_> = sized
+        .filter(|(count, members, _)| !limit.allows(*count, *members))
+        .collect();
     // One member leaving a club of three is no alarm, but many small groups emptied together are.
     let total: usize = excessive.iter().map(|(count, ..)| count).sum();
     if let Some((count, members, group)) = excessive.iter().max().filter(|_| total > FEW) {

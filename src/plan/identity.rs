@@ -7,7 +7,9 @@ use super::{
     draft::{Draft, Obstacle},
     successors, usernames,
 };
-use crate::model::{Action, Address, Field, Record, Row, RowId, Standing, User, UserRecord, Values};
+use crate::model::{
+    Action, Address, Field, Record, Row, RowId, Standing, User, UserRecord, Values,
+};
 
 #[derive(Clone)]
 pub enum Who<'a> {
@@ -56,22 +58,29 @@ pub fn record(row: &Row) -> Option<&UserRecord> {
 
 /// A name without its case, accents or spacing, which exports spell differently.
 fn plain(name: &str) -> String {
-    any_ascii::any_ascii(name).to_lowercase().replace(|c: char| !c.is_ascii_alphanumeric(), "")
+    any_ascii::any_ascii(name)
+        .to_lowercase()
+        .replace(|c: char| !c.is_ascii_alphanumeric(), "")
 }
 
 pub fn name_key(values: &Values) -> (String, String) {
-    (plain(values.text(&Field::FirstName)), plain(values.text(&Field::LastName)))
+    (
+        plain(values.text(&Field::FirstName)),
+        plain(values.text(&Field::LastName)),
+    )
 }
 
 /// How many of the row's first and last name are given and differ from the account's.
 pub fn differing_names(record: &UserRecord, user: &User) -> usize {
     let differs = |field: &&Field| {
-        record
-            .values
-            .get(field)
-            .is_some_and(|name| name != user.values.text(field) && plain(name) != plain(user.values.text(field)))
+        record.values.get(field).is_some_and(|name| {
+            name != user.values.text(field) && plain(name) != plain(user.values.text(field))
+        })
     };
-    [Field::FirstName, Field::LastName].iter().filter(differs).count()
+    [Field::FirstName, Field::LastName]
+        .iter()
+        .filter(differs)
+        .count()
 }
 
 pub fn employee_id(values: &Values) -> &str {
@@ -99,14 +108,22 @@ impl<'a> Index<'a> {
     fn new(draft: &Draft<'a>) -> Self {
         let users = draft.existing.users.values();
         let mut by_employee_id: HashMap<_, Vec<_>> = HashMap::new();
-        for user in users.clone().filter(|user| !employee_id(&user.values).is_empty()) {
-            by_employee_id.entry(id_key(employee_id(&user.values))).or_default().push(user);
+        for user in users
+            .clone()
+            .filter(|user| !employee_id(&user.values).is_empty())
+        {
+            by_employee_id
+                .entry(id_key(employee_id(&user.values)))
+                .or_default()
+                .push(user);
         }
         let mut deleted: Vec<_> = draft.existing.deleted_users.values().flatten().collect();
         deleted.sort_by_key(|deleted| &deleted.deleted);
         Self {
             by_employee_id,
-            by_google_id: users.filter_map(|user| Some((user.id.as_deref()?, user))).collect(),
+            by_google_id: users
+                .filter_map(|user| Some((user.id.as_deref()?, user)))
+                .collect(),
             deleted_by_google_id: deleted
                 .iter()
                 .filter_map(|gone| Some((gone.user.id.as_deref()?, &gone.user)))
@@ -119,18 +136,28 @@ impl<'a> Index<'a> {
     }
 
     fn near_id(&self, id: &str) -> &[&'a User] {
-        self.by_employee_id.get(&id_key(id)).filter(|_| !id.is_empty()).map_or(&[], Vec::as_slice)
+        self.by_employee_id
+            .get(&id_key(id))
+            .filter(|_| !id.is_empty())
+            .map_or(&[], Vec::as_slice)
     }
 }
 
 pub fn identify<'a>(draft: &mut Draft<'a>) -> People<'a> {
-    let (guests, mut rows): (Vec<_>, Vec<_>) =
-        draft.rows(record).into_iter().partition(|(_, record)| record.standing == Standing::Guest);
+    let (guests, mut rows): (Vec<_>, Vec<_>) = draft
+        .rows(record)
+        .into_iter()
+        .partition(|(_, record)| record.standing == Standing::Guest);
     let mut people = People::default();
     for (row, record) in guests {
         // A guest's row claims nothing: two guardians may share an address, or a teacher be one.
-        let account = record.email.as_ref().and_then(|email| draft.existing.user(email));
-        people.who.insert(row, account.map_or(Who::Unnamed, Who::Existing));
+        let account = record
+            .email
+            .as_ref()
+            .and_then(|email| draft.existing.user(email));
+        people
+            .who
+            .insert(row, account.map_or(Who::Unnamed, Who::Existing));
         draft.note(row, "left out: the file marks this person as a guest");
     }
     if rows.is_empty() {
@@ -154,13 +181,22 @@ pub fn identify<'a>(draft: &mut Draft<'a>) -> People<'a> {
     for (row, record) in &rows {
         if draft.is_rejected(*row) {
             people.who.remove(row);
-            let by_address =
-                record.email.iter().chain(&record.new_email).filter_map(|address| draft.existing.user(address));
-            people
-                .suspects
-                .insert(*row, by_address.chain(index.near_id(employee_id(&record.values)).iter().copied()).collect());
-        } else if let Some(email) =
-            people.who.get(row).and_then(Who::email).filter(|email| record.email.as_ref() != Some(email))
+            let by_address = record
+                .email
+                .iter()
+                .chain(&record.new_email)
+                .filter_map(|address| draft.existing.user(address));
+            people.suspects.insert(
+                *row,
+                by_address
+                    .chain(index.near_id(employee_id(&record.values)).iter().copied())
+                    .collect(),
+            );
+        } else if let Some(email) = people
+            .who
+            .get(row)
+            .and_then(Who::email)
+            .filter(|email| record.email.as_ref() != Some(email))
         {
             draft.plan.accounts.insert(*row, email.clone());
         }
@@ -178,21 +214,39 @@ fn identify_row<'a>(
     if let Some(address) = draft.options.deleted_earlier.get(&row) {
         return Ok(Who::New(address.clone()));
     }
-    if let Some(address) = draft.options.created_earlier.get(&row).or(draft.options.renamed_earlier.get(&row)) {
+    if let Some(address) = draft
+        .options
+        .created_earlier
+        .get(&row)
+        .or(draft.options.renamed_earlier.get(&row))
+    {
         // An ordinary row creates nothing at a deleted address, so one that is deleted now has been since.
         let is_ordinary = draft.action(row) == Action::Match && !draft.is_backup(row);
-        let deleted =
-            existing.deleted_users.get(address).and_then(|namesakes| namesakes.first()).filter(|_| is_ordinary);
-        let absent = || deleted.map_or_else(|| Who::New(address.clone()), |deleted| Who::Deleted(&deleted.user));
-        return Ok(existing.users.get(address).map_or_else(absent, Who::Existing));
+        let deleted = existing
+            .deleted_users
+            .get(address)
+            .and_then(|namesakes| namesakes.first())
+            .filter(|_| is_ordinary);
+        let absent = || {
+            deleted.map_or_else(
+                || Who::New(address.clone()),
+                |deleted| Who::Deleted(&deleted.user),
+            )
+        };
+        return Ok(existing
+            .users
+            .get(address)
+            .map_or_else(absent, Who::Existing));
     }
     let backup = draft.is_backup(row);
     if let Some(who) = identify_by_google_id(draft, index, record)? {
         return Ok(who);
     }
     let id = employee_id(&record.values);
-    let (holders, near): (Vec<&User>, Vec<&User>) =
-        index.near_id(id).iter().partition(|user| employee_id(&user.values).eq_ignore_ascii_case(id));
+    let (holders, near): (Vec<&User>, Vec<&User>) = index
+        .near_id(id)
+        .iter()
+        .partition(|user| employee_id(&user.values).eq_ignore_ascii_case(id));
     if let ([first, second, ..], false) = (holders.as_slice(), backup) {
         return Err(format!(
             "employee_id {id:?} is held by both {} and {}; correct one of those accounts",
@@ -234,15 +288,26 @@ fn identify_by_google_id<'a>(
     record: &UserRecord,
 ) -> Result<Option<Who<'a>>, Obstacle> {
     let existing = draft.existing;
-    let Some((id, email)) = record.id.as_deref().zip(record.email.as_ref()) else { return Ok(None) };
-    let (own, who, whereabouts) = match (index.by_google_id.get(id), index.deleted_by_google_id.get(id)) {
-        (Some(own), _) if existing.primary(email) == &own.email => return Ok(Some(Who::Existing(own))),
+    let Some((id, email)) = record.id.as_deref().zip(record.email.as_ref()) else {
+        return Ok(None);
+    };
+    let (own, who, whereabouts) = match (
+        index.by_google_id.get(id),
+        index.deleted_by_google_id.get(id),
+    ) {
+        (Some(own), _) if existing.primary(email) == &own.email => {
+            return Ok(Some(Who::Existing(own)));
+        }
         (Some(own), _) => (own, Who::Existing(own), "is now"),
         (None, Some(own)) => (own, Who::Deleted(own), "was deleted as"),
         (None, None) => return Ok(None),
     };
     // Google may list a deleted user without names.
-    let distance = if own.email == *email { 0 } else { differing_names(record, own) };
+    let distance = if own.email == *email {
+        0
+    } else {
+        differing_names(record, own)
+    };
     match existing.users.get(email) {
         Some(holder) if distance < differing_names(record, holder) => Err(format!(
             "{email} now belongs to another account, which is left alone, and this person's {whereabouts} {}; \
@@ -264,15 +329,21 @@ fn identify_by_address<'a>(
     let existing = draft.existing;
     let id = employee_id(&record.values);
     let has_id = |user: &User| holders.iter().any(|holder| holder.email == user.email);
-    let renamed = record.new_email.as_ref().and_then(|address| existing.users.get(address));
+    let renamed = record
+        .new_email
+        .as_ref()
+        .and_then(|address| existing.users.get(address));
     let account = match (existing.user(email), renamed) {
         (Some(user), _)
-            if user.email == *email || has_id(user) || renamed.is_some_and(|renamed| renamed.email == user.email) =>
+            if user.email == *email
+                || has_id(user)
+                || renamed.is_some_and(|renamed| renamed.email == user.email) =>
         {
             Some(user)
         }
         _ if existing.has(email)
-            && !(draft.released.contains_key(email) && matches!(draft.action(row), Action::Match | Action::Create)) =>
+            && !(draft.released.contains_key(email)
+                && matches!(draft.action(row), Action::Match | Action::Create)) =>
         {
             let primary = existing.primary(email);
             return Err(match existing.user(email) {
@@ -334,22 +405,36 @@ fn identify_by_address<'a>(
 }
 
 fn asks_only_for_rename(draft: &Draft, row: RowId, record: &UserRecord) -> bool {
-    let is_plain = matches!(draft.action(row), Action::Match | Action::Update) && record.standing == Standing::Current;
+    let is_plain = matches!(draft.action(row), Action::Match | Action::Update)
+        && record.standing == Standing::Current;
     is_plain && record.values.is_empty() && record.aliases.is_empty() && record.groups.is_empty()
 }
 
 /// Rows with one id are one person: those without an address take the other's, and two addresses are a fault.
 fn share_ids<'a>(draft: &mut Draft, rows: &[(RowId, &UserRecord)], people: &mut People<'a>) {
     let mut by_id: HashMap<String, Vec<RowId>> = HashMap::new();
-    for (row, record) in rows.iter().filter(|(row, _)| people.who.contains_key(row) && !draft.is_backup(*row)) {
+    for (row, record) in rows
+        .iter()
+        .filter(|(row, _)| people.who.contains_key(row) && !draft.is_backup(*row))
+    {
         if !employee_id(&record.values).is_empty() {
-            by_id.entry(employee_id(&record.values).to_lowercase()).or_default().push(*row);
+            by_id
+                .entry(employee_id(&record.values).to_lowercase())
+                .or_default()
+                .push(*row);
         }
     }
     for set in by_id.values().filter(|set| set.len() > 1) {
         let mut seen = HashSet::new();
-        let named: Vec<RowId> =
-            set.iter().copied().filter(|row| people.who[row].email().is_some_and(|email| seen.insert(email))).collect();
+        let named: Vec<RowId> = set
+            .iter()
+            .copied()
+            .filter(|row| {
+                people.who[row]
+                    .email()
+                    .is_some_and(|email| seen.insert(email))
+            })
+            .collect();
         match named[..] {
             [] => {}
             [only] => {
@@ -357,7 +442,12 @@ fn share_ids<'a>(draft: &mut Draft, rows: &[(RowId, &UserRecord)], people: &mut 
                 people.who.extend(set.iter().map(|row| (*row, who.clone())));
             }
             [first, second, ..] => {
-                for (row, fault) in blame(draft.desired, set, (first, second), "who has this employee_id") {
+                for (row, fault) in blame(
+                    draft.desired,
+                    set,
+                    (first, second),
+                    "who has this employee_id",
+                ) {
                     draft.reject(&[row], fault);
                 }
             }

@@ -9,7 +9,9 @@ use super::{
     identity::{self, People, Who},
     users,
 };
-use crate::model::{Action, Address, Change, Member, MemberRef, Membership, Record, Role, RowId, StepId};
+use crate::model::{
+    Action, Address, Change, Member, MemberRef, Membership, Record, Role, RowId, StepId,
+};
 
 /// What the files list for one group, as a sync needs it.
 #[derive(Default)]
@@ -57,9 +59,12 @@ pub fn plan(draft: &mut Draft, people: &People) -> Lists {
                 }
             }
             Record::Member(record) => {
-                if let Some((group, member)) =
-                    record.group.as_ref().zip(member_address(draft, people, id, record.member.as_ref()))
-                {
+                if let Some((group, member)) = record.group.as_ref().zip(member_address(
+                    draft,
+                    people,
+                    id,
+                    record.member.as_ref(),
+                )) {
                     by_name.entry(group).or_default().push(Ask {
                         row: id,
                         member,
@@ -73,39 +78,58 @@ pub fn plan(draft: &mut Draft, people: &People) -> Lists {
     }
     let mut by_group: BTreeMap<Address, (Party, Vec<Ask>)> = BTreeMap::new();
     for (name, mut asks) in by_name {
-        let group = if asks.iter().all(|ask| ask.remove) && !matches!(draft.party(name), Ok(Some(_))) {
-            None
-        } else {
-            Some(groups::require(draft, name))
-        };
+        let group =
+            if asks.iter().all(|ask| ask.remove) && !matches!(draft.party(name), Ok(Some(_))) {
+                None
+            } else {
+                Some(groups::require(draft, name))
+            };
         match group {
-            Some(Ok(group)) => {
-                by_group.entry(group.listed_as.clone()).or_insert((group, Vec::new())).1.append(&mut asks)
-            }
+            Some(Ok(group)) => by_group
+                .entry(group.listed_as.clone())
+                .or_insert((group, Vec::new()))
+                .1
+                .append(&mut asks),
             // What is to be removed from a group that is not there is gone already.
-            Some(Err(obstacle)) => {
-                draft.reject(&asks.iter().filter(|ask| !ask.remove).map(|ask| ask.row).collect::<Vec<_>>(), obstacle)
-            }
+            Some(Err(obstacle)) => draft.reject(
+                &asks
+                    .iter()
+                    .filter(|ask| !ask.remove)
+                    .map(|ask| ask.row)
+                    .collect::<Vec<_>>(),
+                obstacle,
+            ),
             None => {}
         }
     }
     // Settings decide who may join, so they go first.
-    let settings = draft.plan.steps.iter().enumerate().filter_map(|(id, step)| match &step.change {
-        Change::UpdateSettings { email, .. } => Some((email.clone(), id)),
-        _ => None,
-    });
+    let settings = draft
+        .plan
+        .steps
+        .iter()
+        .enumerate()
+        .filter_map(|(id, step)| match &step.change {
+            Change::UpdateSettings { email, .. } => Some((email.clone(), id)),
+            _ => None,
+        });
     let settings: HashMap<Address, StepId> = settings.collect();
     let mut lists = Lists::new();
     for (address, (group, asks)) in by_group {
         let first = draft.plan.steps.len();
         let list = plan_group(draft, &group, &asks);
-        (first..draft.plan.steps.len()).for_each(|step| draft.order(settings.get(&address).copied(), step));
+        (first..draft.plan.steps.len())
+            .for_each(|step| draft.order(settings.get(&address).copied(), step));
         lists.extend(draft.options.sync_members.then_some((address, list)));
     }
     lists
 }
 
-fn member_address(draft: &mut Draft, people: &People, row: RowId, member: Option<&MemberRef>) -> Option<Address> {
+fn member_address(
+    draft: &mut Draft,
+    people: &People,
+    row: RowId,
+    member: Option<&MemberRef>,
+) -> Option<Address> {
     let user_row = match member? {
         MemberRef::Address(address) => return Some(address.clone()),
         MemberRef::Row(user_row) => *user_row,
@@ -114,11 +138,13 @@ fn member_address(draft: &mut Draft, people: &People, row: RowId, member: Option
         draft.reject(&[row], Obstacle::Row(user_row));
         return None;
     }
-    let joining =
-        identity::record(&draft.desired.rows[user_row]).and_then(|user| users::joining(draft, people, user_row, user));
+    let joining = identity::record(&draft.desired.rows[user_row])
+        .and_then(|user| users::joining(draft, people, user_row, user));
     match (joining, people.who.get(&user_row)) {
         (Some(email), _) => Some(email.clone()),
-        (None, Some(Who::Existing(user))) if draft.action(row) == Action::Delete => Some(user.email.clone()),
+        (None, Some(Who::Existing(user))) if draft.action(row) == Action::Delete => {
+            Some(user.email.clone())
+        }
         (None, _) => {
             draft.note(row, "left out: the person is inactive or a guest");
             None
@@ -128,9 +154,23 @@ fn member_address(draft: &mut Draft, people: &People, row: RowId, member: Option
 
 fn plan_group(draft: &mut Draft, group: &Party, asks: &[Ask]) -> List {
     let listed = draft.existing.members_of(&group.listed_as);
-    let listed: HashMap<Address, &Member> =
-        listed.iter().map(|member| (draft.existing.primary(&member.address).mailbox().into_owned(), member)).collect();
-    let mut by_person: Vec<(Address, &Ask)> = asks.iter().map(|ask| (person(draft, &ask.member), ask)).collect();
+    let listed: HashMap<Address, &Member> = listed
+        .iter()
+        .map(|member| {
+            (
+                draft
+                    .existing
+                    .primary(&member.address)
+                    .mailbox()
+                    .into_owned(),
+                member,
+            )
+        })
+        .collect();
+    let mut by_person: Vec<(Address, &Ask)> = asks
+        .iter()
+        .map(|ask| (person(draft, &ask.member), ask))
+        .collect();
     by_person.sort_by(|a, b| (&a.0, a.1.row).cmp(&(&b.0, b.1.row)));
     let mut list = List::default();
     for same in by_person.chunk_by(|a, b| a.0 == b.0) {
@@ -145,22 +185,43 @@ fn plan_group(draft: &mut Draft, group: &Party, asks: &[Ask]) -> List {
                 (first.row, other.row),
                 &format!("whether {} is in {}", first.member, group.listed_as),
             );
-            faults.into_iter().for_each(|(row, fault)| draft.reject(&[row], fault));
-        } else if !first.remove && same.iter().any(|(_, ask)| ask.role.is_some() && ask.role != role) {
-            let with_role: Vec<RowId> =
-                same.iter().filter(|(_, ask)| ask.role.is_some()).map(|(_, ask)| ask.row).collect();
-            among(draft.desired, &with_role).into_iter().for_each(|(row, fault)| draft.reject(&[row], fault));
+            faults
+                .into_iter()
+                .for_each(|(row, fault)| draft.reject(&[row], fault));
+        } else if !first.remove
+            && same
+                .iter()
+                .any(|(_, ask)| ask.role.is_some() && ask.role != role)
+        {
+            let with_role: Vec<RowId> = same
+                .iter()
+                .filter(|(_, ask)| ask.role.is_some())
+                .map(|(_, ask)| ask.row)
+                .collect();
+            among(draft.desired, &with_role)
+                .into_iter()
+                .for_each(|(row, fault)| draft.reject(&[row], fault));
         } else if first.remove {
             if let Some(member) = listed.get(person) {
                 remove(draft, &rows, &group.listed_as, member);
             }
         } else {
-            add(draft, &rows, group, &first.member, listed.get(person).copied(), role)
-                .unwrap_or_else(|obstacle| draft.reject(&rows, obstacle));
+            add(
+                draft,
+                &rows,
+                group,
+                &first.member,
+                listed.get(person).copied(),
+                role,
+            )
+            .unwrap_or_else(|obstacle| draft.reject(&rows, obstacle));
         }
         if draft.options.sync_members {
-            list.roles
-                .extend(same.iter().filter(|(_, ask)| !ask.remove).map(|(_, ask)| ask.role.unwrap_or(Role::Member)));
+            list.roles.extend(
+                same.iter()
+                    .filter(|(_, ask)| !ask.remove)
+                    .map(|(_, ask)| ask.role.unwrap_or(Role::Member)),
+            );
             list.named.insert(person.clone());
         }
     }
@@ -171,7 +232,10 @@ fn plan_group(draft: &mut Draft, group: &Party, asks: &[Ask]) -> List {
 pub fn remove(draft: &mut Draft, rows: &[RowId], group: &Address, member: &Member) {
     if let Ok(party) = draft.party(&member.address) {
         let renamed = party.filter(|party| party.ready.is_some());
-        let address = renamed.as_ref().map_or(&member.address, |party| party.holder.email()).clone();
+        let address = renamed
+            .as_ref()
+            .map_or(&member.address, |party| party.holder.email())
+            .clone();
         let membership = Membership {
             group: group.clone(),
             member: address,
@@ -179,7 +243,12 @@ pub fn remove(draft: &mut Draft, rows: &[RowId], group: &Address, member: &Membe
             before: Some(member.role),
             after: None,
         };
-        push(draft, rows, membership, renamed.and_then(|party| party.ready).into_iter().collect());
+        push(
+            draft,
+            rows,
+            membership,
+            renamed.and_then(|party| party.ready).into_iter().collect(),
+        );
     }
 }
 
@@ -194,14 +263,25 @@ fn add(
     let abilities = &draft.existing.abilities;
     let before = listed.map(|member| member.role);
     let after = match (role, before) {
-        (Some(Role::OwnerOnly), _) if !abilities.has_owner_feed() && abilities.roles.contains(&Role::Owner) => {
-            draft.note(rows[0], format!("not stored: owner_only, since in {} every owner is a member", abilities.api));
+        (Some(Role::OwnerOnly), _)
+            if !abilities.has_owner_feed() && abilities.roles.contains(&Role::Owner) =>
+        {
+            draft.note(
+                rows[0],
+                format!(
+                    "not stored: owner_only, since in {} every owner is a member",
+                    abilities.api
+                ),
+            );
             Role::Owner
         }
         (Some(role), _) if !abilities.roles.contains(&role) => {
-            return Err(
-                format!("column role: there is no role {:?} in {}; use another", role.name(), abilities.api).into()
-            );
+            return Err(format!(
+                "column role: there is no role {:?} in {}; use another",
+                role.name(),
+                abilities.api
+            )
+            .into());
         }
         (Some(role), _) => role,
         (None, Some(Role::OwnerOnly)) => Role::Owner,
@@ -210,8 +290,14 @@ fn add(
     if before == Some(after) {
         return Ok(());
     }
-    match (draft.action(rows[0]), &draft.desired.rows[rows[0]].record, before) {
-        (Action::Create, Record::Member(_), Some(role)) if !(abilities.has_owner_feed() && after == Role::Owner) => {
+    match (
+        draft.action(rows[0]),
+        &draft.desired.rows[rows[0]].record,
+        before,
+    ) {
+        (Action::Create, Record::Member(_), Some(role))
+            if !(abilities.has_owner_feed() && after == Role::Owner) =>
+        {
             return Err(format!(
                 "{address} is already in the group as {}; leave action blank to change the role",
                 role.describe()
@@ -219,7 +305,9 @@ fn add(
             .into());
         }
         (Action::Update, Record::Member(_), None) => {
-            return Err(format!("{address} is not in the group; leave action blank to add them").into());
+            return Err(
+                format!("{address} is not in the group; leave action blank to add them").into(),
+            );
         }
         _ => {}
     }
@@ -231,13 +319,24 @@ fn add(
         group: group.holder.email().clone(),
         member: party
             .as_ref()
-            .map_or(listed.map_or(address, |member| &member.address), |party| party.holder.email())
+            .map_or(listed.map_or(address, |member| &member.address), |party| {
+                party.holder.email()
+            })
             .clone(),
         id: listed.and_then(|member| member.id.clone()),
         before,
         after: Some(after),
     };
-    push(draft, rows, membership, group.ready.into_iter().chain(party.and_then(|party| party.ready)).collect());
+    push(
+        draft,
+        rows,
+        membership,
+        group
+            .ready
+            .into_iter()
+            .chain(party.and_then(|party| party.ready))
+            .collect(),
+    );
     Ok(())
 }
 
@@ -253,7 +352,9 @@ fn check_stranger(draft: &mut Draft, row: RowId, address: &Address) -> Result<()
             draft.note(row, fault);
         }
     } else if draft.options.sync_members
-        && address.domain().is_some_and(|domain| strsim::osa_distance(domain, &existing.name) == 1)
+        && address
+            .domain()
+            .is_some_and(|domain| strsim::osa_distance(domain, &existing.name) == 1)
     {
         return Err(format!(
             "column member: {address} looks like a slip for {}; correct it, or add it without --sync-members",
@@ -270,11 +371,26 @@ fn push(draft: &mut Draft, rows: &[RowId], membership: Membership, mut needs: Ve
     let halfway = match (before, after) {
         _ if !draft.existing.abilities.has_owner_feed() => None,
         (None, Some(Role::Owner)) | (Some(Role::Owner), None) => Some(Role::Member),
-        (Some(Role::Member), Some(Role::OwnerOnly)) | (Some(Role::OwnerOnly), Some(Role::Member)) => Some(Role::Owner),
+        (Some(Role::Member), Some(Role::OwnerOnly))
+        | (Some(Role::OwnerOnly), Some(Role::Member)) => Some(Role::Owner),
         _ => None,
     };
     if halfway.is_some() {
-        needs = vec![draft.push(rows, Change::Membership(Membership { after: halfway, ..membership.clone() }), needs)];
+        needs = vec![draft.push(
+            rows,
+            Change::Membership(Membership {
+                after: halfway,
+                ..membership.clone()
+            }),
+            needs,
+        )];
     }
-    draft.push(rows, Change::Membership(Membership { before: halfway.or(before), ..membership }), needs);
+    draft.push(
+        rows,
+        Change::Membership(Membership {
+            before: halfway.or(before),
+            ..membership
+        }),
+        needs,
+    );
 }

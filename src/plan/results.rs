@@ -7,8 +7,8 @@ use super::{
     describe::{attention, describe, differences, not_stored},
 };
 use crate::model::{
-    Address, Applied, Change, Desired, Field, Kind, MemberRef, Membership, Record, ResultRow, RowId, Status,
-    StepOutcome,
+    Address, Applied, Change, Desired, Field, Kind, MemberRef, Membership, Record, ResultRow,
+    RowId, Status, StepOutcome,
 };
 
 /// A change as one row sees it.
@@ -20,7 +20,9 @@ struct Part<'a> {
     shared_with: Option<RowId>,
 }
 
-static DONE: StepOutcome = StepOutcome::Done { not_stored: Vec::new() };
+static DONE: StepOutcome = StepOutcome::Done {
+    not_stored: Vec::new(),
+};
 
 /// `outcomes` has one entry for each step, or is `None` for a plan that has not run. `earlier` is what
 /// previous attempts at the same run did.
@@ -33,34 +35,58 @@ pub fn results(
 ) -> Vec<ResultRow> {
     let mut by_row: HashMap<RowId, Vec<Part>> = HashMap::new();
     let mut unasked = Vec::new();
-    let earlier = earlier.iter().map(|applied| (&applied.change, &DONE, applied.row.as_slice()));
+    let earlier = earlier
+        .iter()
+        .map(|applied| (&applied.change, &DONE, applied.row.as_slice()));
     let steps = plan.steps.iter().enumerate().filter_map(|(id, step)| {
         let outcome = outcomes.map_or(&DONE, |outcomes| &outcomes[id]);
-        let was_needed = outcomes.is_some() && matches!(outcome, StepOutcome::Done { .. } | StepOutcome::Failed(_));
+        let was_needed = outcomes.is_some()
+            && matches!(outcome, StepOutcome::Done { .. } | StepOutcome::Failed(_));
         (!step.is_repair() || was_needed).then_some((&step.change, outcome, step.rows.as_slice()))
     });
     for (change, outcome, rows) in earlier.chain(steps) {
-        let part = Part { change, outcome, shared_with: None };
+        let part = Part {
+            change,
+            outcome,
+            shared_with: None,
+        };
         for row in rows {
-            by_row
-                .entry(*row)
-                .or_default()
-                .push(Part { shared_with: Some(rows[0]).filter(|first| first != row), ..part });
+            by_row.entry(*row).or_default().push(Part {
+                shared_with: Some(rows[0]).filter(|first| first != row),
+                ..part
+            });
         }
         unasked.extend(rows.is_empty().then_some(part));
     }
 
-    let files: Vec<Arc<str>> = desired.sources.iter().map(|source| source.name.as_str().into()).collect();
+    let files: Vec<Arc<str>> = desired
+        .sources
+        .iter()
+        .map(|source| source.name.as_str().into())
+        .collect();
     let mut results = Vec::with_capacity(desired.rows.len() + unasked.len());
     for (id, row) in desired.rows.iter().enumerate() {
         let mut result = blank(desired.sources[row.source].kind, key(desired, plan, id));
-        (result.row, result.file, result.line) = (Some(id), files[row.source].clone(), Some(row.line));
+        (result.row, result.file, result.line) =
+            (Some(id), files[row.source].clone(), Some(row.line));
         let reason = match &row.record {
             Record::Nothing { reason, .. } if !reason.is_empty() => Some(reason.to_string()),
             _ => None,
         };
-        let notes = plan.notes.get(&id).into_iter().flatten().cloned().chain(reason);
-        fill(&mut result, desired, by_row.get(&id).map_or(&[], Vec::as_slice), plan.rejected.get(&id), notes.collect());
+        let notes = plan
+            .notes
+            .get(&id)
+            .into_iter()
+            .flatten()
+            .cloned()
+            .chain(reason);
+        fill(
+            &mut result,
+            desired,
+            by_row.get(&id).map_or(&[], Vec::as_slice),
+            plan.rejected.get(&id),
+            notes.collect(),
+        );
         if result.status == Status::Unchanged && options.left_alone.contains_key(&id) {
             result.status = Status::Skipped;
         }
@@ -70,12 +96,20 @@ pub fn results(
     let mut places = HashMap::new();
     unasked.sort_by_cached_key(|part| {
         let next = places.len();
-        *places.entry((part.change.kind(), part.change.key())).or_insert(next)
+        *places
+            .entry((part.change.kind(), part.change.key()))
+            .or_insert(next)
     });
-    for parts in unasked.chunk_by(|a, b| a.change.kind() == b.change.kind() && a.change.key() == b.change.key()) {
+    for parts in unasked
+        .chunk_by(|a, b| a.change.kind() == b.change.kind() && a.change.key() == b.change.key())
+    {
         let change = parts[0].change;
         let mut result = blank(change.kind(), change.key());
-        let why = if change.creates() { "named by a row, and missing" } else { "absent from the files" };
+        let why = if change.creates() {
+            "named by a row, and missing"
+        } else {
+            "absent from the files"
+        };
         fill(&mut result, desired, parts, None, vec![why.to_owned()]);
         results.push(result);
     }
@@ -104,14 +138,22 @@ fn key(desired: &Desired, plan: &Plan, row: RowId) -> String {
     match &desired.rows[row].record {
         Record::User(user) => match user.email.as_ref().or(plan.accounts.get(&row)) {
             Some(email) => email.to_string(),
-            None => user.values.get(&Field::EmployeeId).map_or_else(|| text(user.username.as_ref()), str::to_owned),
+            None => user
+                .values
+                .get(&Field::EmployeeId)
+                .map_or_else(|| text(user.username.as_ref()), str::to_owned),
         },
         Record::Alias(alias) => text(alias.alias.as_ref()),
         Record::Group(group) => text(group.email.as_ref()),
         Record::Member(record) => {
             let group = record.group.as_ref().map_or("", Address::as_str);
-            let pair =
-                |member: &str| [group, member].join(if group.is_empty() || member.is_empty() { "" } else { " " });
+            let pair = |member: &str| {
+                [group, member].join(if group.is_empty() || member.is_empty() {
+                    ""
+                } else {
+                    " "
+                })
+            };
             match &record.member {
                 Some(MemberRef::Address(address)) => pair(address.as_str()),
                 Some(MemberRef::Row(row)) => pair(&key(desired, plan, *row)),
@@ -134,19 +176,29 @@ fn fill(
     if parts.is_empty() && rejection.is_none() && notes.is_empty() {
         return;
     }
-    let (mut done, mut problems, mut waiting): (Vec<&Change>, _, _) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut done, mut problems, mut waiting): (Vec<&Change>, _, _) =
+        (Vec::new(), Vec::new(), Vec::new());
     problems.extend(rejection.cloned());
-    for Part { change, outcome, shared_with } in parts.iter().copied() {
+    for Part {
+        change,
+        outcome,
+        shared_with,
+    } in parts.iter().copied()
+    {
         match (outcome, shared_with) {
-            (StepOutcome::Failed(reason), _) => {
-                problems.push((Status::Failed, format!("could not {}: {reason}", describe(change))))
-            }
-            (StepOutcome::Skipped(reason), _) => {
-                problems.push((Status::Skipped, format!("did not {}: {reason}", describe(change))))
-            }
+            (StepOutcome::Failed(reason), _) => problems.push((
+                Status::Failed,
+                format!("could not {}: {reason}", describe(change)),
+            )),
+            (StepOutcome::Skipped(reason), _) => problems.push((
+                Status::Skipped,
+                format!("did not {}: {reason}", describe(change)),
+            )),
             (StepOutcome::Pending, _) => waiting.push(describe(change)),
             (StepOutcome::NotNeeded, _) => {}
-            (StepOutcome::Done { .. }, Some(first)) => notes.push(format!("same as {}", desired.place(first))),
+            (StepOutcome::Done { .. }, Some(first)) => {
+                notes.push(format!("same as {}", desired.place(first)))
+            }
             (StepOutcome::Done { not_stored: fields }, None) => {
                 notes.extend((!fields.is_empty()).then(|| not_stored(fields)));
                 done.extend((!change.comes_to_nothing_without(fields)).then_some(change));
@@ -155,7 +207,10 @@ fn fill(
     }
     notes.dedup();
     let own = || done.iter().filter(|change| change.kind() == result.kind);
-    result.status = match (own().any(|change| change.creates()), own().any(|change| change.deletes())) {
+    result.status = match (
+        own().any(|change| change.creates()),
+        own().any(|change| change.deletes()),
+    ) {
         _ if problems.iter().any(|(status, _)| *status == Status::Failed) => Status::Failed,
         _ if !problems.is_empty() && done.is_empty() => Status::Skipped,
         _ if !problems.is_empty() => Status::Failed,
@@ -166,22 +221,43 @@ fn fill(
         _ => Status::Updated,
     };
 
-    let effects = done.iter().map(|change| describe(change)).collect::<Vec<_>>().join(", ");
+    let effects = done
+        .iter()
+        .map(|change| describe(change))
+        .collect::<Vec<_>>()
+        .join(", ");
     let is_partial = !problems.is_empty() || !waiting.is_empty();
     // Once the row's own account has failed, that the rest was skipped goes without saying.
-    let is_moot = |status: &Status| *status == Status::Skipped && result.status == Status::Failed && done.is_empty();
-    let mut sentences: Vec<String> =
-        problems.into_iter().filter(|(status, _)| !is_moot(status)).map(|(_, text)| text).collect();
+    let is_moot = |status: &Status| {
+        *status == Status::Skipped && result.status == Status::Failed && done.is_empty()
+    };
+    let mut sentences: Vec<String> = problems
+        .into_iter()
+        .filter(|(status, _)| !is_moot(status))
+        .map(|(_, text)| text)
+        .collect();
     sentences.extend((!waiting.is_empty()).then(|| format!("still to do: {}", waiting.join(", "))));
-    sentences.extend((!done.is_empty()).then(|| if is_partial { format!("took effect: {effects}") } else { effects }));
+    sentences.extend((!done.is_empty()).then(|| {
+        if is_partial {
+            format!("took effect: {effects}")
+        } else {
+            effects
+        }
+    }));
     sentences.extend(notes.into_iter().filter(|_| rejection.is_none()));
     result.detail = sentences.join("; ");
 
     // What is still to do deserves the same second look.
-    let is_pending = |part: &&Part| *part.outcome == StepOutcome::Pending && part.shared_with.is_none();
-    let pending = parts.iter().filter(is_pending).filter_map(|part| attention(part.change));
+    let is_pending =
+        |part: &&Part| *part.outcome == StepOutcome::Pending && part.shared_with.is_none();
+    let pending = parts
+        .iter()
+        .filter(is_pending)
+        .filter_map(|part| attention(part.change));
     // Taking an alias in order to move it removes nothing.
-    let is_move = done.iter().any(|change| matches!(change, Change::AddAlias { .. } | Change::RenameUser { .. }));
+    let is_move = done
+        .iter()
+        .any(|change| matches!(change, Change::AddAlias { .. } | Change::RenameUser { .. }));
     result.attention = done
         .iter()
         .filter(|change| !(is_move && matches!(change, Change::RemoveAlias { .. })))
@@ -190,10 +266,16 @@ fn fill(
         .min();
     result.differences = done.iter().flat_map(|change| differences(change)).collect();
     for change in done {
-        let path = |values: &crate::model::Values| Field::OrgUnit.or_default(values.text(&Field::OrgUnit)).to_owned();
+        let path = |values: &crate::model::Values| {
+            Field::OrgUnit
+                .or_default(values.text(&Field::OrgUnit))
+                .to_owned()
+        };
         match change {
             Change::CreateUser { values, .. } => result.org_unit = Some(path(values)),
-            Change::UpdateUser { before, after, .. } => result.org_unit = Some(path(&before.with(after))),
+            Change::UpdateUser { before, after, .. } => {
+                result.org_unit = Some(path(&before.with(after)))
+            }
             Change::DeleteUser { before, .. } => result.org_unit = Some(path(&before.values)),
             Change::Membership(Membership { group, .. }) => result.groups.push(group.to_string()),
             _ => {}

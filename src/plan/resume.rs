@@ -9,7 +9,9 @@ impl Options {
         for Applied { change, row, .. } in earlier {
             self.touched_earlier.extend(*row);
             let (by_row, address) = match change {
-                Change::CreateUser { .. } | Change::UndeleteUser { .. } | Change::CreateGroup { .. } => {
+                Change::CreateUser { .. }
+                | Change::UndeleteUser { .. }
+                | Change::CreateGroup { .. } => {
                     (&mut self.created_earlier, Address::new(change.target()))
                 }
                 Change::RenameUser { to, .. } if existing.users.contains_key(to) => {
@@ -18,7 +20,12 @@ impl Options {
                 Change::DeleteUser { .. } | Change::DeleteGroup { .. } => {
                     (&mut self.deleted_earlier, Address::new(change.target()))
                 }
-                Change::Membership(Membership { group, member, after: Some(Role::Member), .. }) if row.is_none() => {
+                Change::Membership(Membership {
+                    group,
+                    member,
+                    after: Some(Role::Member),
+                    ..
+                }) if row.is_none() => {
                     self.demoted_earlier.insert((group.clone(), member.clone()));
                     continue;
                 }

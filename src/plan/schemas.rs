@@ -5,7 +5,9 @@ use crate::model::{Action, Change, Field, Record, RowId, Schema, StepId, Values,
 
 pub fn plan(draft: &mut Draft) {
     for schema in draft.existing.schemas.iter().flatten() {
-        draft.schemas.insert(schema.name.to_lowercase(), (schema.clone(), None));
+        draft
+            .schemas
+            .insert(schema.name.to_lowercase(), (schema.clone(), None));
     }
     let desired = draft.desired;
     let rows = draft.rows(|row| match &row.record {
@@ -21,16 +23,31 @@ pub fn plan(draft: &mut Draft) {
 
 fn plan_schema(draft: &mut Draft, rows: &[RowId], key: String, schema: &Schema) {
     if !draft.existing.abilities.schemas {
-        return draft.note(rows[0], format!("not stored: {} has no custom schemas", draft.existing.abilities.api));
+        return draft.note(
+            rows[0],
+            format!(
+                "not stored: {} has no custom schemas",
+                draft.existing.abilities.api
+            ),
+        );
     }
     if draft.existing.schemas.is_none() {
-        return draft.reject(rows, "the custom schemas could not be read; `rollbook doctor` says what is missing");
+        return draft.reject(
+            rows,
+            "the custom schemas could not be read; `rollbook doctor` says what is missing",
+        );
     }
     let before = draft.schemas.get(&key).map(|(schema, _)| schema.clone());
     let after = match (draft.action(rows[0]), &before) {
         (Action::Delete, Some(before)) => {
             {
-                draft.push(rows, Change::DeleteSchema { before: before.clone() }, []);
+                draft.push(
+                    rows,
+                    Change::DeleteSchema {
+                        before: before.clone(),
+                    },
+                    [],
+                );
                 return;
             };
         }
@@ -41,28 +58,51 @@ fn plan_schema(draft: &mut Draft, rows: &[RowId], key: String, schema: &Schema) 
     };
     if before.as_ref() != Some(&after) {
         // Values in the fields that it has already need not wait.
-        let adds_fields = before
-            .as_ref()
-            .is_none_or(|before| after.fields().any(|field| before.field(Schema::field_name(field)).is_none()));
-        let step = draft.push(rows, Change::PutSchema { before, after: after.clone() }, []);
-        draft.schemas.insert(key, (after, adds_fields.then_some(step)));
+        let adds_fields = before.as_ref().is_none_or(|before| {
+            after
+                .fields()
+                .any(|field| before.field(Schema::field_name(field)).is_none())
+        });
+        let step = draft.push(
+            rows,
+            Change::PutSchema {
+                before,
+                after: after.clone(),
+            },
+            [],
+        );
+        draft
+            .schemas
+            .insert(key, (after, adds_fields.then_some(step)));
     }
 }
 
 /// Gives custom fields their schema's spelling and form. Returns the steps that define them.
 pub fn conform(draft: &Draft, values: &mut Values) -> Result<Vec<StepId>, Obstacle> {
-    let custom: Vec<Field> =
-        values.iter().map(|(field, _)| field).filter(|field| field.custom_path().is_some()).cloned().collect();
+    let custom: Vec<Field> = values
+        .iter()
+        .map(|(field, _)| field)
+        .filter(|field| field.custom_path().is_some())
+        .cloned()
+        .collect();
     let mut needs = Vec::new();
     for field in custom.iter().filter(|_| draft.existing.schemas.is_some()) {
-        let (Some((schema, name)), Some(cell)) = (field.custom_path(), values.remove(field)) else { continue };
+        let (Some((schema, name)), Some(cell)) = (field.custom_path(), values.remove(field)) else {
+            continue;
+        };
         let known = draft.schemas.get(&schema.to_lowercase());
-        let Some(((schema, step), definition)) = known.and_then(|known| Some((known, known.0.field(name)?))) else {
+        let Some(((schema, step), definition)) =
+            known.and_then(|known| Some((known, known.0.field(name)?)))
+        else {
             if cell.is_empty() {
                 continue;
             }
-            let columns: Vec<String> =
-                draft.schemas.values().flat_map(|(schema, _)| schema.columns()).map(String::from).collect();
+            let columns: Vec<String> = draft
+                .schemas
+                .values()
+                .flat_map(|(schema, _)| schema.columns())
+                .map(String::from)
+                .collect();
             let hint = nearest(&field.name(), columns.iter().map(String::as_str))
                 .map(|near| format!("did you mean {near}? Otherwise "));
             return Err(format!(
@@ -71,9 +111,17 @@ pub fn conform(draft: &Draft, values: &mut Values) -> Result<Vec<StepId>, Obstac
             )
             .into());
         };
-        let typed = if cell.is_empty() { Ok(serde_json::Value::Null) } else { Schema::typed(definition, &cell) };
-        let typed = typed.map_err(|expected| format!("column {field}: {cell:?} is not {expected}"))?;
-        values.set(Field::custom(&schema.name, Schema::field_name(definition)), Schema::cell(&typed));
+        let typed = if cell.is_empty() {
+            Ok(serde_json::Value::Null)
+        } else {
+            Schema::typed(definition, &cell)
+        };
+        let typed =
+            typed.map_err(|expected| format!("column {field}: {cell:?} is not {expected}"))?;
+        values.set(
+            Field::custom(&schema.name, Schema::field_name(definition)),
+            Schema::cell(&typed),
+        );
         needs.extend(step.filter(|_| !cell.is_empty()));
     }
     needs.dedup();

@@ -10,8 +10,8 @@ use super::{
     org_units, schemas,
 };
 use crate::model::{
-    Account, Action, Address, Change, Field, HashFunction, Holder, Need, Password, Role, RowId, Standing, Step, StepId,
-    User, UserRecord, Values, profile,
+    Account, Action, Address, Change, Field, HashFunction, Holder, Need, Password, Role, RowId,
+    Standing, Step, StepId, User, UserRecord, Values, profile,
 };
 
 /// What a row's action or its layout says of `suspended`.
@@ -36,23 +36,42 @@ struct Wanted<'r> {
 pub fn plan(draft: &mut Draft, people: &People) {
     let rows = draft.rows(|row| record(row).filter(|user| user.standing != Standing::Guest));
     let mut memberships = draft.memberships();
-    let key = |row: &RowId| people.who.get(row).map(|who| (who.email().ok_or(*row), *row));
+    let key = |row: &RowId| {
+        people
+            .who
+            .get(row)
+            .map(|who| (who.email().ok_or(*row), *row))
+    };
     let mut sets = draft.agreeing(rows.iter().filter_map(|(row, _)| key(row)));
     // Deletions first, since other rows may take the addresses that they free.
     sets.sort_by_key(|(_, set)| draft.action(set[0]) != Action::Delete);
     for (_, set) in sets {
-        let planned = merge(draft, &set).and_then(|wanted| match (&people.who[&set[0]], wanted.action) {
-            (Who::Existing(user), Action::Delete) => {
-                delete(draft, &set, user, memberships.remove(&user.email).unwrap_or_default())
-            }
-            (Who::Existing(user), _) => update(draft, wanted, user, None),
-            (who, _) => plan_absent(draft, wanted, who),
-        });
+        let planned =
+            merge(draft, &set).and_then(|wanted| match (&people.who[&set[0]], wanted.action) {
+                (Who::Existing(user), Action::Delete) => delete(
+                    draft,
+                    &set,
+                    user,
+                    memberships.remove(&user.email).unwrap_or_default(),
+                ),
+                (Who::Existing(user), _) => update(draft, wanted, user, None),
+                (who, _) => plan_absent(draft, wanted, who),
+            });
         planned.unwrap_or_else(|obstacle| draft.reject(&set, obstacle));
     }
-    for (row, record) in rows.into_iter().filter(|(row, _)| draft.is_rejected(*row)).collect::<Vec<_>>() {
+    for (row, record) in rows
+        .into_iter()
+        .filter(|(row, _)| draft.is_rejected(*row))
+        .collect::<Vec<_>>()
+    {
         let generated = people.who.get(&row).and_then(Who::email);
-        for address in record.email.iter().chain(&record.new_email).chain(&record.aliases).chain(generated) {
+        for address in record
+            .email
+            .iter()
+            .chain(&record.new_email)
+            .chain(&record.aliases)
+            .chain(generated)
+        {
             draft.mark_unborn(address, row);
         }
     }
@@ -60,9 +79,15 @@ pub fn plan(draft: &mut Draft, people: &People) {
 
 fn merge<'r>(draft: &Draft, rows: &'r [RowId]) -> Result<Wanted<'r>, Obstacle> {
     let mut merged = UserRecord::default();
-    for record in rows.iter().filter_map(|row| record(&draft.desired.rows[*row])) {
-        merged.values =
-            if merged.values.is_empty() { record.values.clone() } else { merged.values.with(&record.values) };
+    for record in rows
+        .iter()
+        .filter_map(|row| record(&draft.desired.rows[*row]))
+    {
+        merged.values = if merged.values.is_empty() {
+            record.values.clone()
+        } else {
+            merged.values.with(&record.values)
+        };
         merged.further.extend(record.further.iter().cloned());
         merged.password = merged.password.or(record.password.clone());
         merged.new_email = merged.new_email.or(record.new_email.clone());
@@ -70,26 +95,55 @@ fn merge<'r>(draft: &Draft, rows: &'r [RowId]) -> Result<Wanted<'r>, Obstacle> {
         merged.standing = record.standing;
     }
     if merged.standing == Standing::Left {
-        merged = UserRecord { standing: Standing::Left, ..UserRecord::default() };
+        merged = UserRecord {
+            standing: Standing::Left,
+            ..UserRecord::default()
+        };
     }
-    for suspend in rows.iter().filter_map(|row| suspension(draft.action(*row), merged.standing)) {
-        if merged.values.get(&Field::Suspended).is_some_and(|cell| cell != suspend.to_string()) {
-            return Err("the action and the suspended column contradict each other; blank one of them".into());
+    for suspend in rows
+        .iter()
+        .filter_map(|row| suspension(draft.action(*row), merged.standing))
+    {
+        if merged
+            .values
+            .get(&Field::Suspended)
+            .is_some_and(|cell| cell != suspend.to_string())
+        {
+            return Err(
+                "the action and the suspended column contradict each other; blank one of them"
+                    .into(),
+            );
         }
         merged.values.set(Field::Suspended, suspend.to_string());
     }
     let actions = rows.iter().map(|row| draft.action(*row));
     let action = actions
-        .max_by_key(|action| (*action != Action::Match, matches!(action, Action::ResetPassword | Action::Undelete)))
+        .max_by_key(|action| {
+            (
+                *action != Action::Match,
+                matches!(action, Action::ResetPassword | Action::Undelete),
+            )
+        })
         .unwrap_or_default();
-    Ok(Wanted { rows, action, backup: rows.iter().all(|row| draft.is_backup(*row)), record: merged, needs: Vec::new() })
+    Ok(Wanted {
+        rows,
+        action,
+        backup: rows.iter().all(|row| draft.is_backup(*row)),
+        record: merged,
+        needs: Vec::new(),
+    })
 }
 
 /// Checks the values against what the back end and the domain have.
 fn conform(draft: &mut Draft, wanted: &mut Wanted, existing: &Values) -> Result<(), Obstacle> {
     let (abilities, values) = (&draft.existing.abilities, &mut wanted.record.values);
-    draft.drop_unstored(wanted.rows[0], values, |field| abilities.stores_user_field(field));
-    wanted.record.further.retain(|(field, _)| abilities.stores_user_field(field));
+    draft.drop_unstored(wanted.rows[0], values, |field| {
+        abilities.stores_user_field(field)
+    });
+    wanted
+        .record
+        .further
+        .retain(|(field, _)| abilities.stores_user_field(field));
     // Nothing can empty these.
     values.retain(|field, value| {
         !(value.is_empty() && matches!(field, Field::QuotaMb | Field::FirstName | Field::LastName))
@@ -106,8 +160,9 @@ fn conform(draft: &mut Draft, wanted: &mut Wanted, existing: &Values) -> Result<
         .into());
     }
     wanted.needs = schemas::conform(draft, values)?;
-    if let Some(path) =
-        values.get(&Field::OrgUnit).filter(|path| !Field::OrgUnit.same(path, existing.text(&Field::OrgUnit)))
+    if let Some(path) = values
+        .get(&Field::OrgUnit)
+        .filter(|path| !Field::OrgUnit.same(path, existing.text(&Field::OrgUnit)))
     {
         let place = org_units::require(draft, Field::OrgUnit.or_default(path))?;
         values.set(Field::OrgUnit, place.path);
@@ -118,7 +173,8 @@ fn conform(draft: &mut Draft, wanted: &mut Wanted, existing: &Values) -> Result<
 
 fn plan_absent(draft: &mut Draft, wanted: Wanted, who: &Who) -> Result<(), Obstacle> {
     let Wanted { rows, action, .. } = wanted;
-    let has_name = record(&draft.desired.rows[rows[0]]).is_some_and(|user| user.values.get(&Field::LastName).is_some());
+    let has_name = record(&draft.desired.rows[rows[0]])
+        .is_some_and(|user| user.values.get(&Field::LastName).is_some());
     match (action, who) {
         (Action::Delete, _) => Ok(()),
         // The leaver may have an account under an id that this row lacks.
@@ -159,15 +215,21 @@ fn plan_absent(draft: &mut Draft, wanted: Wanted, who: &Who) -> Result<(), Obsta
 fn check_password(draft: &Draft, password: Option<&Password>) -> Result<(), Obstacle> {
     let abilities = &draft.existing.abilities;
     match password.map(|password| (password.secret.expose_secret(), password.hash_function)) {
-        Some((_, Some(HashFunction::Crypt))) if !abilities.crypt_passwords => {
-            Err(format!("column hash_function: {} takes MD5 or SHA-1, not crypt", abilities.api).into())
-        }
+        Some((_, Some(HashFunction::Crypt))) if !abilities.crypt_passwords => Err(format!(
+            "column hash_function: {} takes MD5 or SHA-1, not crypt",
+            abilities.api
+        )
+        .into()),
         Some((secret, None))
-            if secret.len() < 8 || !secret.is_ascii() || secret.len() > 100 && abilities.crypt_passwords =>
+            if secret.len() < 8
+                || !secret.is_ascii()
+                || secret.len() > 100 && abilities.crypt_passwords =>
         {
-            Err("column password: a password has 8 to 100 ASCII characters; \
+            Err(
+                "column password: a password has 8 to 100 ASCII characters; \
                  change it, or leave it blank to have one generated"
-                .into())
+                    .into(),
+            )
         }
         _ => Ok(()),
     }
@@ -176,10 +238,15 @@ fn check_password(draft: &Draft, password: Option<&Password>) -> Result<(), Obst
 fn create(draft: &mut Draft, mut wanted: Wanted, email: &Address) -> Result<(), Obstacle> {
     let rows = wanted.rows;
     if email.is_reserved() {
-        return Err(format!("Google reserves the name {:?}; it can be a group, but no user", email.local()).into());
+        return Err(format!(
+            "Google reserves the name {:?}; it can be a group, but no user",
+            email.local()
+        )
+        .into());
     }
-    if let Some(field) =
-        [Field::FirstName, Field::LastName].iter().find(|field| wanted.record.values.text(field).is_empty())
+    if let Some(field) = [Field::FirstName, Field::LastName]
+        .iter()
+        .find(|field| wanted.record.values.text(field).is_empty())
     {
         return Err(format!(
             "column {field}: {email} does not exist, and a new account needs a first and a last name; \
@@ -188,25 +255,56 @@ fn create(draft: &mut Draft, mut wanted: Wanted, email: &Address) -> Result<(), 
         .into());
     }
     check_password(draft, wanted.record.password.as_ref())?;
-    let is_ours = rows.iter().any(|row| draft.options.created_earlier.contains_key(row));
+    let is_ours = rows
+        .iter()
+        .any(|row| draft.options.created_earlier.contains_key(row));
     draft.check_free(email, rows, wanted.action == Action::Create || is_ours)?;
     conform(draft, &mut wanted, &Values::default())?;
-    let UserRecord { values: asked, further, password, .. } = wanted.record;
+    let UserRecord {
+        values: asked,
+        further,
+        password,
+        ..
+    } = wanted.record;
     let mut values = profile::changes(&Values::default(), &asked, &further, wanted.backup);
-    let must_change = asked.get(&Field::ChangePassword).map(|cell| Field::ChangePassword.or_default(cell));
+    let must_change = asked
+        .get(&Field::ChangePassword)
+        .map(|cell| Field::ChangePassword.or_default(cell));
     if let Some(must_change) = must_change.or(password.is_none().then_some("true")) {
         values.set(Field::ChangePassword, must_change);
     }
     let admin = values.remove(&Field::Admin).is_some();
-    let step = draft.push(rows, Change::CreateUser { email: email.clone(), values, password }, wanted.needs);
+    let step = draft.push(
+        rows,
+        Change::CreateUser {
+            email: email.clone(),
+            values,
+            password,
+        },
+        wanted.needs,
+    );
     draft.claim(email, step);
-    let user = Account { email: email.clone(), id: None };
+    let user = Account {
+        email: email.clone(),
+        id: None,
+    };
     if admin {
-        draft.push(rows, Change::SetAdmin { user: user.clone(), admin }, [step]);
+        draft.push(
+            rows,
+            Change::SetAdmin {
+                user: user.clone(),
+                admin,
+            },
+            [step],
+        );
     }
     draft.fates.insert(
         email.clone(),
-        Fate::Stays(Party { holder: Holder::User(user), listed_as: email.clone(), ready: Some(step) }),
+        Fate::Stays(Party {
+            holder: Holder::User(user),
+            listed_as: email.clone(),
+            ready: Some(step),
+        }),
     );
     Ok(())
 }
@@ -219,11 +317,22 @@ pub fn suspend_new_accounts_last(draft: &mut Draft) {
     let mut suspensions = HashMap::new();
     let count = draft.plan.steps.len();
     for id in 0..count {
-        let Step { change: Change::CreateUser { email, values, .. }, rows, .. } = &mut draft.plan.steps[id] else {
+        let Step {
+            change: Change::CreateUser { email, values, .. },
+            rows,
+            ..
+        } = &mut draft.plan.steps[id]
+        else {
             continue;
         };
         if let Some(suspended) = values.remove(&Field::Suspended) {
-            let (user, rows) = (Account { email: email.clone(), id: None }, rows.clone());
+            let (user, rows) = (
+                Account {
+                    email: email.clone(),
+                    id: None,
+                },
+                rows.clone(),
+            );
             let change = Change::UpdateUser {
                 user,
                 before: values.clone(),
@@ -233,9 +342,16 @@ pub fn suspend_new_accounts_last(draft: &mut Draft) {
         }
     }
     for id in 0..count {
-        let needs = draft.plan.steps[id].needs.iter().filter(|(need, _)| *need == Need::Success);
-        let later: Vec<StepId> = needs.filter_map(|(_, needed)| suspensions.get(needed).copied()).collect();
-        later.into_iter().for_each(|suspension| draft.order([id], suspension));
+        let needs = draft.plan.steps[id]
+            .needs
+            .iter()
+            .filter(|(need, _)| *need == Need::Success);
+        let later: Vec<StepId> = needs
+            .filter_map(|(_, needed)| suspensions.get(needed).copied())
+            .collect();
+        later
+            .into_iter()
+            .for_each(|suspension| draft.order([id], suspension));
     }
 }
 
@@ -244,7 +360,9 @@ fn undelete(draft: &mut Draft, mut wanted: Wanted, deleted: &User) -> Result<(),
     let place = match wanted.record.values.get(&Field::OrgUnit) {
         Some(path) => org_units::require(draft, Field::OrgUnit.or_default(path))?,
         None if draft.existing.org_units.is_none()
-            || draft.places.contains_key(&crate::model::org_unit::key(deleted.org_unit())) =>
+            || draft
+                .places
+                .contains_key(&crate::model::org_unit::key(deleted.org_unit())) =>
         {
             org_units::require(draft, deleted.org_unit())?
         }
@@ -252,23 +370,51 @@ fn undelete(draft: &mut Draft, mut wanted: Wanted, deleted: &User) -> Result<(),
     };
     // Google may list a deleted user without its data, and a list written blind would lose entries.
     let lacks_data = deleted.values.get(&Field::FirstName).is_none();
-    if lacks_data && !wanted.backup && wanted.record.values.iter().any(|(field, _)| profile::holds(field)) {
-        wanted.record.values.retain(|field, _| !profile::holds(field));
-        draft.note(wanted.rows[0], "import the row again to set its contact and job fields");
+    if lacks_data
+        && !wanted.backup
+        && wanted
+            .record
+            .values
+            .iter()
+            .any(|(field, _)| profile::holds(field))
+    {
+        wanted
+            .record
+            .values
+            .retain(|field, _| !profile::holds(field));
+        draft.note(
+            wanted.rows[0],
+            "import the row again to set its contact and job fields",
+        );
     }
     let account = Account::from(deleted);
     let step = draft.push(
         wanted.rows,
-        Change::UndeleteUser { user: account.clone(), org_unit: place.path.clone() },
+        Change::UndeleteUser {
+            user: account.clone(),
+            org_unit: place.path.clone(),
+        },
         place.ready,
     );
     draft.claim(&deleted.email, step);
-    let party = Party { holder: Holder::User(account), listed_as: deleted.email.clone(), ready: Some(step) };
-    draft.fates.insert(deleted.email.clone(), Fate::Stays(party));
+    let party = Party {
+        holder: Holder::User(account),
+        listed_as: deleted.email.clone(),
+        ready: Some(step),
+    };
+    draft
+        .fates
+        .insert(deleted.email.clone(), Fate::Stays(party));
     let mut restored = deleted.clone();
     restored.values.set(Field::OrgUnit, place.path);
     // A suspended user comes back suspended, so without data assume the worst.
-    if lacks_data && wanted.record.values.get(&Field::Suspended).is_some_and(|cell| cell != "true") {
+    if lacks_data
+        && wanted
+            .record
+            .values
+            .get(&Field::Suspended)
+            .is_some_and(|cell| cell != "true")
+    {
         restored.values.set(Field::Suspended, "true");
     }
     update(draft, wanted, &restored, Some(step))
@@ -291,22 +437,48 @@ fn check_not_self(draft: &Draft, user: &User, act: &str) -> Result<(), Obstacle>
     }
 }
 
-fn update(draft: &mut Draft, mut wanted: Wanted, user: &User, undeleted: Option<StepId>) -> Result<(), Obstacle> {
-    let Wanted { rows, action, backup, .. } = wanted;
+fn update(
+    draft: &mut Draft,
+    mut wanted: Wanted,
+    user: &User,
+    undeleted: Option<StepId>,
+) -> Result<(), Obstacle> {
+    let Wanted {
+        rows,
+        action,
+        backup,
+        ..
+    } = wanted;
     // Most rows of a nightly run change nothing.
-    if !wanted.record.further.is_empty() || !wanted.record.values.differing_from(&user.values).is_empty() {
+    if !wanted.record.further.is_empty()
+        || !wanted.record.values.differing_from(&user.values).is_empty()
+    {
         conform(draft, &mut wanted, &user.values)?;
     }
-    let UserRecord { mut values, further, password, email, new_email, .. } = wanted.record;
-    if action == Action::ResetPassword && password.is_none() && values.get(&Field::ChangePassword).is_none() {
+    let UserRecord {
+        mut values,
+        further,
+        password,
+        email,
+        new_email,
+        ..
+    } = wanted.record;
+    if action == Action::ResetPassword
+        && password.is_none()
+        && values.get(&Field::ChangePassword).is_none()
+    {
         values.set(Field::ChangePassword, "true");
     } else if matches!(action, Action::Match | Action::Create) && !backup {
         // Or a nightly run would force a change every night.
         values.remove(&Field::ChangePassword);
     }
     let mut after = profile::changes(&user.values, &values, &further, backup);
-    let new_email = new_email.or(email.filter(|_| backup)).filter(|address| *address != user.email);
-    let is_ours = rows.iter().any(|row| draft.options.created_earlier.contains_key(row));
+    let new_email = new_email
+        .or(email.filter(|_| backup))
+        .filter(|address| *address != user.email);
+    let is_ours = rows
+        .iter()
+        .any(|row| draft.options.created_earlier.contains_key(row));
     if is_ours {
         // It was sent with the account; if it differs now, the server does not keep it.
         after.remove(&Field::QuotaMb);
@@ -329,25 +501,50 @@ fn update(draft: &mut Draft, mut wanted: Wanted, user: &User, undeleted: Option<
     let mut changes = Vec::new();
     if action == Action::ResetPassword {
         check_password(draft, password.as_ref())?;
-        changes.push(Change::SetPassword { user: account.clone(), password });
+        changes.push(Change::SetPassword {
+            user: account.clone(),
+            password,
+        });
     } else if password.is_some() && !is_ours {
         draft.warn_once(
             "existing accounts keep their passwords; to set the one in a row, give it the action reset-password",
         );
     }
     // A suspended account takes no other change, so lifting that comes first and imposing it last.
-    let position = if after.is_true(&Field::Suspended) { changes.len() + usize::from(admin.is_some()) } else { 0 };
-    changes.extend(admin.map(|admin| Change::SetAdmin { user: account.clone(), admin }));
+    let position = if after.is_true(&Field::Suspended) {
+        changes.len() + usize::from(admin.is_some())
+    } else {
+        0
+    };
+    changes.extend(admin.map(|admin| Change::SetAdmin {
+        user: account.clone(),
+        admin,
+    }));
     if !after.is_empty() {
-        changes.insert(position, Change::UpdateUser { user: account, before: user.values.clone(), after });
+        changes.insert(
+            position,
+            Change::UpdateUser {
+                user: account,
+                before: user.values.clone(),
+                after,
+            },
+        );
     }
     let mut previous = None;
     for change in changes {
         let step = draft.push(rows, change, wanted.needs.iter().copied().chain(undeleted));
         draft.order(previous.replace(step), step);
     }
-    new_email
-        .map_or(Ok(()), |to| rename(draft, rows, user, &to, action == Action::Update || backup, previous.or(undeleted)))
+    new_email.map_or(Ok(()), |to| {
+        rename(
+            draft,
+            rows,
+            user,
+            &to,
+            action == Action::Update || backup,
+            previous.or(undeleted),
+        )
+    })
 }
 
 fn rename(
@@ -362,17 +559,33 @@ fn rename(
         check_not_self(draft, user, "rename")?;
     }
     if user.aliases.contains(to) && !draft.released.contains_key(to) {
-        let release =
-            draft.push(rows, Change::RemoveAlias { alias: to.clone(), holder: Holder::User(user.into()) }, []);
+        let release = draft.push(
+            rows,
+            Change::RemoveAlias {
+                alias: to.clone(),
+                holder: Holder::User(user.into()),
+            },
+            [],
+        );
         draft.released.insert(to.clone(), release);
     }
-    draft.check_free(to, rows, deliberate).map_err(|obstacle| match obstacle {
-        Obstacle::Fault(fault) => {
-            Obstacle::Fault(format!("column new_email: {}", fault.replace("or to create", "or to update")))
-        }
-        other => other,
-    })?;
-    let step = draft.push(rows, Change::RenameUser { user: user.into(), to: to.clone() }, []);
+    draft
+        .check_free(to, rows, deliberate)
+        .map_err(|obstacle| match obstacle {
+            Obstacle::Fault(fault) => Obstacle::Fault(format!(
+                "column new_email: {}",
+                fault.replace("or to create", "or to update")
+            )),
+            other => other,
+        })?;
+    let step = draft.push(
+        rows,
+        Change::RenameUser {
+            user: user.into(),
+            to: to.clone(),
+        },
+        [],
+    );
     draft.order(previous, step);
     draft.claim(to, step);
     draft.note(
@@ -381,25 +594,50 @@ fn rename(
          the user should be signed out first, and the new name takes up to 10 minutes to spread",
     );
     let party = Party {
-        holder: Holder::User(Account { email: to.clone(), id: user.id.clone() }),
+        holder: Holder::User(Account {
+            email: to.clone(),
+            id: user.id.clone(),
+        }),
         listed_as: user.email.clone(),
         ready: Some(step),
     };
-    draft.fates.insert(user.email.clone(), Fate::Stays(party.clone()));
+    draft
+        .fates
+        .insert(user.email.clone(), Fate::Stays(party.clone()));
     draft.fates.insert(to.clone(), Fate::Stays(party));
     Ok(())
 }
 
-fn delete(draft: &mut Draft, rows: &[RowId], user: &User, groups: Vec<(Address, Role)>) -> Result<(), Obstacle> {
+fn delete(
+    draft: &mut Draft,
+    rows: &[RowId],
+    user: &User,
+    groups: Vec<(Address, Role)>,
+) -> Result<(), Obstacle> {
     check_not_self(draft, user, "delete")?;
-    let step = draft.push(rows, Change::DeleteUser { before: Box::new(user.clone()), groups }, []);
+    let step = draft.push(
+        rows,
+        Change::DeleteUser {
+            before: Box::new(user.clone()),
+            groups,
+        },
+        [],
+    );
     draft.fates.insert(user.email.clone(), Fate::Deleted(step));
     Ok(())
 }
 
 /// Whether a row's `aliases` and `groups` cells are to be acted on, and for which account.
-pub fn joining<'p>(draft: &Draft, people: &'p People, row: RowId, record: &UserRecord) -> Option<&'p Address> {
-    let who = people.who.get(&row).filter(|_| !draft.is_rejected(row) && draft.action(row) != Action::Delete)?;
+pub fn joining<'p>(
+    draft: &Draft,
+    people: &'p People,
+    row: RowId,
+    record: &UserRecord,
+) -> Option<&'p Address> {
+    let who = people
+        .who
+        .get(&row)
+        .filter(|_| !draft.is_rejected(row) && draft.action(row) != Action::Delete)?;
     match (record.standing, who) {
         (Standing::Current, _) | (Standing::Dormant, Who::Existing(_)) => who.email(),
         _ => None,

@@ -18,8 +18,15 @@ pub const PASSWORDS_FILE: &str = "passwords.csv";
 pub const SLIPS_FILE: &str = "slips.html";
 pub const FAILED_DIR: &str = "failed";
 /// The journal comes last, so that a move cut short is taken up again.
-const RUN_FILES: [&str; 7] =
-    [PLAN_FILE, RESULTS_FILE, REPORT_FILE, PASSWORDS_FILE, SLIPS_FILE, FAILED_DIR, JOURNAL_FILE];
+const RUN_FILES: [&str; 7] = [
+    PLAN_FILE,
+    RESULTS_FILE,
+    REPORT_FILE,
+    PASSWORDS_FILE,
+    SLIPS_FILE,
+    FAILED_DIR,
+    JOURNAL_FILE,
+];
 const DEFAULT_PARENT: &str = "rollbook-runs";
 
 /// A folder that this process holds.
@@ -60,26 +67,42 @@ impl RunFolder {
     /// Takes `out`, or else the default folder of an unfinished run with this fingerprint, or else a new one.
     pub fn open(out: Option<&Path>, fingerprint: &str) -> Result<Self> {
         let earlier = || {
-            let folders = fs::read_dir(DEFAULT_PARENT).into_iter().flatten().flatten().map(|entry| entry.path());
-            folders.filter(|folder| is_unfinished(folder, fingerprint).unwrap_or(false)).max()
+            let folders = fs::read_dir(DEFAULT_PARENT)
+                .into_iter()
+                .flatten()
+                .flatten()
+                .map(|entry| entry.path());
+            folders
+                .filter(|folder| is_unfinished(folder, fingerprint).unwrap_or(false))
+                .max()
         };
         let path = match out.map(Path::to_owned).or_else(earlier) {
-            Some(path) => {
-                fs::create_dir_all(&path).with_context(|| format!("cannot create {}", path.display())).map(|()| path)?
-            }
+            Some(path) => fs::create_dir_all(&path)
+                .with_context(|| format!("cannot create {}", path.display()))
+                .map(|()| path)?,
             None => create_numbered(Path::new(DEFAULT_PARENT), &stamp(jiff::Timestamp::now()))?,
         };
         let lock = Self::hold(&path)?;
-        let unfinished =
-            is_unfinished(&path, fingerprint)?.then(|| History::read(&path.join(JOURNAL_FILE))).transpose()?;
-        Ok(Self { path, unfinished, lock: Some(lock) })
+        let unfinished = is_unfinished(&path, fingerprint)?
+            .then(|| History::read(&path.join(JOURNAL_FILE)))
+            .transpose()?;
+        Ok(Self {
+            path,
+            unfinished,
+            lock: Some(lock),
+        })
     }
 
     /// Keeps other processes out of a run folder.
     pub fn hold(path: &Path) -> Result<Lock> {
-        let lock =
-            Lock::take(path.join(".rollbook-lock")).with_context(|| format!("cannot write in {}", path.display()))?;
-        lock.with_context(|| format!("another Rollbook is using {}; wait for it to end", path.display()))
+        let lock = Lock::take(path.join(".rollbook-lock"))
+            .with_context(|| format!("cannot write in {}", path.display()))?;
+        lock.with_context(|| {
+            format!(
+                "another Rollbook is using {}; wait for it to end",
+                path.display()
+            )
+        })
     }
 
     pub fn file(&self, name: &str) -> PathBuf {
@@ -88,11 +111,19 @@ impl RunFolder {
 
     /// Moves the files of the run that is in the folder to `earlier/<its time>/`.
     pub fn make_room(&self) -> Result<()> {
-        let present: Vec<&str> =
-            RUN_FILES.into_iter().filter(|name| self.file(name).symlink_metadata().is_ok()).collect();
-        let Some(first) = present.first() else { return Ok(()) };
-        let modified = fs::metadata(self.file(first)).and_then(|metadata| metadata.modified()).ok();
-        let time = modified.and_then(|time| time.try_into().ok()).unwrap_or_else(jiff::Timestamp::now);
+        let present: Vec<&str> = RUN_FILES
+            .into_iter()
+            .filter(|name| self.file(name).symlink_metadata().is_ok())
+            .collect();
+        let Some(first) = present.first() else {
+            return Ok(());
+        };
+        let modified = fs::metadata(self.file(first))
+            .and_then(|metadata| metadata.modified())
+            .ok();
+        let time = modified
+            .and_then(|time| time.try_into().ok())
+            .unwrap_or_else(jiff::Timestamp::now);
         let archive = create_numbered(&self.file("earlier"), &stamp(time))?;
         present.into_iter().try_for_each(|name| {
             fs::rename(self.file(name), archive.join(name))

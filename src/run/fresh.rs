@@ -47,7 +47,9 @@ impl Fresh {
                 .parse::<jiff::Timestamp>()
                 .ok()
                 .and_then(|time| time.duration_until(jiff::Timestamp::now()).try_into().ok());
-            age.filter(|age| *age < RENAME_LAG).into_iter().for_each(|age| fresh.record(&applied.change, now, age));
+            age.filter(|age| *age < RENAME_LAG)
+                .into_iter()
+                .for_each(|age| fresh.record(&applied.change, now, age));
         }
         fresh
     }
@@ -58,8 +60,14 @@ impl Fresh {
             Change::DeleteGroup { before, .. } => before.aliases.as_slice(),
             _ => &[],
         };
-        let freed = Event { at, age, lag: DELETION_LAG, kind: change.kind() };
-        self.freed.extend(aliases.iter().map(|alias| (alias.to_string(), freed)));
+        let freed = Event {
+            at,
+            age,
+            lag: DELETION_LAG,
+            kind: change.kind(),
+        };
+        self.freed
+            .extend(aliases.iter().map(|alias| (alias.to_string(), freed)));
         let (names, name, lag) = match change {
             Change::RenameUser { to, .. } => (&mut self.made, to.as_str(), RENAME_LAG),
             Change::RemoveAlias { alias, .. } => (&mut self.freed, alias.as_str(), BRIEF_LAG),
@@ -72,24 +80,38 @@ impl Fresh {
             _ if change.creates() => (&mut self.made, change.target(), CREATION_LAG),
             _ => return,
         };
-        names.insert(name.to_owned(), Event { at, age, lag, kind: change.kind() });
+        names.insert(
+            name.to_owned(),
+            Event {
+                at,
+                age,
+                lag,
+                kind: change.kind(),
+            },
+        );
     }
 
     /// The fresh things that an error about `subject` may mean.
     fn subjects(&self, change: &Change, subject: Subject) -> Vec<Event> {
         let member = match change {
-            Change::Membership(membership) if membership.after.is_some() => Some(membership.member.as_str()),
+            Change::Membership(membership) if membership.after.is_some() => {
+                Some(membership.member.as_str())
+            }
             _ => None,
         };
         let names = match (subject, change) {
-            (Subject::Reference, Change::CreateUser { values, .. } | Change::UpdateUser { after: values, .. }) => {
-                values
-                    .iter()
-                    .filter_map(|(field, value)| {
-                        field.custom_path().map(|(schema, _)| schema).or((*field == Field::OrgUnit).then_some(value))
-                    })
-                    .collect()
-            }
+            (
+                Subject::Reference,
+                Change::CreateUser { values, .. } | Change::UpdateUser { after: values, .. },
+            ) => values
+                .iter()
+                .filter_map(|(field, value)| {
+                    field
+                        .custom_path()
+                        .map(|(schema, _)| schema)
+                        .or((*field == Field::OrgUnit).then_some(value))
+                })
+                .collect(),
             (Subject::Reference, Change::CreateOrgUnit { unit }) => {
                 Vec::from_iter(crate::model::org_unit::split(&unit.path).map(|(parent, _)| parent))
             }
@@ -99,7 +121,10 @@ impl Fresh {
             (Subject::Target, _) => vec![change.target()],
             (Subject::Unknown, _) => member.into_iter().chain([change.target()]).collect(),
         };
-        names.into_iter().filter_map(|name| self.made.get(name).copied()).collect()
+        names
+            .into_iter()
+            .filter_map(|name| self.made.get(name).copied())
+            .collect()
     }
 
     /// The moment before which the change would most likely be refused.
@@ -107,34 +132,60 @@ impl Fresh {
         if self.settling.is_empty() {
             return Duration::ZERO;
         }
-        let settled = |event: Event| Some((event.at + *self.settling.get(&event.kind)?).saturating_sub(event.age));
-        self.subjects(change, Subject::Unknown).into_iter().filter_map(settled).max().unwrap_or_default()
+        let settled = |event: Event| {
+            Some((event.at + *self.settling.get(&event.kind)?).saturating_sub(event.age))
+        };
+        self.subjects(change, Subject::Unknown)
+            .into_iter()
+            .filter_map(settled)
+            .max()
+            .unwrap_or_default()
     }
 
     /// Whether the change is to a user whose rename may still be spreading. Any write can get a 409 meanwhile.
     pub fn is_being_renamed(&self, change: &Change, now: Duration) -> bool {
-        self.made.get(change.target()).is_some_and(|event| event.lag == RENAME_LAG && event.age(now) < RENAME_LAG)
+        self.made
+            .get(change.target())
+            .is_some_and(|event| event.lag == RENAME_LAG && event.age(now) < RENAME_LAG)
     }
 
     /// If the error may be Google lagging behind us, the moment at which to try again.
     pub fn excuse(&mut self, change: &Change, error: ErrorKind, now: Duration) -> Option<Duration> {
         let (events, is_certain) = match (error, change) {
-            (ErrorKind::Missing(Subject::Unknown), _) => (self.subjects(change, Subject::Unknown), false),
+            (ErrorKind::Missing(Subject::Unknown), _) => {
+                (self.subjects(change, Subject::Unknown), false)
+            }
             (ErrorKind::NotReady, _) => (self.subjects(change, Subject::Unknown), true),
             (ErrorKind::Missing(subject), _) => (self.subjects(change, subject), true),
             (ErrorKind::Duplicate, _) if self.is_being_renamed(change, now) => {
                 (self.subjects(change, Subject::Target), false)
             }
-            (ErrorKind::Duplicate, Change::AddAlias { alias: name, .. } | Change::RenameUser { to: name, .. }) => {
-                (Vec::from_iter(self.freed.get(name.as_str()).copied()), false)
-            }
+            (
+                ErrorKind::Duplicate,
+                Change::AddAlias { alias: name, .. } | Change::RenameUser { to: name, .. },
+            ) => (
+                Vec::from_iter(self.freed.get(name.as_str()).copied()),
+                false,
+            ),
             _ => (Vec::new(), false),
         };
         let recreated = matches!(error, ErrorKind::Duplicate | ErrorKind::Missing(_))
-            && matches!(change, Change::CreateGroup { .. } | Change::CreateUser { .. });
-        let freed = self.freed.get(change.target()).copied().filter(|_| recreated);
+            && matches!(
+                change,
+                Change::CreateGroup { .. } | Change::CreateUser { .. }
+            );
+        let freed = self
+            .freed
+            .get(change.target())
+            .copied()
+            .filter(|_| recreated);
         let within = |event: &Event| {
-            event.age(now) < if is_certain || error == ErrorKind::Duplicate { event.lag } else { BRIEF_LAG }
+            event.age(now)
+                < if is_certain || error == ErrorKind::Duplicate {
+                    event.lag
+                } else {
+                    BRIEF_LAG
+                }
         };
         let event = events
             .into_iter()
@@ -161,16 +212,36 @@ mod tests {
     #[test]
     fn a_new_user_is_waited_for_until_we_delete_it() {
         let user = User::new(Address::new("ana@example.com"), Values::default());
-        let removal =
-            Change::RemoveAlias { alias: Address::new("a@example.com"), holder: Holder::User((&user).into()) };
+        let removal = Change::RemoveAlias {
+            alias: Address::new("a@example.com"),
+            holder: Holder::User((&user).into()),
+        };
         let (mut fresh, now) = (Fresh::default(), Duration::ZERO);
         fresh.record(
-            &Change::CreateUser { email: user.email.clone(), values: Values::default(), password: None },
+            &Change::CreateUser {
+                email: user.email.clone(),
+                values: Values::default(),
+                password: None,
+            },
             now,
             now,
         );
-        assert!(fresh.excuse(&removal, ErrorKind::Missing(Subject::Target), now).is_some());
-        fresh.record(&Change::DeleteUser { before: Box::new(user), groups: Vec::new() }, now, now);
-        assert_eq!(fresh.excuse(&removal, ErrorKind::Missing(Subject::Target), now), None);
+        assert!(
+            fresh
+                .excuse(&removal, ErrorKind::Missing(Subject::Target), now)
+                .is_some()
+        );
+        fresh.record(
+            &Change::DeleteUser {
+                before: Box::new(user),
+                groups: Vec::new(),
+            },
+            now,
+            now,
+        );
+        assert_eq!(
+            fresh.excuse(&removal, ErrorKind::Missing(Subject::Target), now),
+            None
+        );
     }
 }

@@ -87,35 +87,62 @@ pub type Identity = (std::mem::Discriminant<Change>, String, String, Option<Role
 
 /// Equal for a change and for its repeat in a later attempt.
 pub fn identity(change: &Change) -> Identity {
-    let role = if let Change::Membership(membership) = change { membership.after } else { None };
-    (std::mem::discriminant(change), change.key(), change.target().to_owned(), role)
+    let role = if let Change::Membership(membership) = change {
+        membership.after
+    } else {
+        None
+    };
+    (
+        std::mem::discriminant(change),
+        change.key(),
+        change.target().to_owned(),
+        role,
+    )
 }
 
 impl Header {
     /// The header of a journal, and whether its run finished. `None` if there is no journal.
     pub fn peek(path: &Path) -> Result<Option<(Header, bool)>> {
         let mut file = match File::open(path) {
-            Err(error) if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) => {
+            Err(error)
+                if matches!(
+                    error.kind(),
+                    io::ErrorKind::NotFound | io::ErrorKind::NotADirectory
+                ) =>
+            {
                 return Ok(None);
             }
-            opened => BufReader::new(opened.with_context(|| format!("cannot open {}", path.display()))?),
+            opened => {
+                BufReader::new(opened.with_context(|| format!("cannot open {}", path.display()))?)
+            }
         };
         let mut first = Vec::new();
         (&mut file).take(1 << 16).read_until(b'\n', &mut first)?;
         // The version comes first, since a newer header may have another shape.
         let header: serde_json::Value = serde_json::from_slice(&first).unwrap_or_default();
-        let Some(version) = header["format_version"].as_u64() else { return Ok(None) };
+        let Some(version) = header["format_version"].as_u64() else {
+            return Ok(None);
+        };
         ensure!(
             version <= JOURNAL_FORMAT.into(),
             "{} has format version {version}, and this Rollbook reads up to {JOURNAL_FORMAT}; upgrade Rollbook",
             path.display()
         );
-        let Ok(header) = serde_json::from_value(header) else { return Ok(None) };
+        let Ok(header) = serde_json::from_value(header) else {
+            return Ok(None);
+        };
         let (length, mut tail) = (file.seek(SeekFrom::End(0))?, Vec::new());
         file.seek(SeekFrom::Start(length.saturating_sub(256)))?;
         file.read_to_end(&mut tail)?;
-        let last = tail.trim_ascii_end().rsplit(|byte| *byte == b'\n').next().unwrap_or_default();
-        Ok(Some((header, matches!(serde_json::from_slice(last), Ok(Entry::Finished { .. })))))
+        let last = tail
+            .trim_ascii_end()
+            .rsplit(|byte| *byte == b'\n')
+            .next()
+            .unwrap_or_default();
+        Ok(Some((
+            header,
+            matches!(serde_json::from_slice(last), Ok(Entry::Finished { .. })),
+        )))
     }
 }
 
@@ -127,7 +154,11 @@ impl History {
                 path.display()
             );
         };
-        let mut history = History { header, is_finished, ..History::default() };
+        let mut history = History {
+            header,
+            is_finished,
+            ..History::default()
+        };
         let (mut file, mut line) = (BufReader::new(File::open(path)?), Vec::new());
         let (mut open, mut open_lines) = (BTreeMap::new(), HashMap::new());
         // A line without its end was cut short by a crash, and its change was never sent.
@@ -135,17 +166,39 @@ impl History {
             history.lines += 1;
             history.length += line.len() as u64;
             let entry = (history.lines > 1).then(|| serde_json::from_slice(&line));
-            match entry
-                .transpose()
-                .with_context(|| format!("{}:{}: the journal is damaged", path.display(), history.lines))?
-            {
-                Some(Entry::Change { n, row, time, change }) => {
+            match entry.transpose().with_context(|| {
+                format!(
+                    "{}:{}: the journal is damaged",
+                    path.display(),
+                    history.lines
+                )
+            })? {
+                Some(Entry::Change {
+                    n,
+                    row,
+                    time,
+                    change,
+                }) => {
                     // The outcome of a repeat speaks for the earlier try too.
-                    open_lines.insert(identity(&change), n).and_then(|earlier| open.remove(&earlier));
-                    open.insert(n, Applied { change: change.into_owned(), row, line: n, time, id: None });
+                    open_lines
+                        .insert(identity(&change), n)
+                        .and_then(|earlier| open.remove(&earlier));
+                    open.insert(
+                        n,
+                        Applied {
+                            change: change.into_owned(),
+                            row,
+                            line: n,
+                            time,
+                            id: None,
+                        },
+                    );
                     history.last_change = n;
                 }
-                Some(Entry::Outcome { outcome: Ending::Unconfirmed, .. }) => {}
+                Some(Entry::Outcome {
+                    outcome: Ending::Unconfirmed,
+                    ..
+                }) => {}
                 Some(Entry::Outcome { n, outcome, id, .. }) => {
                     if let Some(applied) = open.remove(&n) {
                         open_lines.remove(&identity(&applied.change));
@@ -185,18 +238,36 @@ fn now() -> String {
 
 impl Journal {
     pub fn create(path: &Path, header: &Header) -> Result<Journal> {
-        let line = serde_json::to_string(&Header { format_version: JOURNAL_FORMAT, ..header.clone() })? + "\n";
+        let line = serde_json::to_string(&Header {
+            format_version: JOURNAL_FORMAT,
+            ..header.clone()
+        })? + "\n";
         platform::replace(path, line.as_bytes(), Access::Private)?;
-        Self::reopen(path, &History { lines: 1, length: line.len() as u64, ..History::default() })
+        Self::reopen(
+            path,
+            &History {
+                lines: 1,
+                length: line.len() as u64,
+                ..History::default()
+            },
+        )
     }
 
     pub fn reopen(path: &Path, history: &History) -> Result<Journal> {
-        let opened = OpenOptions::new().write(true).open(path).and_then(|mut file| {
-            file.set_len(history.length)?;
-            file.seek(SeekFrom::End(0)).map(|_| file)
-        });
+        let opened = OpenOptions::new()
+            .write(true)
+            .open(path)
+            .and_then(|mut file| {
+                file.set_len(history.length)?;
+                file.seek(SeekFrom::End(0)).map(|_| file)
+            });
         let file = opened.with_context(|| format!("cannot write {}", path.display()))?;
-        Ok(Journal { file, lines: history.lines, waiting: Vec::new(), broken: false })
+        Ok(Journal {
+            file,
+            lines: history.lines,
+            waiting: Vec::new(),
+            broken: false,
+        })
     }
 
     fn push(&mut self, entry: &Entry) {
@@ -208,12 +279,22 @@ impl Journal {
 
     /// Records a change that is about to be sent. Its number is its line.
     pub fn change(&mut self, row: Option<RowId>, change: &Change) -> u32 {
-        self.push(&Entry::Change { n: self.lines + 1, row, time: now(), change: Cow::Borrowed(change) });
+        self.push(&Entry::Change {
+            n: self.lines + 1,
+            row,
+            time: now(),
+            change: Cow::Borrowed(change),
+        });
         self.lines
     }
 
     pub fn outcome(&mut self, n: u32, outcome: Ending, id: Option<String>, detail: Option<String>) {
-        self.push(&Entry::Outcome { n, outcome, id, detail });
+        self.push(&Entry::Outcome {
+            n,
+            outcome,
+            id,
+            detail,
+        });
     }
 
     /// With `durably`, also waits for the disk. A lost outcome can be read back, but a lost change cannot.
@@ -221,8 +302,13 @@ impl Journal {
         if self.broken {
             return Err(io::Error::other("an earlier write failed"));
         }
-        let written =
-            self.file.write_all(&self.waiting).and_then(|()| if durably { self.file.sync_data() } else { Ok(()) });
+        let written = self.file.write_all(&self.waiting).and_then(|()| {
+            if durably {
+                self.file.sync_data()
+            } else {
+                Ok(())
+            }
+        });
         self.waiting.clear();
         self.broken = written.is_err();
         written
@@ -244,13 +330,17 @@ mod tests {
     fn an_unconfirmed_change_stays_open_until_it_is_repeated() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("journal.jsonl");
-        let change = Change::CreateOrgUnit { unit: OrgUnit::default() };
+        let change = Change::CreateOrgUnit {
+            unit: OrgUnit::default(),
+        };
         let mut journal = Journal::create(&path, &Header::default()).unwrap();
         let mut counts_after = |ending| {
             let n = journal.change(Some(0), &change);
             journal.outcome(n, ending, None, None);
             journal.flush(false).unwrap();
-            History::read(&path).map(|history| (history.applied.len(), history.unconfirmed.len())).unwrap()
+            History::read(&path)
+                .map(|history| (history.applied.len(), history.unconfirmed.len()))
+                .unwrap()
         };
         assert_eq!(counts_after(Ending::Unconfirmed), (0, 1));
         assert_eq!(counts_after(Ending::Done), (1, 0));
@@ -260,7 +350,9 @@ mod tests {
     fn half_a_line_is_dropped_and_the_journal_goes_on() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("journal.jsonl");
-        let change = Change::CreateOrgUnit { unit: OrgUnit::default() };
+        let change = Change::CreateOrgUnit {
+            unit: OrgUnit::default(),
+        };
         let mut journal = Journal::create(&path, &Header::default()).unwrap();
         let n = journal.change(Some(0), &change);
         journal.waiting.extend(b"{\"event\":\"outc");

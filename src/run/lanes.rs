@@ -36,13 +36,34 @@ pub struct Lanes {
 /// The id where there is one, which stays the same across a rename.
 fn lane_key(change: &Change) -> &str {
     match change {
-        Change::UpdateUser { user: Account { id: Some(id), .. }, .. }
-        | Change::RenameUser { user: Account { id: Some(id), .. }, .. }
-        | Change::SetAdmin { user: Account { id: Some(id), .. }, .. }
-        | Change::SetPassword { user: Account { id: Some(id), .. }, .. }
-        | Change::UndeleteUser { user: Account { id: Some(id), .. }, .. }
-        | Change::AddAlias { holder: Holder::User(Account { id: Some(id), .. }), .. }
-        | Change::RemoveAlias { holder: Holder::User(Account { id: Some(id), .. }), .. } => id,
+        Change::UpdateUser {
+            user: Account { id: Some(id), .. },
+            ..
+        }
+        | Change::RenameUser {
+            user: Account { id: Some(id), .. },
+            ..
+        }
+        | Change::SetAdmin {
+            user: Account { id: Some(id), .. },
+            ..
+        }
+        | Change::SetPassword {
+            user: Account { id: Some(id), .. },
+            ..
+        }
+        | Change::UndeleteUser {
+            user: Account { id: Some(id), .. },
+            ..
+        }
+        | Change::AddAlias {
+            holder: Holder::User(Account { id: Some(id), .. }),
+            ..
+        }
+        | Change::RemoveAlias {
+            holder: Holder::User(Account { id: Some(id), .. }),
+            ..
+        } => id,
         Change::DeleteUser { before, .. } => before.id.as_deref().unwrap_or(change.target()),
         _ => change.target(),
     }
@@ -58,7 +79,9 @@ impl Lanes {
         let (mut lanes, mut numbers) = (Vec::<Lane>::new(), HashMap::new());
         let lane_of = steps.iter().map(|step| {
             let key = lane_key(&step.change);
-            let lane = *numbers.entry(renames.get(key).copied().unwrap_or(key)).or_insert(lanes.len());
+            let lane = *numbers
+                .entry(renames.get(key).copied().unwrap_or(key))
+                .or_insert(lanes.len());
             lanes.resize_with(lanes.len().max(lane + 1), Lane::default);
             lanes[lane].remaining += 1;
             lane
@@ -67,7 +90,10 @@ impl Lanes {
             lane_of: lane_of.collect(),
             lanes,
             class_of: steps.iter().map(|step| Class::of(&step.change)).collect(),
-            batchable: steps.iter().map(|step| matches!(step.change, Change::Membership(_))).collect(),
+            batchable: steps
+                .iter()
+                .map(|step| matches!(step.change, Change::Membership(_)))
+                .collect(),
             queues: Default::default(),
             resting: BinaryHeap::new(),
         }
@@ -124,7 +150,9 @@ impl Lanes {
     /// The steps of that request. Their lane is busy until [`Lanes::release`].
     pub fn take(&mut self, class: Class, count: usize) -> Vec<StepId> {
         let lane = self.queues[class as usize].pop();
-        lane.map_or_else(Vec::new, |(_, Reverse(lane))| self.lanes[lane].ready.drain(..count).collect())
+        lane.map_or_else(Vec::new, |(_, Reverse(lane))| {
+            self.lanes[lane].ready.drain(..count).collect()
+        })
     }
 
     /// From now on, a request of this step's lane carries at most `widest` steps.
@@ -145,7 +173,9 @@ impl Lanes {
     /// Forgets every waiting step but those to `keep`.
     pub fn retain(&mut self, keep: impl Fn(StepId) -> bool) {
         self.resting.retain(|Reverse((_, step))| keep(*step));
-        self.lanes.iter_mut().for_each(|lane| lane.ready.retain(|step| keep(*step)));
+        self.lanes
+            .iter_mut()
+            .for_each(|lane| lane.ready.retain(|step| keep(*step)));
         for (_, Reverse(lane)) in std::mem::take(&mut self.queues).into_iter().flatten() {
             self.lanes[lane].engaged = false;
             self.enqueue(lane);

@@ -12,7 +12,8 @@ mod settle;
 
 pub use engine::{Engine, Observer, Outcome};
 pub use folder::{
-    FAILED_DIR, JOURNAL_FILE, PASSWORDS_FILE, PLAN_FILE, REPORT_FILE, RESULTS_FILE, RunFolder, SLIPS_FILE,
+    FAILED_DIR, JOURNAL_FILE, PASSWORDS_FILE, PLAN_FILE, REPORT_FILE, RESULTS_FILE, RunFolder,
+    SLIPS_FILE,
 };
 pub use journal::{Header, History, Journal};
 pub use passwords::{PasswordStyle, Passwords};

@@ -34,13 +34,21 @@ fn pick<T: Copy>(choices: &[T]) -> Result<T> {
 
 impl PasswordStyle {
     fn generate(self) -> Result<SecretString> {
-        let characters =
-            |alphabet: &[u8], count| (0..count).map(|_| pick(alphabet).map(char::from)).collect::<Result<String>>();
+        let characters = |alphabet: &[u8], count| {
+            (0..count)
+                .map(|_| pick(alphabet).map(char::from))
+                .collect::<Result<String>>()
+        };
         let parts: Result<Vec<String>> = match self {
-            Self::Strong => (0..4).map(|_| characters(b"abcdefghjkmnpqrstuvwxyz23456789", 4)).collect(),
+            Self::Strong => (0..4)
+                .map(|_| characters(b"abcdefghjkmnpqrstuvwxyz23456789", 4))
+                .collect(),
             Self::Words => {
                 let words: Vec<&str> = WORDS.split_whitespace().collect();
-                (0..3).map(|_| pick(&words).map(str::to_owned)).chain([characters(b"23456789", 2)]).collect()
+                (0..3)
+                    .map(|_| pick(&words).map(str::to_owned))
+                    .chain([characters(b"23456789", 2)])
+                    .collect()
             }
         };
         Ok(parts?.join("-").into())
@@ -55,7 +63,12 @@ pub struct Passwords {
 impl Passwords {
     /// Gives each step that needs a password one, and puts them all on disk. Those that an earlier
     /// attempt filed are used again, since they may be in force.
-    pub fn provide(path: PathBuf, steps: &mut [Step], earlier: &[Applied], style: PasswordStyle) -> Result<Self> {
+    pub fn provide(
+        path: PathBuf,
+        steps: &mut [Step],
+        earlier: &[Applied],
+        style: PasswordStyle,
+    ) -> Result<Self> {
         let mut by_account = BTreeMap::new();
         if path.exists() {
             for row in csv::Reader::from_path(&path)?.deserialize() {
@@ -67,12 +80,19 @@ impl Passwords {
         let mut passwords = Self { path, by_account };
         passwords.follow_renames(earlier.iter().map(|applied| &applied.change));
         let by_account = &mut passwords.by_account;
-        for (account, slot) in
-            steps.iter_mut().filter_map(|step| step.change.password_mut()).filter(|(_, slot)| slot.is_none())
+        for (account, slot) in steps
+            .iter_mut()
+            .filter_map(|step| step.change.password_mut())
+            .filter(|(_, slot)| slot.is_none())
         {
-            let secret = by_account.remove(account).map_or_else(|| style.generate(), Ok)?;
+            let secret = by_account
+                .remove(account)
+                .map_or_else(|| style.generate(), Ok)?;
             by_account.insert(account.clone(), SecretString::clone(&secret));
-            *slot = Some(Password { secret, hash_function: None });
+            *slot = Some(Password {
+                secret,
+                hash_function: None,
+            });
         }
         passwords.save()?;
         Ok(passwords)
@@ -80,14 +100,22 @@ impl Passwords {
 
     fn save(&self) -> Result<()> {
         if self.by_account.is_empty() {
-            return if self.path.exists() { Ok(std::fs::remove_file(&self.path)?) } else { Ok(()) };
+            return if self.path.exists() {
+                Ok(std::fs::remove_file(&self.path)?)
+            } else {
+                Ok(())
+            };
         }
         let mut csv = csv::Writer::from_writer(Vec::new());
         csv.write_record(["email", "password"])?;
         for (account, secret) in &self.by_account {
             csv.write_record([&*cell::protect(account.as_str()), secret.expose_secret()])?;
         }
-        Ok(platform::replace(&self.path, &csv.into_inner()?, Access::Private)?)
+        Ok(platform::replace(
+            &self.path,
+            &csv.into_inner()?,
+            Access::Private,
+        )?)
     }
 
     /// An old address is only an alias, with which nobody can sign in.
@@ -106,8 +134,13 @@ impl Passwords {
     pub fn keep_only(&mut self, done: &[&Change], accounts: &HashSet<&Address>) -> Result<()> {
         let filed: Vec<Address> = self.by_account.keys().cloned().collect();
         self.follow_renames(done.iter().copied());
-        self.by_account.retain(|account, _| accounts.contains(account));
-        if self.by_account.keys().eq(&filed) { Ok(()) } else { self.save() }
+        self.by_account
+            .retain(|account, _| accounts.contains(account));
+        if self.by_account.keys().eq(&filed) {
+            Ok(())
+        } else {
+            self.save()
+        }
     }
 
     pub fn of(&self, account: &Address) -> Option<&SecretString> {
@@ -131,12 +164,16 @@ mod tests {
     #[test]
     fn passwords_differ_and_need_no_shift_key() {
         for style in [PasswordStyle::Strong, PasswordStyle::Words] {
-            let made: HashSet<String> = (0..20).map(|_| style.generate().unwrap().expose_secret().to_owned()).collect();
+            let made: HashSet<String> = (0..20)
+                .map(|_| style.generate().unwrap().expose_secret().to_owned())
+                .collect();
             assert_eq!(made.len(), 20);
-            assert!(
-                made.iter().all(|text| text.len() >= 12
-                    && text.bytes().all(|byte| matches!(byte, b'a'..=b'z' | b'2'..=b'9' | b'-')))
-            );
+            assert!(made.iter().all(|text| {
+                text.len() >= 12
+                    && text
+                        .bytes()
+                        .all(|byte| matches!(byte, b'a'..=b'z' | b'2'..=b'9' | b'-'))
+            }));
         }
     }
 }

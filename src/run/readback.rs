@@ -2,7 +2,9 @@
 
 use crate::{
     backend::{Found, Read, Result},
-    model::{Account, Address, Change, Field, Group, Holder, Membership, Role, User, Values, org_unit},
+    model::{
+        Account, Address, Change, Field, Group, Holder, Membership, Role, User, Values, org_unit,
+    },
 };
 
 /// What the domain shows of a change.
@@ -19,11 +21,18 @@ pub enum Evidence {
 }
 
 fn shown(in_place: bool) -> Evidence {
-    if in_place { Evidence::InPlace(None) } else { Evidence::Absent }
+    if in_place {
+        Evidence::InPlace(None)
+    } else {
+        Evidence::Absent
+    }
 }
 
 fn has(existing: &Values, wanted: &Values) -> bool {
-    wanted.differing_from(existing).iter().all(|(field, _)| *field == Field::QuotaMb)
+    wanted
+        .differing_from(existing)
+        .iter()
+        .all(|(field, _)| *field == Field::QuotaMb)
 }
 
 /// The user who holds `address`, as an alias or not.
@@ -36,8 +45,13 @@ fn holder(reader: &dyn Read, address: &Address) -> Result<Option<Box<User>>> {
 
 /// The very user that `account` names.
 fn user(reader: &dyn Read, account: &Account) -> Result<Option<Box<User>>> {
-    Ok(holder(reader, &account.email)?
-        .filter(|user| if account.id.is_some() { user.id == account.id } else { user.email == account.email }))
+    Ok(holder(reader, &account.email)?.filter(|user| {
+        if account.id.is_some() {
+            user.id == account.id
+        } else {
+            user.email == account.email
+        }
+    }))
 }
 
 fn holds(reader: &dyn Read, holder: &Holder, alias: &Address) -> Result<bool> {
@@ -45,20 +59,31 @@ fn holds(reader: &dyn Read, holder: &Holder, alias: &Address) -> Result<bool> {
         Holder::User(account) => match self::holder(reader, &account.email)? {
             Some(user) => user.aliases.contains(alias),
             // A new name is not found while the rename spreads.
-            None => self::holder(reader, alias)?.is_some_and(|user| user.id.is_some() && user.id == account.id),
+            None => self::holder(reader, alias)?
+                .is_some_and(|user| user.id.is_some() && user.id == account.id),
         },
-        Holder::Group(group) => reader.group(group)?.is_some_and(|group| group.aliases.contains(alias)),
+        Holder::Group(group) => reader
+            .group(group)?
+            .is_some_and(|group| group.aliases.contains(alias)),
     })
 }
 
 /// Whether `user` is the one that a creation with these values made.
 pub fn new_user(user: &User, email: &Address, values: &Values) -> Evidence {
     // The fields that say who this is, and that no server rewrites.
-    let telling =
-        [Field::FirstName, Field::LastName, Field::EmployeeId, Field::OrgUnit, Field::Title, Field::Department];
-    let same = |field: &Field| field.same(values.text(field).trim(), user.values.text(field).trim());
+    let telling = [
+        Field::FirstName,
+        Field::LastName,
+        Field::EmployeeId,
+        Field::OrgUnit,
+        Field::Title,
+        Field::Department,
+    ];
+    let same =
+        |field: &Field| field.same(values.text(field).trim(), user.values.text(field).trim());
     // Only a sign-in lifts the demand for a new password.
-    let keeps_demand = user.used || !values.is_true(&Field::ChangePassword) || same(&Field::ChangePassword);
+    let keeps_demand =
+        user.used || !values.is_true(&Field::ChangePassword) || same(&Field::ChangePassword);
     if user.email == *email && keeps_demand && telling.iter().all(same) {
         Evidence::InPlace(user.id.clone())
     } else {
@@ -67,19 +92,33 @@ pub fn new_user(user: &User, email: &Address, values: &Values) -> Evidence {
 }
 
 pub fn new_group(group: &Group, email: &Address, values: &Values) -> Evidence {
-    if group.email == *email && has(&group.values, values) { Evidence::InPlace(None) } else { Evidence::Taken }
+    if group.email == *email && has(&group.values, values) {
+        Evidence::InPlace(None)
+    } else {
+        Evidence::Taken
+    }
 }
 
 pub fn look(reader: &dyn Read, change: &Change) -> Result<Evidence> {
-    let unit =
-        |path: &str| Ok(reader.org_units()?.into_iter().find(|unit| org_unit::key(&unit.path) == org_unit::key(path)));
-    let schema = |name: &str| Ok(reader.schemas()?.into_iter().find(|schema| schema.name == name));
+    let unit = |path: &str| {
+        Ok(reader
+            .org_units()?
+            .into_iter()
+            .find(|unit| org_unit::key(&unit.path) == org_unit::key(path)))
+    };
+    let schema = |name: &str| {
+        Ok(reader
+            .schemas()?
+            .into_iter()
+            .find(|schema| schema.name == name))
+    };
     let group = |email: &Address| Ok(reader.group(email)?.filter(|group| group.email == *email));
     Ok(match change {
         Change::CreateOrgUnit { unit: created } => shown(unit(&created.path)?.is_some()),
-        Change::UpdateOrgUnit { before, description } => {
-            shown(unit(&before.path)?.is_some_and(|unit| unit.description == *description))
-        }
+        Change::UpdateOrgUnit {
+            before,
+            description,
+        } => shown(unit(&before.path)?.is_some_and(|unit| unit.description == *description)),
         Change::DeleteOrgUnit { before } => shown(unit(&before.path)?.is_none()),
         Change::PutSchema { after, .. } => {
             shown(schema(&after.name)?.is_some_and(|schema| schema.columns().eq(after.columns())))
@@ -90,43 +129,65 @@ pub fn look(reader: &dyn Read, change: &Change) -> Result<Evidence> {
             Found::Group => Evidence::Taken,
             Found::Nothing => Evidence::Absent,
         },
-        Change::UpdateUser { user: account, after, .. } => {
-            shown(user(reader, account)?.is_some_and(|user| has(&user.values, after)))
-        }
-        Change::RenameUser { user: account, to } => match holder(reader, to)?.filter(|user| user.email == *to) {
-            Some(user) if user.id == account.id && (user.id.is_some() || user.aliases.contains(&account.email)) => {
-                Evidence::InPlace(None)
+        Change::UpdateUser {
+            user: account,
+            after,
+            ..
+        } => shown(user(reader, account)?.is_some_and(|user| has(&user.values, after))),
+        Change::RenameUser { user: account, to } => {
+            match holder(reader, to)?.filter(|user| user.email == *to) {
+                Some(user)
+                    if user.id == account.id
+                        && (user.id.is_some() || user.aliases.contains(&account.email)) =>
+                {
+                    Evidence::InPlace(None)
+                }
+                Some(_) => Evidence::Taken,
+                None => Evidence::Absent,
             }
-            Some(_) => Evidence::Taken,
-            None => Evidence::Absent,
-        },
-        Change::SetAdmin { user: account, admin } => {
-            shown(user(reader, account)?.is_some_and(|user| user.values.is_true(&Field::Admin) == *admin))
         }
+        Change::SetAdmin {
+            user: account,
+            admin,
+        } => shown(
+            user(reader, account)?.is_some_and(|user| user.values.is_true(&Field::Admin) == *admin),
+        ),
         // A password cannot be read.
         Change::SetPassword { .. } => Evidence::Absent,
-        Change::DeleteUser { before, .. } => shown(user(reader, &Account::from(&**before))?.is_none()),
+        Change::DeleteUser { before, .. } => {
+            shown(user(reader, &Account::from(&**before))?.is_none())
+        }
         Change::UndeleteUser { user: account, .. } => shown(user(reader, account)?.is_some()),
         Change::AddAlias { alias, holder } => shown(holds(reader, holder, alias)?),
         Change::RemoveAlias { alias, holder } => shown(!holds(reader, holder, alias)?),
-        Change::CreateGroup { email, values } => {
-            reader.group(email)?.map_or(Evidence::Absent, |group| new_group(&group, email, values))
+        Change::CreateGroup { email, values } => reader
+            .group(email)?
+            .map_or(Evidence::Absent, |group| new_group(&group, email, values)),
+        Change::UpdateGroup { email, after, .. } => {
+            shown(group(email)?.is_some_and(|group| has(&group.values, after)))
         }
-        Change::UpdateGroup { email, after, .. } => shown(group(email)?.is_some_and(|group| has(&group.values, after))),
-        Change::UpdateSettings { email, after, .. } => shown(reader.settings(email)?.is_some_and(|settings| {
-            let now = crate::model::profile::extra(&settings);
-            let permission = after.get(&Field::EmailPermission);
-            permission.is_none_or(|wanted| wanted == settings.text(&Field::EmailPermission))
-                && crate::model::profile::extra(after).iter().all(|(key, value)| now.get(key) == Some(value))
-        })),
+        Change::UpdateSettings { email, after, .. } => {
+            shown(reader.settings(email)?.is_some_and(|settings| {
+                let now = crate::model::profile::extra(&settings);
+                let permission = after.get(&Field::EmailPermission);
+                permission.is_none_or(|wanted| wanted == settings.text(&Field::EmailPermission))
+                    && crate::model::profile::extra(after)
+                        .iter()
+                        .all(|(key, value)| now.get(key) == Some(value))
+            }))
+        }
         Change::DeleteGroup { before, .. } => shown(group(&before.email)?.is_none()),
-        Change::Membership(Membership { group, member, before, after, .. }) => {
-            match reader.member(group, member)?.map(|member| member.role) {
-                role if role == *after => Evidence::InPlace(None),
-                Some(role) if before.is_none() => Evidence::OtherRole(role),
-                _ => Evidence::Absent,
-            }
-        }
+        Change::Membership(Membership {
+            group,
+            member,
+            before,
+            after,
+            ..
+        }) => match reader.member(group, member)?.map(|member| member.role) {
+            role if role == *after => Evidence::InPlace(None),
+            Some(role) if before.is_none() => Evidence::OtherRole(role),
+            _ => Evidence::Absent,
+        },
     })
 }
 
@@ -140,6 +201,16 @@ mod tests {
         let sent = names.with(&Values::from_iter([(Field::ChangePassword, "true")]));
         let user = User::new(Address::new("sam@example.com"), names);
         assert_eq!(new_user(&user, &user.email, &sent), Evidence::Taken);
-        assert_eq!(new_user(&User { used: true, ..user.clone() }, &user.email, &sent), Evidence::InPlace(None));
+        assert_eq!(
+            new_user(
+                &User {
+                    used: true,
+                    ..user.clone()
+                },
+                &user.email,
+                &sent
+            ),
+            Evidence::InPlace(None)
+        );
     }
 }

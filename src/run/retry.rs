@@ -53,9 +53,17 @@ pub enum Next {
 }
 
 impl Attempts {
-    pub fn after_error(&mut self, change: &Change, error: &Error, fresh: &mut Fresh, now: Duration) -> Next {
+    pub fn after_error(
+        &mut self,
+        change: &Change,
+        error: &Error,
+        fresh: &mut Fresh,
+        now: Duration,
+    ) -> Next {
         // A membership that met a conflict can turn up later.
-        if error.may_have_landed || error.kind == ErrorKind::Conflict && matches!(change, Change::Membership(_)) {
+        if error.may_have_landed
+            || error.kind == ErrorKind::Conflict && matches!(change, Change::Membership(_))
+        {
             self.may_have_landed = true;
             // Only these are counted, so no other may put off the end.
             if error.is_passing() {
@@ -66,7 +74,11 @@ impl Attempts {
             return Next::Stop;
         }
         if error.is_passing() {
-            *if error.kind == ErrorKind::Throttled { &mut self.throttles } else { &mut self.failures } += 1;
+            *if error.kind == ErrorKind::Throttled {
+                &mut self.throttles
+            } else {
+                &mut self.failures
+            } += 1;
             let has_hope = (self.failures < MOST_FAILURES || fresh.is_being_renamed(change, now))
                 && self.throttles < MOST_THROTTLES;
             // Reading back also tells a bad row from a server that is down.
@@ -83,14 +95,20 @@ impl Attempts {
         let is_gone = matches!(error.kind, ErrorKind::Missing(_)) && takes_away(change);
         let is_own_doing = self.may_have_landed && (is_gone || error.kind == ErrorKind::Duplicate);
         // An undeleted user comes back with their aliases, so look before waiting for the name to come free.
-        let may_be_held = error.kind == ErrorKind::Duplicate && matches!(change, Change::AddAlias { .. });
-        match fresh.excuse(change, error.kind, now).filter(|_| !is_own_doing && !may_be_held) {
+        let may_be_held =
+            error.kind == ErrorKind::Duplicate && matches!(change, Change::AddAlias { .. });
+        match fresh
+            .excuse(change, error.kind, now)
+            .filter(|_| !is_own_doing && !may_be_held)
+        {
             Some(moment) => Next::RetryAt(moment),
             // Someone else may have just made the user, and until that is done a read-back would find nobody.
             None if error.kind == ErrorKind::NotReady && now < self.since + MOST_LAG => {
                 Next::RetryAt(now + Duration::from_secs(5))
             }
-            None if self.may_have_landed || is_gone || error.kind == ErrorKind::Duplicate => Next::ReadBack,
+            None if self.may_have_landed || is_gone || error.kind == ErrorKind::Duplicate => {
+                Next::ReadBack
+            }
             None => Next::Fail(error.message.clone()),
         }
     }
@@ -103,21 +121,39 @@ impl Attempts {
         fresh: &mut Fresh,
         now: Duration,
     ) -> Next {
-        let is_account = matches!(change, Change::CreateUser { .. } | Change::CreateGroup { .. });
+        let is_account = matches!(
+            change,
+            Change::CreateUser { .. } | Change::CreateGroup { .. }
+        );
         // If these took effect, their repeat is refused for lack of a seat, a deleted user or the old name.
         let refuses_its_repeat = error.kind == ErrorKind::OutOfSeats
-            || !error.is_passing() && matches!(change, Change::UndeleteUser { .. } | Change::RenameUser { .. });
+            || !error.is_passing()
+                && matches!(
+                    change,
+                    Change::UndeleteUser { .. } | Change::RenameUser { .. }
+                );
         match (evidence, change) {
             (Evidence::InPlace(id), _) if self.may_have_landed => Next::Done(id),
             (Evidence::InPlace(_), _) if !is_account => Next::NotNeeded,
             (Evidence::InPlace(_) | Evidence::Taken, _) => Next::Fail(TAKEN.into()),
-            (Evidence::OtherRole(_), Change::Membership(Membership { after: Some(Role::Member), .. })) => {
-                Next::NotNeeded
+            (
+                Evidence::OtherRole(_),
+                Change::Membership(Membership {
+                    after: Some(Role::Member),
+                    ..
+                }),
+            ) => Next::NotNeeded,
+            (Evidence::OtherRole(role), Change::Membership(membership))
+                if error.kind == ErrorKind::Duplicate =>
+            {
+                Next::Amend(Change::Membership(Membership {
+                    before: Some(role),
+                    ..membership.clone()
+                }))
             }
-            (Evidence::OtherRole(role), Change::Membership(membership)) if error.kind == ErrorKind::Duplicate => {
-                Next::Amend(Change::Membership(Membership { before: Some(role), ..membership.clone() }))
+            _ if error.kind == ErrorKind::Duplicate => {
+                self.after_unseen_duplicate(change, error, fresh, now)
             }
-            _ if error.kind == ErrorKind::Duplicate => self.after_unseen_duplicate(change, error, fresh, now),
             _ if refuses_its_repeat && self.may_have_landed && now < self.since + MOST_LAG => {
                 self.look_later(error, now)
             }
@@ -126,24 +162,45 @@ impl Attempts {
     }
 
     /// The change does not show.
-    fn wait_or_give_up(&self, change: &Change, error: &Error, fresh: &mut Fresh, now: Duration) -> Next {
+    fn wait_or_give_up(
+        &self,
+        change: &Change,
+        error: &Error,
+        fresh: &mut Fresh,
+        now: Duration,
+    ) -> Next {
         let may_show_later = error.is_passing() || error.kind == ErrorKind::Duplicate;
         match fresh.excuse(change, error.kind, now) {
             Some(moment) => Next::RetryAt(moment),
-            None if self.may_have_landed && may_show_later && matches!(change, Change::CreateUser { .. }) => {
-                Next::Unconfirmed(format!("{error}; the account may have been created all the same"))
+            None if self.may_have_landed
+                && may_show_later
+                && matches!(change, Change::CreateUser { .. }) =>
+            {
+                Next::Unconfirmed(format!(
+                    "{error}; the account may have been created all the same"
+                ))
             }
             None if self.may_have_landed && matches!(change, Change::SetPassword { .. }) => {
-                Next::Unconfirmed(format!("{error}; the new password may have been set all the same"))
+                Next::Unconfirmed(format!(
+                    "{error}; the new password may have been set all the same"
+                ))
             }
             None => Next::Fail(error.message.clone()),
         }
     }
 
     /// The server says "exists", and shows nothing.
-    fn after_unseen_duplicate(&mut self, change: &Change, error: &Error, fresh: &mut Fresh, now: Duration) -> Next {
+    fn after_unseen_duplicate(
+        &mut self,
+        change: &Change,
+        error: &Error,
+        fresh: &mut Fresh,
+        now: Duration,
+    ) -> Next {
         let patience = match change {
-            Change::CreateUser { .. } | Change::CreateGroup { .. } | Change::Membership(_) if self.may_have_landed => {
+            Change::CreateUser { .. } | Change::CreateGroup { .. } | Change::Membership(_)
+                if self.may_have_landed =>
+            {
                 MOST_LAG
             }
             Change::Membership(_) => MEMBER_LAG,
@@ -168,5 +225,12 @@ impl Attempts {
 
 /// Whether "not found" may mean that the change is not needed.
 fn takes_away(change: &Change) -> bool {
-    change.deletes() || matches!(change, Change::Membership(Membership { before: Some(Role::Owner), .. }))
+    change.deletes()
+        || matches!(
+            change,
+            Change::Membership(Membership {
+                before: Some(Role::Owner),
+                ..
+            })
+        )
 }

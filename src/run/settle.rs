@@ -36,7 +36,10 @@ pub fn settle(
         Some(evidence) => Ok(evidence),
         None => readback::look(reader, &applied.change),
     };
-    let found = reader.connection().pool.install(|| open.par_iter().map(look).collect::<Result<Vec<_>>>())?;
+    let found = reader
+        .connection()
+        .pool
+        .install(|| open.par_iter().map(look).collect::<Result<Vec<_>>>())?;
     for (evidence, applied) in found.into_iter().zip(open) {
         let (ending, id) = match (evidence, &applied.change) {
             (Evidence::InPlace(id), _) => (Ending::Done, id),
@@ -47,7 +50,12 @@ pub fn settle(
             (Evidence::Absent, _) => (Ending::NoEffect, None),
         };
         if let Some(journal) = &mut journal {
-            journal.outcome(applied.line, ending, id.clone(), Some("read back after the run stopped".into()));
+            journal.outcome(
+                applied.line,
+                ending,
+                id.clone(),
+                Some("read back after the run stopped".into()),
+            );
         }
         history.conclude(applied, ending, id);
     }
@@ -58,15 +66,24 @@ pub fn settle(
 /// A new user or group can be in a list while a look-up still answers "not found".
 fn listed(existing: &Domain, change: &Change) -> Option<Evidence> {
     match change {
-        Change::CreateUser { email, values, .. } => Some(readback::new_user(existing.user(email)?, email, values)),
-        Change::CreateGroup { email, values } => Some(readback::new_group(existing.group(email)?, email, values)),
-        Change::UndeleteUser { user, .. } => {
-            existing.user(&user.email).filter(|found| found.id == user.id).map(|_| Evidence::InPlace(None))
+        Change::CreateUser { email, values, .. } => {
+            Some(readback::new_user(existing.user(email)?, email, values))
         }
-        Change::DeleteUser { before, .. } => {
-            existing.users.get(&before.email).filter(|found| found.id == before.id).map(|_| Evidence::Absent)
+        Change::CreateGroup { email, values } => {
+            Some(readback::new_group(existing.group(email)?, email, values))
         }
-        Change::DeleteGroup { before, .. } => existing.groups.get(&before.email).map(|_| Evidence::Absent),
+        Change::UndeleteUser { user, .. } => existing
+            .user(&user.email)
+            .filter(|found| found.id == user.id)
+            .map(|_| Evidence::InPlace(None)),
+        Change::DeleteUser { before, .. } => existing
+            .users
+            .get(&before.email)
+            .filter(|found| found.id == before.id)
+            .map(|_| Evidence::Absent),
+        Change::DeleteGroup { before, .. } => {
+            existing.groups.get(&before.email).map(|_| Evidence::Absent)
+        }
         _ => None,
     }
 }

@@ -23,7 +23,9 @@ pub fn answer(gateway: &Gateway, request: &Request, path: &[&str]) -> Response {
         }
         ("GET", ["requests"]) => Ok(gateway.traffic.recorded()),
         ("GET", ["state"]) => Ok(gateway.store().dump()),
-        ("POST", ["conditions"]) => body(request).map(|new| gateway.set_conditions(new)).map(done),
+        ("POST", ["conditions"]) => body(request)
+            .map(|new| gateway.set_conditions(new))
+            .map(done),
         ("POST", ["expire-tokens"]) => {
             gateway.auth.expire_tokens();
             Ok(done(()))
@@ -32,7 +34,9 @@ pub fn answer(gateway: &Gateway, request: &Request, path: &[&str]) -> Response {
         ("POST", ["check-password"]) => {
             body(request).map(|attempt| json!({"ok": verified(gateway, &attempt).is_some()}))
         }
-        ("POST", ["populate"]) => body(request).and_then(|size| populate(&mut gateway.store(), &size)).map(done),
+        ("POST", ["populate"]) => body(request)
+            .and_then(|size| populate(&mut gateway.store(), &size))
+            .map(done),
         _ => return Response::json(404, &json!({"error": "no such control"})),
     };
     match result {
@@ -61,8 +65,16 @@ fn verified(gateway: &Gateway, attempt: &Attempt) -> Option<String> {
 fn sign_in(gateway: &Gateway, attempt: &Attempt) -> Value {
     let signed_in = verified(gateway, attempt).and_then(|id| {
         let mut store = gateway.store();
-        let user = store.user(&id).filter(|user| !user.suspended && !user.archived)?.clone();
-        store.save_user(User { last_login: Some(now_ms()), ..user }).ok()
+        let user = store
+            .user(&id)
+            .filter(|user| !user.suspended && !user.archived)?
+            .clone();
+        store
+            .save_user(User {
+                last_login: Some(now_ms()),
+                ..user
+            })
+            .ok()
     });
     json!({"ok": signed_in.is_some()})
 }
@@ -77,7 +89,10 @@ struct Size {
 }
 
 fn populate(store: &mut Store, size: &Size) -> Result<(), String> {
-    if size.users > 999_999 || size.groups > 99_999 || size.groups.saturating_mul(size.members_per_group) > 5_000_000 {
+    if size.users > 999_999
+        || size.groups > 99_999
+        || size.groups.saturating_mul(size.members_per_group) > 5_000_000
+    {
         return Err("at most 999999 users, 99999 groups and 5000000 memberships".into());
     }
     if size.members_per_group > size.users {
@@ -87,7 +102,11 @@ fn populate(store: &mut Store, size: &Size) -> Result<(), String> {
 }
 
 fn invent(store: &mut Store, size: &Size) -> Result<(), Refusal> {
-    let domain = size.domain.as_deref().unwrap_or("example.com").to_ascii_lowercase();
+    let domain = size
+        .domain
+        .as_deref()
+        .unwrap_or("example.com")
+        .to_ascii_lowercase();
     let user_address = |n: u64| format!("user{n:06}@{domain}");
     // Made yesterday, so that `lag_ms` does not apply to them.
     let created = now_ms() - 86_400_000;
@@ -110,7 +129,12 @@ fn invent(store: &mut Store, size: &Size) -> Result<(), Refusal> {
             ..Group::blank()
         })?;
         let members = users.by_ref().take(size.members_per_group as usize);
-        store.add_members(&group.id, members.map(|n| (user_address(n), Membership::default())).collect())?;
+        store.add_members(
+            &group.id,
+            members
+                .map(|n| (user_address(n), Membership::default()))
+                .collect(),
+        )?;
     }
     Ok(())
 }

@@ -24,11 +24,14 @@ impl Pairs {
     }
 
     pub fn is_true(&self, name: &str) -> bool {
-        self.get(name).is_some_and(|value| value.eq_ignore_ascii_case("true"))
+        self.get(name)
+            .is_some_and(|value| value.eq_ignore_ascii_case("true"))
     }
 
     pub fn to_form(&self) -> String {
-        form_urlencoded::Serializer::new(String::new()).extend_pairs(&self.0).finish()
+        form_urlencoded::Serializer::new(String::new())
+            .extend_pairs(&self.0)
+            .finish()
     }
 }
 
@@ -50,7 +53,9 @@ impl Request {
     pub fn parse_head(bytes: &[u8]) -> Option<Request> {
         let mut headers = [httparse::EMPTY_HEADER; 100];
         let mut head = httparse::Request::new(&mut headers);
-        head.parse(bytes).ok().filter(httparse::Status::is_complete)?;
+        head.parse(bytes)
+            .ok()
+            .filter(httparse::Status::is_complete)?;
         let target = head.path?;
         // Google's GData client puts the whole URL on the request line.
         let target = match target.strip_prefix("http://") {
@@ -66,7 +71,9 @@ impl Request {
         let mut request = Request {
             method: head.method?.to_owned(),
             path: path.to_owned(),
-            segments: segments.map(|part| percent_decode_str(part).decode_utf8_lossy().into()).collect(),
+            segments: segments
+                .map(|part| percent_decode_str(part).decode_utf8_lossy().into())
+                .collect(),
             query: Pairs::from_form(query.as_bytes()),
             headers: Pairs(headers.collect()),
             body: Vec::new(),
@@ -100,7 +107,9 @@ impl Request {
     }
 
     pub fn header_has(&self, name: &str, word: &str) -> bool {
-        self.headers.get(name).is_some_and(|value| value.to_ascii_lowercase().contains(word))
+        self.headers
+            .get(name)
+            .is_some_and(|value| value.to_ascii_lowercase().contains(word))
     }
 
     /// Google compresses only when both headers ask for it.
@@ -163,11 +172,19 @@ pub struct Response {
 
 impl Response {
     pub fn empty(status: u16) -> Response {
-        Response { status, headers: Vec::new(), body: Vec::new() }
+        Response {
+            status,
+            headers: Vec::new(),
+            body: Vec::new(),
+        }
     }
 
     pub fn new(status: u16, content_type: &str, body: impl Into<Vec<u8>>) -> Response {
-        Response { body: body.into(), ..Response::empty(status) }.with("Content-Type", content_type)
+        Response {
+            body: body.into(),
+            ..Response::empty(status)
+        }
+        .with("Content-Type", content_type)
     }
 
     pub fn text(status: u16, body: impl Into<Vec<u8>>) -> Response {
@@ -198,7 +215,10 @@ impl Response {
             return self;
         }
         let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
-        match encoder.write_all(&self.body).and_then(|()| encoder.finish()) {
+        match encoder
+            .write_all(&self.body)
+            .and_then(|()| encoder.finish())
+        {
             Ok(body) => Response { body, ..self }.with("Content-Encoding", "gzip"),
             Err(_) => self,
         }

@@ -99,10 +99,18 @@ impl Sandbox {
 
     /// Writes a service-account key and an `authorized_user` file into `dir`, and returns their paths.
     pub fn write_credentials(&self, dir: &Path) -> anyhow::Result<(PathBuf, PathBuf)> {
-        let (key_file, user_file) = (dir.join(disk::SERVICE_ACCOUNT), dir.join(disk::AUTHORIZED_USER));
-        let key = self.gateway.auth.service_account.issue(self.url(), fs::read_to_string(&key_file).ok().as_deref())?;
+        let (key_file, user_file) = (
+            dir.join(disk::SERVICE_ACCOUNT),
+            dir.join(disk::AUTHORIZED_USER),
+        );
+        let key = self
+            .gateway
+            .auth
+            .service_account
+            .issue(self.url(), fs::read_to_string(&key_file).ok().as_deref())?;
         for (path, text) in [(&key_file, key), (&user_file, self.authorized_user())] {
-            let written = disk::create_private(path).and_then(|mut file| file.write_all(text.as_bytes()));
+            let written =
+                disk::create_private(path).and_then(|mut file| file.write_all(text.as_bytes()));
             written.with_context(|| format!("writing {}", path.display()))?;
         }
         Ok((key_file, user_file))
@@ -141,5 +149,8 @@ fn now_ms() -> i64 {
 
 /// Google's time format: UTC with milliseconds.
 fn timestamp(ms: i64) -> String {
-    format!("{:.3}", jiff::Timestamp::from_millisecond(ms).unwrap_or_default())
+    format!(
+        "{:.3}",
+        jiff::Timestamp::from_millisecond(ms).unwrap_or_default()
+    )
 }

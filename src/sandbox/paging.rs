@@ -4,7 +4,12 @@
 ///
 /// With `short`, pages go empty, tiny, half full, and round again, so that even a
 /// small domain catches a client that stops at the first short page.
-pub fn page<T>(mut items: impl Iterator<Item = T>, size: usize, number: u32, short: bool) -> (Vec<T>, Option<T>) {
+pub fn page<T>(
+    mut items: impl Iterator<Item = T>,
+    size: usize,
+    number: u32,
+    short: bool,
+) -> (Vec<T>, Option<T>) {
     let size = match (short, number % 3) {
         (false, _) => size,
         (true, 0) => 0,

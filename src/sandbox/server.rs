@@ -22,7 +22,10 @@ impl Stop {
     pub fn sleep(&self, ms: u64) {
         if ms > 0 {
             let time = Duration::from_millis(ms);
-            drop(self.changed.wait_timeout_while(lock(&self.stopped), time, |stopped| !*stopped));
+            drop(
+                self.changed
+                    .wait_timeout_while(lock(&self.stopped), time, |stopped| !*stopped),
+            );
         }
     }
 
@@ -46,8 +49,14 @@ impl Server {
     pub fn start(listener: TcpListener, gateway: Arc<Gateway>) -> io::Result<Server> {
         let address = listener.local_addr()?;
         let shared = Arc::clone(&gateway);
-        let acceptor = thread::Builder::new().name("sandbox".into()).spawn(move || accept(&listener, &shared))?;
-        Ok(Server { address, gateway, acceptor: Some(acceptor) })
+        let acceptor = thread::Builder::new()
+            .name("sandbox".into())
+            .spawn(move || accept(&listener, &shared))?;
+        Ok(Server {
+            address,
+            gateway,
+            acceptor: Some(acceptor),
+        })
     }
 
     /// Returns once every connection has ended.

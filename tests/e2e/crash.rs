@@ -35,7 +35,14 @@ impl Running {
     pub fn start(mut command: Command) -> Self {
         let messages = tempfile::NamedTempFile::new().unwrap();
         let file = File::options().append(true).open(messages.path()).unwrap();
-        Self { child: command.stdout(file.try_clone().unwrap()).stderr(file).spawn().unwrap(), messages }
+        Self {
+            child: command
+                .stdout(file.try_clone().unwrap())
+                .stderr(file)
+                .spawn()
+                .unwrap(),
+            messages,
+        }
     }
 
     /// Waits until `reached` holds. False if the process ends first.
@@ -61,17 +68,30 @@ impl Running {
 
     pub fn until_it_says(&mut self, text: &str) {
         let path = self.messages.path().to_owned();
-        assert!(self.until(|| fs::read_to_string(&path).unwrap().contains(text)), "it never said {text:?}");
+        assert!(
+            self.until(|| fs::read_to_string(&path).unwrap().contains(text)),
+            "it never said {text:?}"
+        );
     }
 
     pub fn interrupt(&self) {
         let kill = format!("kill -INT {}", self.child.id());
-        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        assert!(
+            Command::new("sh")
+                .args(["-c", &kill])
+                .status()
+                .unwrap()
+                .success()
+        );
     }
 
     pub fn wait(mut self) -> Output {
         let code = self.child.wait().unwrap().code().unwrap_or(-1);
-        Output { code, stdout: String::new(), stderr: fs::read_to_string(self.messages.path()).unwrap() }
+        Output {
+            code,
+            stdout: String::new(),
+            stderr: fs::read_to_string(self.messages.path()).unwrap(),
+        }
     }
 }
 
@@ -91,35 +111,54 @@ pub struct Snag {
 
 impl Snag {
     /// With `lands`, the call takes effect before it is held. Otherwise it never does, and is answered 503.
-    pub fn new(world: &World, lands: bool, is_it: impl Fn(&Call) -> bool + Send + Sync + 'static) -> Self {
+    pub fn new(
+        world: &World,
+        lands: bool,
+        is_it: impl Fn(&Call) -> bool + Send + Sync + 'static,
+    ) -> Self {
         let [is_taken, caught, released]: [Arc<AtomicBool>; 3] = Default::default();
         let (tell, go_on) = (caught.clone(), released.clone());
         let relay = Relay::start(world, move |call| {
             if !is_it(call) || is_taken.swap(true, Ordering::SeqCst) {
                 return call.forward();
             }
-            let answer = if lands { call.forward() } else { reply(503, "") };
+            let answer = if lands {
+                call.forward()
+            } else {
+                reply(503, "")
+            };
             tell.store(true, Ordering::SeqCst);
             while !go_on.load(Ordering::SeqCst) {
                 thread::sleep(Duration::from_millis(2));
             }
             answer
         });
-        Self { relay, caught, released }
+        Self {
+            relay,
+            caught,
+            released,
+        }
     }
 
     /// Starts a command, and returns once its call is held.
     #[track_caller]
     pub fn catch(&self, world: &World, arguments: &[&str]) -> Running {
-        let mut running = Running::start(world.command(&[arguments, &["--endpoint", &self.relay.url]].concat()));
-        assert!(running.until(|| self.caught.load(Ordering::SeqCst)), "{}", running.wait().stderr);
+        let mut running =
+            Running::start(world.command(&[arguments, &["--endpoint", &self.relay.url]].concat()));
+        assert!(
+            running.until(|| self.caught.load(Ordering::SeqCst)),
+            "{}",
+            running.wait().stderr
+        );
         running
     }
 
     /// Kills a command while its call is held.
     #[track_caller]
     pub fn kill(&self, world: &World, arguments: &[&str]) {
-        self.catch(world, arguments).stop_when(Signal::Kill, || true).exits(-1);
+        self.catch(world, arguments)
+            .stop_when(Signal::Kill, || true)
+            .exits(-1);
         self.release();
     }
 
@@ -131,8 +170,13 @@ impl Snag {
 /// The command, unable to write a file past this many blocks, as on a full disk.
 pub fn with_full_disk(command: &Command, blocks: u32) -> Command {
     let mut limited = Command::new("sh");
-    limited.arg("-c").arg(format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" \"$@\""));
-    limited.arg(command.get_program()).args(command.get_args()).current_dir(command.get_current_dir().unwrap());
+    limited.arg("-c").arg(format!(
+        "trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" \"$@\""
+    ));
+    limited
+        .arg(command.get_program())
+        .args(command.get_args())
+        .current_dir(command.get_current_dir().unwrap());
     for (name, value) in command.get_envs() {
         match value {
             Some(value) => limited.env(name, value),
@@ -144,20 +188,32 @@ pub fn with_full_disk(command: &Command, blocks: u32) -> Command {
 
 /// The journal in a run folder, or nothing if there is none yet.
 pub fn journal(world: &World, folder: &str) -> String {
-    String::from_utf8_lossy(&fs::read(world.path(folder).join("journal.jsonl")).unwrap_or_default()).into_owned()
+    String::from_utf8_lossy(&fs::read(world.path(folder).join("journal.jsonl")).unwrap_or_default())
+        .into_owned()
 }
 
 pub fn counter(world: &World, name: &str) -> u64 {
-    world.call("GET", "/_sandbox/stats", Value::Null)[name].as_u64().unwrap()
+    world.call("GET", "/_sandbox/stats", Value::Null)[name]
+        .as_u64()
+        .unwrap()
 }
 
 /// The accounts in a run's `passwords.csv`, each password having been tried on the server.
 #[track_caller]
 pub fn accounts_with_valid_passwords(world: &World, folder: &str) -> Vec<String> {
     let file = format!("{folder}/passwords.csv");
-    let rows = if world.path(&file).exists() { world.csv(&file) } else { Vec::new() };
+    let rows = if world.path(&file).exists() {
+        world.csv(&file)
+    } else {
+        Vec::new()
+    };
     for row in &rows {
-        assert_eq!(world.control("check-password", json!(row))["ok"], true, "the password of {}", row["email"]);
+        assert_eq!(
+            world.control("check-password", json!(row))["ok"],
+            true,
+            "the password of {}",
+            row["email"]
+        );
     }
     rows.into_iter().map(|row| row["email"].clone()).collect()
 }
@@ -169,14 +225,25 @@ pub fn assert_same(found: &Value, expected: &Value, what: &str) {
         match found.as_object().zip(expected.as_object()) {
             Some((a, b)) => {
                 for key in a.keys().chain(b.keys().filter(|key| !a.contains_key(*key))) {
-                    compare(&format!("{path}/{key}"), &found[key], &expected[key], differences);
+                    compare(
+                        &format!("{path}/{key}"),
+                        &found[key],
+                        &expected[key],
+                        differences,
+                    );
                 }
             }
-            None if found != expected => differences.push(format!("{path}: {found}, not {expected}")),
+            None if found != expected => {
+                differences.push(format!("{path}: {found}, not {expected}"))
+            }
             None => {}
         }
     }
     let mut differences = Vec::new();
     compare("", found, expected, &mut differences);
-    assert!(differences.is_empty(), "{what}:\n{}", differences.join("\n"));
+    assert!(
+        differences.is_empty(),
+        "{what}:\n{}",
+        differences.join("\n")
+    );
 }

@@ -44,16 +44,26 @@ impl Output {
 pub fn output(command: &mut Command) -> Output {
     let output = command.output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
-    Output { code: output.status.code().unwrap_or(-1), stdout: text(output.stdout), stderr: text(output.stderr) }
+    Output {
+        code: output.status.code().unwrap_or(-1),
+        stdout: text(output.stdout),
+        stderr: text(output.stderr),
+    }
 }
 
 /// The binary in `folder`, cut off from the settings of whoever runs the tests.
 pub fn rollbook(folder: &Path) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_rollbook"));
-    for (name, _) in std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("ROLLBOOK_")) {
+    for (name, _) in
+        std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("ROLLBOOK_"))
+    {
         command.env_remove(name);
     }
-    command.current_dir(folder).env("HOME", folder).env("XDG_CONFIG_HOME", folder.join(".config")).stdin(Stdio::null());
+    command
+        .current_dir(folder)
+        .env("HOME", folder)
+        .env("XDG_CONFIG_HOME", folder.join(".config"))
+        .stdin(Stdio::null());
     command
 }
 
@@ -62,7 +72,11 @@ pub fn repository() -> &'static Path {
 }
 
 pub fn read_csv(path: &Path) -> Vec<Row> {
-    csv::Reader::from_path(path).unwrap().deserialize().map(Result::unwrap).collect()
+    csv::Reader::from_path(path)
+        .unwrap()
+        .deserialize()
+        .map(Result::unwrap)
+        .collect()
 }
 
 /// An empty domain, example.com, on a server of its own.
@@ -79,11 +93,34 @@ impl World {
     pub fn new(api: &'static str) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let mut serve = rollbook(folder.path());
-        serve.args(["sandbox", "serve", "--memory", "--json", "--domain", "example.com"]).env("TMPDIR", folder.path());
+        serve
+            .args([
+                "sandbox",
+                "serve",
+                "--memory",
+                "--json",
+                "--domain",
+                "example.com",
+            ])
+            .env("TMPDIR", folder.path());
         let mut server = serve.stdout(Stdio::piped()).spawn().unwrap();
-        let line = BufReader::new(server.stdout.take().unwrap()).lines().next().unwrap().unwrap();
-        let agent = ureq::Agent::config_builder().proxy(None).http_status_as_error(false).build().into();
-        Self { api, details: serde_json::from_str(&line).unwrap(), folder, server, agent }
+        let line = BufReader::new(server.stdout.take().unwrap())
+            .lines()
+            .next()
+            .unwrap()
+            .unwrap();
+        let agent = ureq::Agent::config_builder()
+            .proxy(None)
+            .http_status_as_error(false)
+            .build()
+            .into();
+        Self {
+            api,
+            details: serde_json::from_str(&line).unwrap(),
+            folder,
+            server,
+            agent,
+        }
     }
 
     pub fn detail(&self, name: &str) -> &str {
@@ -126,25 +163,48 @@ impl World {
 
     /// Imports these files' contents as one plan, into the run folder `run`.
     pub fn import(&self, contents: &[&str], flags: &[&str]) -> Output {
-        let names: Vec<String> = (1..=contents.len()).map(|number| format!("in{number}.csv")).collect();
-        names.iter().zip(contents).for_each(|(name, content)| self.write(name, content));
-        output(self.command(&["import", "--yes", "--out", "run"]).args(names).args(flags))
+        let names: Vec<String> = (1..=contents.len())
+            .map(|number| format!("in{number}.csv"))
+            .collect();
+        names
+            .iter()
+            .zip(contents)
+            .for_each(|(name, content)| self.write(name, content));
+        output(
+            self.command(&["import", "--yes", "--out", "run"])
+                .args(names)
+                .args(flags),
+        )
     }
 
     /// The `status` column of the last import's results.
     pub fn statuses(&self) -> Vec<String> {
-        self.csv("run/results.csv").into_iter().map(|row| row["status"].clone()).collect()
+        self.csv("run/results.csv")
+            .into_iter()
+            .map(|row| row["status"].clone())
+            .collect()
     }
 
     /// A call to the server with every scope. A body of `null` sends none.
     pub fn call(&self, method: &str, path: &str, body: Value) -> Value {
-        let request = ureq::http::Request::builder().method(method).uri(format!("{}{path}", self.detail("url")));
+        let request = ureq::http::Request::builder()
+            .method(method)
+            .uri(format!("{}{path}", self.detail("url")));
         let request = request
             .header("Authorization", format!("Bearer {}", self.detail("token")))
             .header("Content-Type", "application/json");
-        let body = if body.is_null() { String::new() } else { body.to_string() };
+        let body = if body.is_null() {
+            String::new()
+        } else {
+            body.to_string()
+        };
         let mut response = self.agent.run(request.body(body).unwrap()).unwrap();
-        let text = response.body_mut().with_config().limit(1 << 30).read_to_string().unwrap();
+        let text = response
+            .body_mut()
+            .with_config()
+            .limit(1 << 30)
+            .read_to_string()
+            .unwrap();
         assert!(response.status().is_success(), "{method} {path}: {text}");
         serde_json::from_str(&text).unwrap_or_default()
     }

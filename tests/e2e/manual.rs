@@ -14,33 +14,59 @@ fn blocks(page: &str) -> Vec<(&str, &str, bool)> {
     let parts: Vec<&str> = page.split("```").collect();
     parts
         .chunks_exact(2)
-        .filter_map(|pair| pair[1].split_once('\n').map(|(language, text)| (language, text, pair[0].trim().is_empty())))
+        .filter_map(|pair| {
+            pair[1]
+                .split_once('\n')
+                .map(|(language, text)| (language, text, pair[0].trim().is_empty()))
+        })
         .collect()
 }
 
 /// Runs a page's commands, and returns how many there were.
 fn follow(name: &str) -> usize {
-    let (page, folder) = (fs::read_to_string(repository().join(name)).unwrap(), tempfile::tempdir().unwrap());
+    let (page, folder) = (
+        fs::read_to_string(repository().join(name)).unwrap(),
+        tempfile::tempdir().unwrap(),
+    );
     let run = |arguments: &[String]| output(rollbook(folder.path()).args(arguments));
     if page.contains("samples/") {
-        let sample = |name: &str| ["sample", name, "--out", &format!("samples/{name}")].map(String::from);
-        ["onboarding", "movers", "leavers", "semester"].into_iter().for_each(|name| _ = run(&sample(name)).exits(0));
+        let sample =
+            |name: &str| ["sample", name, "--out", &format!("samples/{name}")].map(String::from);
+        ["onboarding", "movers", "leavers", "semester"]
+            .into_iter()
+            .for_each(|name| _ = run(&sample(name)).exits(0));
     }
     let (mut count, mut last) = (0, None::<Output>);
     for (language, text, follows) in blocks(&page) {
         if let Some(output) = last.take().filter(|_| language == "text" && follows) {
             let printed = output.stderr + &output.stdout;
             for line in text.lines().filter(|line| line.trim() != "...") {
-                assert!(printed.contains(line), "{name} shows {line:?}, which is not in\n{printed}");
+                assert!(
+                    printed.contains(line),
+                    "{name} shows {line:?}, which is not in\n{printed}"
+                );
             }
         }
-        for line in text.replace("\\\n", " ").lines().filter(|_| language == "sh") {
-            let Some(command) = line.strip_prefix("rollbook ").or(line.strip_prefix("cargo run --release -- ")) else {
+        for line in text
+            .replace("\\\n", " ")
+            .lines()
+            .filter(|_| language == "sh")
+        {
+            let Some(command) = line
+                .strip_prefix("rollbook ")
+                .or(line.strip_prefix("cargo run --release -- "))
+            else {
                 continue;
             };
             let arguments = shlex::split(command).unwrap();
-            if OFFLINE.contains(&&*arguments[0]) || arguments.iter().any(|argument| argument.starts_with("--sandbox")) {
-                let code = line.split_once("# exit ").map_or(0, |(_, rest)| rest[..1].parse().unwrap());
+            if OFFLINE.contains(&&*arguments[0])
+                || arguments
+                    .iter()
+                    .any(|argument| argument.starts_with("--sandbox"))
+            {
+                let code = line
+                    .split_once("# exit ")
+                    .map_or(0, |(_, rest)| rest[..1].parse().unwrap());
                 let output = run(&arguments);
                 assert_eq!(output.code, code, "{name}: {line}\n{}", output.stderr);
                 (count, last) = (count + 1, Some(output));
@@ -52,20 +78,49 @@ fn follow(name: &str) -> usize {
 
 #[test]
 fn the_commands_in_the_manual_do_what_it_shows() {
-    for page in ["README.md", "docs/onboarding.md", "docs/semester.md", "docs/backup.md", "docs/switching.md"] {
+    for page in [
+        "README.md",
+        "docs/onboarding.md",
+        "docs/semester.md",
+        "docs/backup.md",
+        "docs/switching.md",
+    ] {
         assert!(follow(page) >= 3, "{page} has lost its commands");
     }
 }
 
 #[test]
 fn the_commands_page_names_every_flag() {
-    let pages = ["commands", "sandbox"].map(|name| fs::read_to_string(repository().join(format!("docs/{name}.md"))));
+    let pages = ["commands", "sandbox"]
+        .map(|name| fs::read_to_string(repository().join(format!("docs/{name}.md"))));
     let pages = pages.map(Result::unwrap).concat();
-    for command in ["check", "import", "export", "diff", "undo", "show", "login", "doctor", "sample", "sandbox serve"] {
-        let help = output(rollbook(repository()).args(command.split(' ')).arg("--help")).exits(0).says("Examples:");
-        let flags = help.stdout.split(|c: char| !c.is_ascii_lowercase() && c != '-');
+    for command in [
+        "check",
+        "import",
+        "export",
+        "diff",
+        "undo",
+        "show",
+        "login",
+        "doctor",
+        "sample",
+        "sandbox serve",
+    ] {
+        let help = output(
+            rollbook(repository())
+                .args(command.split(' '))
+                .arg("--help"),
+        )
+        .exits(0)
+        .says("Examples:");
+        let flags = help
+            .stdout
+            .split(|c: char| !c.is_ascii_lowercase() && c != '-');
         for flag in flags.filter(|word| word.starts_with("--") && word.len() > 2) {
-            assert!(pages.contains(flag), "{flag} of {command} is not in docs/commands.md");
+            assert!(
+                pages.contains(flag),
+                "{flag} of {command} is not in docs/commands.md"
+            );
         }
     }
 }

@@ -21,7 +21,11 @@ pub fn on_both_apis(test: impl Fn(&World)) {
 pub fn assert_private(path: &Path) {
     let metadata = path.metadata().unwrap();
     #[cfg(unix)]
-    assert_eq!(std::os::unix::fs::PermissionsExt::mode(&metadata.permissions()) & 0o777, 0o600, "{path:?}");
+    assert_eq!(
+        std::os::unix::fs::PermissionsExt::mode(&metadata.permissions()) & 0o777,
+        0o600,
+        "{path:?}"
+    );
     assert!(metadata.is_file());
 }
 
@@ -65,12 +69,21 @@ impl World {
 
     /// A user as the Directory API shows it, whichever API wrote it.
     pub fn stored_user(&self, name: &str) -> Value {
-        self.call("GET", &format!("{DIRECTORY}/users/{name}@example.com?projection=full"), Value::Null)
+        self.call(
+            "GET",
+            &format!("{DIRECTORY}/users/{name}@example.com?projection=full"),
+            Value::Null,
+        )
     }
 
     /// The keys of one part of the state, without `@example.com`.
     pub fn names_of(&self, part: &str) -> Vec<String> {
-        self.state()[part].as_object().unwrap().keys().map(|key| key.replace("@example.com", "")).collect()
+        self.state()[part]
+            .as_object()
+            .unwrap()
+            .keys()
+            .map(|key| key.replace("@example.com", ""))
+            .collect()
     }
 
     /// Some columns of a CSV file, joined by spaces and without `@example.com`.
@@ -88,25 +101,43 @@ impl World {
         let groups = state["groups"].as_object().unwrap().iter();
         let lines = groups.flat_map(|(group, content)| {
             let members = content["members"].as_object().unwrap().iter();
-            members.map(move |(member, role)| format!("{group} {member} {}", role.as_str().unwrap().to_lowercase()))
+            members.map(move |(member, role)| {
+                format!("{group} {member} {}", role.as_str().unwrap().to_lowercase())
+            })
         });
         lines.map(|line| line.replace("@example.com", "")).collect()
     }
 
     pub fn accepts_password(&self, name: &str, password: &str) -> bool {
-        self.control("check-password", json!({"email": format!("{name}@example.com"), "password": password}))["ok"]
+        self.control(
+            "check-password",
+            json!({"email": format!("{name}@example.com"), "password": password}),
+        )["ok"]
             == true
     }
 
     pub fn shown(&self, arguments: &[&str]) -> Value {
-        serde_json::from_str(&self.run(&[&["show", "--json"], arguments].concat()).exits(0).stdout).unwrap()
+        serde_json::from_str(
+            &self
+                .run(&[&["show", "--json"], arguments].concat())
+                .exits(0)
+                .stdout,
+        )
+        .unwrap()
     }
 
     /// Exports this domain and imports the backup into an empty one on `api`.
     pub fn copied_to(&self, api: &'static str) -> World {
         self.run(&["export", "backup"]).exits(0);
         let copy = World::quick(api);
-        copy.run(&["import", self.path("backup").to_str().unwrap(), "--yes", "--out", "run"]).exits(0);
+        copy.run(&[
+            "import",
+            self.path("backup").to_str().unwrap(),
+            "--yes",
+            "--out",
+            "run",
+        ])
+        .exits(0);
         copy
     }
 }

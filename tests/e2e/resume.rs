@@ -5,15 +5,27 @@ use std::{fs, path::PathBuf};
 use serde_json::json;
 
 use crate::{
-    crash::{Running, Signal, Snag, accounts_with_valid_passwords, counter, journal, with_full_disk},
+    crash::{
+        Running, Signal, Snag, accounts_with_valid_passwords, counter, journal, with_full_disk,
+    },
     harness::{APIS, World, output, read_csv, rollbook},
     relay::{Call, Relay, reply},
 };
 
-const IMPORT: [&str; 7] = ["import", "in.csv", "--yes", "--workers", "1", "--out", "run"];
+const IMPORT: [&str; 7] = [
+    "import",
+    "in.csv",
+    "--yes",
+    "--workers",
+    "1",
+    "--out",
+    "run",
+];
 
 fn pupils(count: usize) -> String {
-    (0..count).fold("email,first_name,last_name\n".into(), |text, n| text + &format!("pupil{n},Pia,Park{n}\n"))
+    (0..count).fold("email,first_name,last_name\n".into(), |text, n| {
+        text + &format!("pupil{n},Pia,Park{n}\n")
+    })
 }
 
 fn with_pupils(api: &'static str, count: usize) -> World {
@@ -27,15 +39,29 @@ fn creates(name: &'static str) -> impl Fn(&Call) -> bool {
 }
 
 fn folders_in(parent: PathBuf) -> Vec<PathBuf> {
-    fs::read_dir(parent).unwrap().map(|entry| entry.unwrap().path()).collect()
+    fs::read_dir(parent)
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect()
 }
 
 #[track_caller]
 fn assert_all_created_once(world: &World, folder: &str, count: usize) {
     let results = world.csv(&format!("{folder}/results.csv"));
-    assert_eq!(results.iter().map(|row| &*row["status"]).collect::<Vec<_>>(), vec!["created"; count]);
+    assert_eq!(
+        results
+            .iter()
+            .map(|row| &*row["status"])
+            .collect::<Vec<_>>(),
+        vec!["created"; count]
+    );
     assert_eq!(accounts_with_valid_passwords(world, folder).len(), count);
-    assert_eq!(journal(world, folder).matches(r#""outcome":"done""#).count(), count);
+    assert_eq!(
+        journal(world, folder)
+            .matches(r#""outcome":"done""#)
+            .count(),
+        count
+    );
     assert_eq!(counter(world, "writes_applied"), count as u64);
 }
 
@@ -53,7 +79,10 @@ fn a_killed_run_is_finished_whether_or_not_its_last_write_landed() {
 #[test]
 fn an_account_that_is_listed_but_not_found_yet_is_credited_to_the_killed_run() {
     let world = World::new("directory");
-    world.write("in.csv", "email,first_name,last_name,employee_id\nana,Ana,Ash,E1\n");
+    world.write(
+        "in.csv",
+        "email,first_name,last_name,employee_id\nana,Ana,Ash,E1\n",
+    );
     world.control("conditions", json!({"lag_ms": 600_000}));
     let snag = Snag::new(&world, true, creates("ana"));
     snag.kill(&world, &IMPORT);
@@ -71,10 +100,18 @@ fn ctrl_c_finishes_the_call_in_flight_and_the_default_folder_is_found_again() {
         running.until_it_says("Finishing the calls in flight");
         snag.release();
         running.wait().exits(3).says("run the same command again");
-        let [folder] = &folders_in(world.path("rollbook-runs"))[..] else { panic!("not one run folder") };
-        let statuses: Vec<_> = read_csv(&folder.join("results.csv")).iter().map(|row| row["status"].clone()).collect();
+        let [folder] = &folders_in(world.path("rollbook-runs"))[..] else {
+            panic!("not one run folder")
+        };
+        let statuses: Vec<_> = read_csv(&folder.join("results.csv"))
+            .iter()
+            .map(|row| row["status"].clone())
+            .collect();
         assert_eq!(statuses, ["created", "created", "pending", "pending"]);
-        assert_eq!(accounts_with_valid_passwords(&world, folder.to_str().unwrap()).len(), 2);
+        assert_eq!(
+            accounts_with_valid_passwords(&world, folder.to_str().unwrap()).len(),
+            2
+        );
 
         snag.relay.run(&world, &IMPORT[..5]).exits(0);
         assert_eq!(folders_in(world.path("rollbook-runs")).len(), 1);
@@ -90,7 +127,9 @@ fn a_run_in_the_built_in_sandbox_survives_both_signals() {
         // At one new user a second, the run is still going when its signal comes.
         let import = |rate: &str| {
             let mut command = rollbook(folder.path());
-            command.args(IMPORT).args(["--sandbox", "--api", api, "--create-rate", rate]);
+            command
+                .args(IMPORT)
+                .args(["--sandbox", "--api", api, "--create-rate", rate]);
             command
         };
         let sent = || {
@@ -99,9 +138,13 @@ fn a_run_in_the_built_in_sandbox_survives_both_signals() {
                 .matches("create_user")
                 .count()
         };
-        Running::start(import("1")).stop_when(Signal::Kill, || sent() > 0).exits(-1);
+        Running::start(import("1"))
+            .stop_when(Signal::Kill, || sent() > 0)
+            .exits(-1);
         let before = sent();
-        Running::start(import("1")).stop_when(Signal::Interrupt, || sent() > before).exits(3);
+        Running::start(import("1"))
+            .stop_when(Signal::Interrupt, || sent() > before)
+            .exits(3);
         output(&mut import("0")).exits(0).says("5 created");
         assert_eq!(read_csv(&folder.path().join("run/passwords.csv")).len(), 5);
     }
@@ -112,11 +155,16 @@ fn a_full_disk_stops_the_run_before_anything_goes_unrecorded() {
     for api in APIS {
         let world = World::new(api);
         // The members of deleted groups make the journal outgrow the report, which is written first.
-        world.control("populate", json!({"users": 300, "groups": 8, "members_per_group": 300}));
+        world.control(
+            "populate",
+            json!({"users": 300, "groups": 8, "members_per_group": 300}),
+        );
         world.write("in.csv", &pupils(12));
         world.write(
             "old.csv",
-            &(1..=8).fold("group,action\n".into(), |text: String, n| text + &format!("group000{n},delete\n")),
+            &(1..=8).fold("group,action\n".into(), |text: String, n| {
+                text + &format!("group000{n},delete\n")
+            }),
         );
         let import = [&IMPORT[..], &["old.csv"]].concat();
         output(&mut with_full_disk(&world.command(&import), 0)).exits(2);
@@ -126,7 +174,12 @@ fn a_full_disk_stops_the_run_before_anything_goes_unrecorded() {
             .map(|step| output(&mut with_full_disk(&world.command(&import), step * 32)))
             .find(|output| output.code != 2);
         stopped.unwrap().exits(3).says("run the same command again");
-        assert!(journal(&world, "run").matches(r#""event":"change""#).count() as u64 >= counter(&world, "writes"));
+        assert!(
+            journal(&world, "run")
+                .matches(r#""event":"change""#)
+                .count() as u64
+                >= counter(&world, "writes")
+        );
         world.run(&import).exits(0).says("12 created, 8 deleted");
         assert_eq!(accounts_with_valid_passwords(&world, "run").len(), 12);
         assert_eq!(counter(&world, "writes_applied"), 12 + 8);
@@ -142,7 +195,10 @@ fn a_server_that_stays_down_stops_the_run_and_fails_no_row() {
         world.control("conditions", json!({"down": true}));
         snag.release();
         running.wait().exits(3).says("has not been answering");
-        assert_eq!(world.statuses(), ["created", "created", "pending", "pending"]);
+        assert_eq!(
+            world.statuses(),
+            ["created", "created", "pending", "pending"]
+        );
         world.control("conditions", json!({}));
         snag.relay.run(&world, &IMPORT).exits(0);
         assert_all_created_once(&world, "run", 4);
@@ -154,7 +210,9 @@ fn writes_whose_every_answer_is_lost_are_read_back() {
     for api in APIS {
         let world = with_pupils(api, 2);
         let relay = Relay::start(&world, |call| match call.forward() {
-            answer if call.is("POST", "/user") && answer.status < 300 => reply(502, "<html>Bad Gateway</html>"),
+            answer if call.is("POST", "/user") && answer.status < 300 => {
+                reply(502, "<html>Bad Gateway</html>")
+            }
             answer => answer,
         });
         relay.run(&world, &IMPORT).exits(0);
@@ -173,7 +231,10 @@ fn an_account_that_someone_else_made_meanwhile_is_never_called_created() {
         world.call("POST", "/admin/directory/v1/users", stranger);
         let state = world.state();
         snag.release();
-        running.wait().exits(1).says("someone else has taken the address");
+        running
+            .wait()
+            .exits(1)
+            .says("someone else has taken the address");
         assert_eq!(world.statuses(), ["failed"]);
         assert!(!world.path("run/passwords.csv").exists());
         snag.relay.run(&world, &["undo", "run", "--yes"]).exits(0);
@@ -185,14 +246,24 @@ fn an_account_that_someone_else_made_meanwhile_is_never_called_created() {
 fn a_resumed_sync_finishes_removing_an_owner() {
     let world = World::new("provisioning");
     world.control("populate", json!({"users": 2, "groups": 1}));
-    world.import(&["group,member,role\ngroup0001,user000001,owner\ngroup0001,user000002,owner\n"], &[]).exits(0);
+    world
+        .import(
+            &["group,member,role\ngroup0001,user000001,owner\ngroup0001,user000002,owner\n"],
+            &[],
+        )
+        .exits(0);
     world.write("in.csv", "group,member,role\ngroup0001,user000001,owner\n");
-    let (snag, sync) =
-        (Snag::new(&world, false, |call| call.is("DELETE", "/member/")), [&IMPORT[..], &["--sync-members"]].concat());
+    let (snag, sync) = (
+        Snag::new(&world, false, |call| call.is("DELETE", "/member/")),
+        [&IMPORT[..], &["--sync-members"]].concat(),
+    );
     snag.kill(&world, &sync);
     snag.relay.run(&world, &sync).exits(0);
     assert_eq!(world.statuses(), ["unchanged", "deleted"]);
-    assert_eq!(world.state()["groups"]["group0001@example.com"]["members"], json!({"user000001@example.com": "owner"}));
+    assert_eq!(
+        world.state()["groups"]["group0001@example.com"]["members"],
+        json!({"user000001@example.com": "owner"})
+    );
 }
 
 #[test]
@@ -200,14 +271,22 @@ fn one_process_holds_a_folder_and_another_run_moves_the_last_aside() {
     let world = with_pupils("directory", 2);
     let snag = Snag::new(&world, true, creates("pupil1"));
     let running = snag.catch(&world, &IMPORT);
-    snag.relay.run(&world, &IMPORT).exits(2).says("another Rollbook is using");
-    snag.relay.run(&world, &["undo", "run", "--yes"]).exits(2).says("another Rollbook is using");
+    snag.relay
+        .run(&world, &IMPORT)
+        .exits(2)
+        .says("another Rollbook is using");
+    snag.relay
+        .run(&world, &["undo", "run", "--yes"])
+        .exits(2)
+        .says("another Rollbook is using");
     snag.release();
     running.wait().exits(0);
 
     snag.relay.run(&world, &IMPORT).exits(0);
     assert_eq!(world.statuses(), ["unchanged"; 2]);
     assert!(!world.path("run/passwords.csv").exists());
-    let [earlier] = &folders_in(world.path("run/earlier"))[..] else { panic!("not one earlier run") };
+    let [earlier] = &folders_in(world.path("run/earlier"))[..] else {
+        panic!("not one earlier run")
+    };
     assert_all_created_once(&world, earlier.to_str().unwrap(), 2);
 }

@@ -13,9 +13,19 @@ use crate::{
 fn faults(world: &World, flags: &[&str]) -> Vec<String> {
     let doctor = world.run(&[&["doctor", "--json"], flags].concat());
     let report: Value = serde_json::from_str(&doctor.stdout).unwrap();
-    let failed = report["checks"].as_array().unwrap().iter().filter(|check| check["ok"] == false);
+    let failed = report["checks"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter(|check| check["ok"] == false);
     let failed: Vec<String> = failed
-        .map(|check| format!("{}: {}", check["check"].as_str().unwrap(), check["detail"].as_str().unwrap()))
+        .map(|check| {
+            format!(
+                "{}: {}",
+                check["check"].as_str().unwrap(),
+                check["detail"].as_str().unwrap()
+            )
+        })
         .collect();
     doctor.exits(i32::from(!failed.is_empty()));
     failed
@@ -24,7 +34,10 @@ fn faults(world: &World, flags: &[&str]) -> Vec<String> {
 #[track_caller]
 fn assert_one_fault(world: &World, flags: &[&str], check: &str, remedy: &str) {
     let found = faults(world, flags);
-    assert!(matches!(&found[..], [fault] if fault.starts_with(check) && fault.contains(remedy)), "{found:?}");
+    assert!(
+        matches!(&found[..], [fault] if fault.starts_with(check) && fault.contains(remedy)),
+        "{found:?}"
+    );
 }
 
 #[test]
@@ -32,13 +45,25 @@ fn doctor_tests_the_admin_and_the_clock_without_writing() {
     on_both_apis(|world| {
         world.applies("email,admin\nana,true\n", &["updated"]);
         world.take_stats();
-        world.run(&["doctor", "--admin", "ana@example.com"]).exits(0).says("ana@example.com is a super admin");
-        assert_one_fault(world, &["--admin", "bo@example.com"], "admin", "Admin roles");
+        world
+            .run(&["doctor", "--admin", "ana@example.com"])
+            .exits(0)
+            .says("ana@example.com is a super admin");
+        assert_one_fault(
+            world,
+            &["--admin", "bo@example.com"],
+            "admin",
+            "Admin roles",
+        );
         let relay = Relay::start(world, |call| {
             let answer = call.forward();
-            Reply { headers: vec![("Date".into(), "Sat, 01 Jan 2000 00:00:00 GMT".into())], ..answer }
+            Reply {
+                headers: vec![("Date".into(), "Sat, 01 Jan 2000 00:00:00 GMT".into())],
+                ..answer
+            }
         });
-        let mut key: Value = serde_json::from_slice(&std::fs::read(world.detail("credentials")).unwrap()).unwrap();
+        let mut key: Value =
+            serde_json::from_slice(&std::fs::read(world.detail("credentials")).unwrap()).unwrap();
         key["token_uri"] = format!("{}/token", relay.url).into();
         world.write("key.json", &key.to_string());
         assert_one_fault(
@@ -55,12 +80,31 @@ fn doctor_tests_the_admin_and_the_clock_without_writing() {
 fn doctor_names_the_fix_for_each_fault() {
     let world = World::new("directory").and_people();
     world.write("broken.json", "{");
-    assert_one_fault(&world, &["--credentials", "broken.json"], "credentials", "not the JSON");
-    assert_one_fault(&world, &["--domain", "exmple.com"], "domains", "correct --domain");
+    assert_one_fault(
+        &world,
+        &["--credentials", "broken.json"],
+        "credentials",
+        "not the JSON",
+    );
+    assert_one_fault(
+        &world,
+        &["--domain", "exmple.com"],
+        "domains",
+        "correct --domain",
+    );
     world.control("conditions", json!({"settings_api_off": true}));
-    assert_one_fault(&world, &[], "Groups Settings API", "APIs & Services > Library");
-    let scopes = ["user", "group.readonly", "orgunit", "userschema"].map(|area| format!("admin.directory.{area}"));
-    world.control("conditions", json!({"granted_scopes": ([&scopes[..], &["apps.groups.settings".into()]].concat())}));
+    assert_one_fault(
+        &world,
+        &[],
+        "Groups Settings API",
+        "APIs & Services > Library",
+    );
+    let scopes = ["user", "group.readonly", "orgunit", "userschema"]
+        .map(|area| format!("admin.directory.{area}"));
+    world.control(
+        "conditions",
+        json!({"granted_scopes": ([&scopes[..], &["apps.groups.settings".into()]].concat())}),
+    );
     assert_one_fault(
         &world,
         &[],
@@ -73,24 +117,46 @@ fn doctor_names_the_fix_for_each_fault() {
 #[test]
 fn flags_lie_over_the_environment_over_the_profile_over_the_file() {
     let world = World::new("directory");
-    world.write("config.toml", "domain = 'file.example'\n[profiles.my-school]\ndomain = 'profile.example'\n");
-    let show = |flags: &[&str]| world.command(&[&["show", "ana", "--config", "config.toml"], flags].concat());
+    world.write(
+        "config.toml",
+        "domain = 'file.example'\n[profiles.my-school]\ndomain = 'profile.example'\n",
+    );
+    let show = |flags: &[&str]| {
+        world.command(&[&["show", "ana", "--config", "config.toml"], flags].concat())
+    };
     output(&mut show(&[])).exits(1).says("ana@file.example");
-    output(show(&[]).env("ROLLBOOK_PROFILE", "my-school")).exits(1).says("ana@profile.example");
-    output(show(&["--profile", "my-school"]).env("ROLLBOOK_DOMAIN", "env.example")).exits(1).says("ana@env.example");
-    output(show(&["--domain", "flag.example"]).env("ROLLBOOK_DOMAIN", "env.example")).exits(1).says("ana@flag.example");
-    output(&mut show(&["--profile", "my-skool"])).exits(2).says("its profiles are: my-school");
-    world.run(&["show", "ana", "--config", "absent.toml"]).exits(2).says("absent.toml");
+    output(show(&[]).env("ROLLBOOK_PROFILE", "my-school"))
+        .exits(1)
+        .says("ana@profile.example");
+    output(show(&["--profile", "my-school"]).env("ROLLBOOK_DOMAIN", "env.example"))
+        .exits(1)
+        .says("ana@env.example");
+    output(show(&["--domain", "flag.example"]).env("ROLLBOOK_DOMAIN", "env.example"))
+        .exits(1)
+        .says("ana@flag.example");
+    output(&mut show(&["--profile", "my-skool"]))
+        .exits(2)
+        .says("its profiles are: my-school");
+    world
+        .run(&["show", "ana", "--config", "absent.toml"])
+        .exits(2)
+        .says("absent.toml");
 }
 
 #[test]
 fn a_switch_in_the_file_can_be_turned_off() {
     let world = World::with_people("provisioning");
     world.write("config.toml", "api = 'provisioning'\nemail-lists = true\n");
-    let show = |flags: &[&str]| world.command(&[&["show", "ana", "-v", "--config", "config.toml"], flags].concat());
+    let show = |flags: &[&str]| {
+        world.command(&[&["show", "ana", "-v", "--config", "config.toml"], flags].concat())
+    };
     output(&mut show(&[])).exits(0).says("/emailList/");
-    output(show(&[]).env("ROLLBOOK_EMAIL_LISTS", "no")).exits(0).says("/feeds/group/");
-    output(&mut show(&["--api", "directory"])).exits(0).says("/admin/directory/");
+    output(show(&[]).env("ROLLBOOK_EMAIL_LISTS", "no"))
+        .exits(0)
+        .says("/feeds/group/");
+    output(&mut show(&["--api", "directory"]))
+        .exits(0)
+        .says("/admin/directory/");
 }
 
 #[cfg(target_os = "linux")]
@@ -102,9 +168,21 @@ fn the_usual_file_is_found_and_its_paths_start_at_its_folder() {
         "endpoint = '{url}'\nadmin = '{admin}'\ncredentials = 'key.json'\n[profiles.practice]\nsandbox = 'state'\n"
     );
     world.write(".config/rollbook/config.toml", &config);
-    std::fs::copy(world.detail("credentials"), world.path(".config/rollbook/key.json")).unwrap();
-    let show = |flags: &[&str]| output(crate::harness::rollbook(&world.path("")).args(["show", "ana"]).args(flags));
+    std::fs::copy(
+        world.detail("credentials"),
+        world.path(".config/rollbook/key.json"),
+    )
+    .unwrap();
+    let show = |flags: &[&str]| {
+        output(
+            crate::harness::rollbook(&world.path(""))
+                .args(["show", "ana"])
+                .args(flags),
+        )
+    };
     show(&[]).exits(0).says("Quill");
-    show(&["--profile", "practice"]).exits(1).says("This is the sandbox");
+    show(&["--profile", "practice"])
+        .exits(1)
+        .says("This is the sandbox");
     assert!(world.path(".config/rollbook/state").is_dir());
 }

@@ -65,7 +65,9 @@ fn random_text() -> Result<String> {
 impl BrowserLogin {
     /// `client_file` is the JSON of a Desktop OAuth client.
     pub fn start(client_file: &str, scopes: Vec<Scope>) -> Result<Self> {
-        let client = parse_secret_json::<ClientFile>(client_file).map_err(fatal)?.installed;
+        let client = parse_secret_json::<ClientFile>(client_file)
+            .map_err(fatal)?
+            .installed;
         let client = client.ok_or_else(|| {
             fatal(
                 "it is not a Desktop app's OAuth client; \
@@ -74,22 +76,40 @@ impl BrowserLogin {
         })?;
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).map_err(fatal)?;
         let redirect_uri = format!("http://{}", listener.local_addr().map_err(fatal)?);
-        Ok(Self { client, scopes, listener, redirect_uri, state: random_text()?, verifier: random_text()? })
+        Ok(Self {
+            client,
+            scopes,
+            listener,
+            redirect_uri,
+            state: random_text()?,
+            verifier: random_text()?,
+        })
     }
 
     /// The page on which the admin consents.
     pub fn url(&self, http: &Http) -> Result<String> {
-        let page = self.client.auth_uri.as_deref().filter(|uri| !uri.starts_with("https://accounts.google.com/"));
+        let page = self
+            .client
+            .auth_uri
+            .as_deref()
+            .filter(|uri| !uri.starts_with("https://accounts.google.com/"));
         let (origin, path) =
-            Origin::split(page.unwrap_or("https://accounts.google.com/o/oauth2/v2/auth")).map_err(fatal)?;
+            Origin::split(page.unwrap_or("https://accounts.google.com/o/oauth2/v2/auth"))
+                .map_err(fatal)?;
         let query = form_urlencoded::Serializer::new(String::new())
             .append_pair("client_id", &self.client.client_id)
             .append_pair("redirect_uri", &self.redirect_uri)
             .append_pair("response_type", "code")
             // The address tells us which account never to suspend.
-            .append_pair("scope", &format!("openid email {}", Scope::join(&self.scopes, " ")))
+            .append_pair(
+                "scope",
+                &format!("openid email {}", Scope::join(&self.scopes, " ")),
+            )
             .append_pair("state", &self.state)
-            .append_pair("code_challenge", &URL_SAFE_NO_PAD.encode(Sha256::digest(&self.verifier)))
+            .append_pair(
+                "code_challenge",
+                &URL_SAFE_NO_PAD.encode(Sha256::digest(&self.verifier)),
+            )
             .append_pair("code_challenge_method", "S256")
             .append_pair("access_type", "offline")
             .append_pair("prompt", "consent")
@@ -111,7 +131,12 @@ impl BrowserLogin {
                 reply.remove("error").unwrap_or_default()
             )));
         };
-        let Client { client_id, client_secret, token_uri, .. } = &self.client;
+        let Client {
+            client_id,
+            client_secret,
+            token_uri,
+            ..
+        } = &self.client;
         let token_uri = token_uri.as_deref().unwrap_or(GOOGLE_TOKEN_URI);
         let form = [
             ("grant_type", "authorization_code"),
@@ -126,14 +151,27 @@ impl BrowserLogin {
         let refresh_token = granted.refresh_token.ok_or_else(|| {
             fatal("Google sent no refresh token; remove the app's access in your Google account and sign in again")
         })?;
-        let is_granted =
-            |scope: &Scope| granted.scope.as_ref().is_none_or(|urls| urls.split(' ').any(|url| url == scope.url()));
+        let is_granted = |scope: &Scope| {
+            granted
+                .scope
+                .as_ref()
+                .is_none_or(|urls| urls.split(' ').any(|url| url == scope.url()))
+        };
         let credentials = json!({
             "type": "authorized_user", "format_version": CREDENTIALS_FORMAT, "account": account, "token_uri": token_uri,
             "client_id": client_id, "client_secret": client_secret, "refresh_token": refresh_token,
         });
-        let not_granted = self.scopes.iter().copied().filter(|scope| !is_granted(scope)).collect();
-        Ok(SignedIn { credentials: format!("{credentials:#}\n"), account, not_granted })
+        let not_granted = self
+            .scopes
+            .iter()
+            .copied()
+            .filter(|scope| !is_granted(scope))
+            .collect();
+        Ok(SignedIn {
+            credentials: format!("{credentials:#}\n"),
+            account,
+            not_granted,
+        })
     }
 
     /// The query of our redirect. Browsers also ask for icons and open idle connections.
@@ -143,13 +181,23 @@ impl BrowserLogin {
             .lines()
             .map_while(|line| line.ok().filter(|line| !line.is_empty()))
             .collect();
-        let query = head.first()?.split(' ').nth(1)?.split_once('?').map_or("", |(_, query)| query);
-        let reply: HashMap<String, String> = form_urlencoded::parse(query.as_bytes()).into_owned().collect();
+        let query = head
+            .first()?
+            .split(' ')
+            .nth(1)?
+            .split_once('?')
+            .map_or("", |(_, query)| query);
+        let reply: HashMap<String, String> = form_urlencoded::parse(query.as_bytes())
+            .into_owned()
+            .collect();
         let is_ours = reply.get("state") == Some(&self.state);
         let (status, text) = if is_ours {
             ("200 OK", "You can close this page and go back to Rollbook.")
         } else {
-            ("400 Bad Request", "This is not the sign-in that Rollbook started.")
+            (
+                "400 Bad Request",
+                "This is not the sign-in that Rollbook started.",
+            )
         };
         let _ = write!(
             stream,

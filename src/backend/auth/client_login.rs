@@ -25,7 +25,12 @@ pub struct ClientLogin {
 
 impl ClientLogin {
     pub fn new(admin: String, password: SecretString, ask_captcha: AskCaptcha) -> Self {
-        Self { admin, password, ask_captcha, outcome: Mutex::new(None) }
+        Self {
+            admin,
+            password,
+            ask_captcha,
+            outcome: Mutex::new(None),
+        }
     }
 
     /// A token other than `refused`. The lock is held while logging in, so only one worker does.
@@ -57,14 +62,25 @@ impl ClientLogin {
             if let Some((token, answer)) = &captcha {
                 form.extend([("logintoken", token.as_str()), ("logincaptcha", answer)]);
             }
-            let response = http.send(&Request::form(ORIGIN, "/accounts/ClientLogin".into(), &form), None)?;
+            let response = http.send(
+                &Request::form(ORIGIN, "/accounts/ClientLogin".into(), &form),
+                None,
+            )?;
             let text = String::from_utf8_lossy(&response.body);
-            let lines: HashMap<&str, &str> = text.lines().filter_map(|line| line.split_once('=')).collect();
+            let lines: HashMap<&str, &str> = text
+                .lines()
+                .filter_map(|line| line.split_once('='))
+                .collect();
             if let Some(auth) = lines.get("Auth").filter(|_| response.is_success()) {
                 return Ok(Arc::new(format!("GoogleLogin auth={auth}").into()));
             }
-            let picture = lines.get("CaptchaUrl").map(|url| format!("{}/accounts/{url}", http.origin(ORIGIN)));
-            match lines.get("CaptchaToken").zip(picture.as_deref().and_then(self.ask_captcha)) {
+            let picture = lines
+                .get("CaptchaUrl")
+                .map(|url| format!("{}/accounts/{url}", http.origin(ORIGIN)));
+            match lines
+                .get("CaptchaToken")
+                .zip(picture.as_deref().and_then(self.ask_captcha))
+            {
                 Some((token, answer)) => captcha = Some(((*token).to_owned(), answer)),
                 None => return Err(explain(&response, &lines, picture.as_deref())),
             }
@@ -109,7 +125,14 @@ fn explain(response: &Response, lines: &HashMap<&str, &str>, captcha_url: Option
             lines.get("Url").unwrap_or(&"the account in a browser")
         ),
     };
-    Error::new(ErrorKind::Fatal, if code.is_empty() { reason } else { format!("{reason} ({code})") })
+    Error::new(
+        ErrorKind::Fatal,
+        if code.is_empty() {
+            reason
+        } else {
+            format!("{reason} ({code})")
+        },
+    )
 }
 
 #[cfg(test)]
@@ -122,9 +145,27 @@ mod tests {
     #[test]
     fn an_answered_captcha_gives_a_token() {
         let sandbox = Sandbox::start(Options::default()).unwrap();
-        let http = Http::new(Some(sandbox.url().parse().unwrap()), 1, Duration::from_secs(30), |_| {});
-        let ask: AskCaptcha = |url| url.contains("/accounts/Captcha?ctoken=").then(|| "sandbox".into());
-        let login = ClientLogin::new("admin@example.com".into(), "error:CaptchaRequired".into(), ask);
-        assert!(login.token(&http, None).unwrap().expose_secret().starts_with("GoogleLogin auth="));
+        let http = Http::new(
+            Some(sandbox.url().parse().unwrap()),
+            1,
+            Duration::from_secs(30),
+            |_| {},
+        );
+        let ask: AskCaptcha = |url| {
+            url.contains("/accounts/Captcha?ctoken=")
+                .then(|| "sandbox".into())
+        };
+        let login = ClientLogin::new(
+            "admin@example.com".into(),
+            "error:CaptchaRequired".into(),
+            ask,
+        );
+        assert!(
+            login
+                .token(&http, None)
+                .unwrap()
+                .expose_secret()
+                .starts_with("GoogleLogin auth=")
+        );
     }
 }

@@ -10,8 +10,15 @@ pub const CREDENTIALS_FORMAT: u32 = 1;
 pub const GOOGLE_TOKEN_URI: &str = "https://oauth2.googleapis.com/token";
 
 pub enum Grant {
-    ServiceAccount { client_email: String, key: Box<jsonwebtoken::EncodingKey>, key_id: Option<String> },
-    AuthorizedUser { client_secret: SecretString, refresh_token: SecretString },
+    ServiceAccount {
+        client_email: String,
+        key: Box<jsonwebtoken::EncodingKey>,
+        key_id: Option<String>,
+    },
+    AuthorizedUser {
+        client_secret: SecretString,
+        refresh_token: SecretString,
+    },
 }
 
 pub struct Credentials {
@@ -41,7 +48,11 @@ struct File {
 /// Parses JSON that holds secrets, which serde's own messages might quote.
 pub(super) fn parse_secret_json<T: serde::de::DeserializeOwned>(text: &str) -> Result<T, String> {
     serde_json::from_str(text.trim_start_matches('\u{feff}')).map_err(|error| {
-        format!("it is not the JSON that Google issues (line {}, column {})", error.line(), error.column())
+        format!(
+            "it is not the JSON that Google issues (line {}, column {})",
+            error.line(),
+            error.column()
+        )
     })
 }
 
@@ -49,7 +60,10 @@ impl Credentials {
     /// Reads a service-account key or an `authorized_user` file. The error never quotes a secret.
     pub fn parse(text: &str) -> Result<Self, String> {
         let file: File = parse_secret_json(text)?;
-        if let Some(version) = file.format_version.filter(|version| *version > CREDENTIALS_FORMAT) {
+        if let Some(version) = file
+            .format_version
+            .filter(|version| *version > CREDENTIALS_FORMAT)
+        {
             return Err(format!(
                 "it has format version {version}, and this Rollbook reads up to {CREDENTIALS_FORMAT}; upgrade Rollbook"
             ));
@@ -59,7 +73,9 @@ impl Credentials {
         };
         let grant = match file.kind.as_deref() {
             Some("service_account") => {
-                let key = jsonwebtoken::EncodingKey::from_rsa_pem(need(file.private_key, "private_key")?.as_bytes());
+                let key = jsonwebtoken::EncodingKey::from_rsa_pem(
+                    need(file.private_key, "private_key")?.as_bytes(),
+                );
                 let key =
                     key.map_err(|_| "its private_key is not an RSA key; create a new JSON key in the Cloud console")?;
                 Grant::ServiceAccount {
@@ -69,7 +85,10 @@ impl Credentials {
                 }
             }
             None if file.installed.is_some() => {
-                return Err("it describes an OAuth client; sign in with `rollbook login --client FILE`".into());
+                return Err(
+                    "it describes an OAuth client; sign in with `rollbook login --client FILE`"
+                        .into(),
+                );
             }
             // Google's Python library writes these without a type.
             Some("authorized_user") | None => Grant::AuthorizedUser {
@@ -78,10 +97,18 @@ impl Credentials {
             },
             Some(_) => return Err("its type is neither service_account nor authorized_user".into()),
         };
-        let token_uri = file.token_uri.unwrap_or_else(|| GOOGLE_TOKEN_URI.to_owned());
-        Origin::split(&token_uri).map_err(|fault| format!("its token_uri cannot be used: {fault}"))?;
+        let token_uri = file
+            .token_uri
+            .unwrap_or_else(|| GOOGLE_TOKEN_URI.to_owned());
+        Origin::split(&token_uri)
+            .map_err(|fault| format!("its token_uri cannot be used: {fault}"))?;
         let account = file.account.filter(|account| account.contains('@'));
-        Ok(Self { grant, client_id: file.client_id.unwrap_or_default(), token_uri, account })
+        Ok(Self {
+            grant,
+            client_id: file.client_id.unwrap_or_default(),
+            token_uri,
+            account,
+        })
     }
 
     pub fn is_service_account(&self) -> bool {
@@ -110,6 +137,9 @@ mod tests {
 
     #[test]
     fn a_fault_does_not_quote_the_file() {
-        assert!(Credentials::parse(r#"{"format_version": "hunter2"}"#).is_err_and(|fault| !fault.contains("hunter2")));
+        assert!(
+            Credentials::parse(r#"{"format_version": "hunter2"}"#)
+                .is_err_and(|fault| !fault.contains("hunter2"))
+        );
     }
 }

@@ -23,7 +23,10 @@ pub type Token = Arc<SecretString>;
 
 /// Runs `call` with a token, and again with a new one if the server refuses it. A refused call did
 /// nothing, so this is safe for writes. `token` is told which token was refused.
-pub fn with_token<T>(token: impl Fn(Option<&Token>) -> Result<Token>, call: impl Fn(&Token) -> Result<T>) -> Result<T> {
+pub fn with_token<T>(
+    token: impl Fn(Option<&Token>) -> Result<Token>,
+    call: impl Fn(&Token) -> Result<T>,
+) -> Result<T> {
     let first = token(None)?;
     match call(&first) {
         Err(error) if error.kind == ErrorKind::TokenRefused => call(&token(Some(&first))?),

@@ -37,8 +37,10 @@ impl Held {
             && urls().any(|url| url.contains("/auth/admin.directory"))
             && !urls().any(|url| url == scope.url())
         {
-            let message =
-                format!("the sign-in lacks the scope {}; run `rollbook login` again and allow it", scope.url());
+            let message = format!(
+                "the sign-in lacks the scope {}; run `rollbook login` again and allow it",
+                scope.url()
+            );
             return Err(Error::new(ErrorKind::Unavailable, message));
         }
         Ok(self.token.clone())
@@ -83,16 +85,31 @@ pub(super) struct Granted {
 impl Granted {
     /// Who signed in. The ID token comes straight from the token endpoint, so it needs no checking.
     pub fn account(&self) -> Option<String> {
-        let claims = URL_SAFE_NO_PAD.decode(self.id_token.as_ref()?.split('.').nth(1)?).ok()?;
-        Some(serde_json::from_slice::<Value>(&claims).ok()?["email"].as_str()?.to_owned())
+        let claims = URL_SAFE_NO_PAD
+            .decode(self.id_token.as_ref()?.split('.').nth(1)?)
+            .ok()?;
+        Some(
+            serde_json::from_slice::<Value>(&claims).ok()?["email"]
+                .as_str()?
+                .to_owned(),
+        )
     }
 }
 
 impl OAuth {
     pub fn new(credentials: Credentials, subject: Option<String>) -> Self {
-        let state =
-            State { person: Person { account: credentials.account.clone(), refresh_token: None }, ..State::default() };
-        Self { credentials, subject, state: Mutex::new(state) }
+        let state = State {
+            person: Person {
+                account: credentials.account.clone(),
+                refresh_token: None,
+            },
+            ..State::default()
+        };
+        Self {
+            credentials,
+            subject,
+            state: Mutex::new(state),
+        }
     }
 
     fn state(&self) -> std::sync::MutexGuard<'_, State> {
@@ -106,13 +123,21 @@ impl OAuth {
 
     /// The address of the admin whom Google sees, if it is known.
     pub fn account(&self) -> Option<String> {
-        if self.credentials.is_service_account() { self.subject.clone() } else { self.state().person.account.clone() }
+        if self.credentials.is_service_account() {
+            self.subject.clone()
+        } else {
+            self.state().person.account.clone()
+        }
     }
 
     /// Whether Google has listed what the person allowed, and neither this scope nor a wider one is there.
     pub fn was_left_out(&self, scope: Scope) -> bool {
         let covers = |url: &str| url == scope.url() || url == scope.area.write().url();
-        self.state().held.iter().filter_map(|held| held.consented.as_ref()).any(|urls| !urls.split(' ').any(covers))
+        self.state()
+            .held
+            .iter()
+            .filter_map(|held| held.consented.as_ref())
+            .any(|urls| !urls.split(' ').any(covers))
     }
 
     /// A token for `scope` other than `refused`. The lock is held while asking, so only one worker asks.
@@ -122,18 +147,30 @@ impl OAuth {
             return Err(error.clone());
         }
         let any_scope = !self.credentials.is_service_account();
-        if let Some(held) =
-            state.held.iter_mut().find(|held| any_scope || held.scopes.iter().any(|held| held.covers(scope)))
+        if let Some(held) = state
+            .held
+            .iter_mut()
+            .find(|held| any_scope || held.scopes.iter().any(|held| held.covers(scope)))
         {
-            if Instant::now() >= held.renew_at || refused.is_some_and(|refused| Arc::ptr_eq(refused, &held.token)) {
+            if Instant::now() >= held.renew_at
+                || refused.is_some_and(|refused| Arc::ptr_eq(refused, &held.token))
+            {
                 *held = self.ask(http, held.scopes.clone(), &mut state.person)?;
             }
             return held.token_for(scope);
         }
         // One scope that is not granted sinks a whole request, and a grant of the full scope may or may
         // not include its read-only twin. More than the job needs is asked for last.
-        let wanted = state.expected.iter().copied().find(|expected| expected.covers(scope));
-        let mut choices = vec![vec![wanted.unwrap_or(scope)], vec![scope], vec![scope.area.write()]];
+        let wanted = state
+            .expected
+            .iter()
+            .copied()
+            .find(|expected| expected.covers(scope));
+        let mut choices = vec![
+            vec![wanted.unwrap_or(scope)],
+            vec![scope],
+            vec![scope.area.write()],
+        ];
         if wanted.is_some() && !state.asked_together {
             choices.insert(0, state.expected.clone());
         }
@@ -154,16 +191,29 @@ impl OAuth {
                 Err(error) => return Err(error),
             }
         }
-        let refusal =
-            refusal.unwrap_or_else(|| Error::new(ErrorKind::Unavailable, format!("{} is not granted", scope.url())));
+        let refusal = refusal.unwrap_or_else(|| {
+            Error::new(
+                ErrorKind::Unavailable,
+                format!("{} is not granted", scope.url()),
+            )
+        });
         state.refused.insert(scope, refusal.clone());
         Err(refusal)
     }
 
     fn ask(&self, http: &Http, scopes: Vec<Scope>, person: &mut Person) -> Result<Held> {
-        let Credentials { client_id, token_uri, grant, .. } = &self.credentials;
+        let Credentials {
+            client_id,
+            token_uri,
+            grant,
+            ..
+        } = &self.credentials;
         let granted = match grant {
-            Grant::ServiceAccount { client_email, key, key_id } => {
+            Grant::ServiceAccount {
+                client_email,
+                key,
+                key_id,
+            } => {
                 let now = jiff::Timestamp::now().as_second();
                 let claims = json!({
                     "iss": client_email, "sub": self.subject, "scope": Scope::join(&scopes, " "),
@@ -177,13 +227,34 @@ impl OAuth {
                         format!("cannot sign with the key ({error}); create a new one in the Cloud console"),
                     )
                 })?;
-                let form = [("grant_type", "urn:ietf:params:oauth:grant-type:jwt-bearer"), ("assertion", &assertion)];
-                exchange(http, token_uri, &form, Asker::ServiceAccount { client_id, scopes: &scopes })?
+                let form = [
+                    ("grant_type", "urn:ietf:params:oauth:grant-type:jwt-bearer"),
+                    ("assertion", &assertion),
+                ];
+                exchange(
+                    http,
+                    token_uri,
+                    &form,
+                    Asker::ServiceAccount {
+                        client_id,
+                        scopes: &scopes,
+                    },
+                )?
             }
-            Grant::AuthorizedUser { client_secret, refresh_token } => {
+            Grant::AuthorizedUser {
+                client_secret,
+                refresh_token,
+            } => {
                 let form = [
                     ("grant_type", "refresh_token"),
-                    ("refresh_token", person.refresh_token.as_ref().unwrap_or(refresh_token).expose_secret()),
+                    (
+                        "refresh_token",
+                        person
+                            .refresh_token
+                            .as_ref()
+                            .unwrap_or(refresh_token)
+                            .expose_secret(),
+                    ),
                     ("client_id", client_id),
                     ("client_secret", client_secret.expose_secret()),
                 ];
@@ -191,26 +262,49 @@ impl OAuth {
             }
         };
         person.account = granted.account().or(person.account.take());
-        person.refresh_token = granted.refresh_token.map(Into::into).or(person.refresh_token.take());
-        let seconds =
-            granted.expires_in.as_ref().and_then(|value| value.as_u64().or_else(|| value.as_str()?.parse().ok()));
+        person.refresh_token = granted
+            .refresh_token
+            .map(Into::into)
+            .or(person.refresh_token.take());
+        let seconds = granted
+            .expires_in
+            .as_ref()
+            .and_then(|value| value.as_u64().or_else(|| value.as_str()?.parse().ok()));
         let life = Duration::from_secs(seconds.unwrap_or(3600).clamp(1, 86_400));
         let token = Arc::new(format!("Bearer {}", granted.access_token).into());
-        let consented = granted.scope.filter(|_| !self.credentials.is_service_account());
-        Ok(Held { scopes, token, consented, renew_at: Instant::now() + life - RENEW_EARLY.min(life / 4) })
+        let consented = granted
+            .scope
+            .filter(|_| !self.credentials.is_service_account());
+        Ok(Held {
+            scopes,
+            token,
+            consented,
+            renew_at: Instant::now() + life - RENEW_EARLY.min(life / 4),
+        })
     }
 }
 
 /// Posts a form to a token endpoint.
-pub(super) fn exchange(http: &Http, token_uri: &str, form: &[(&str, &str)], asker: Asker) -> Result<Granted> {
-    let (origin, path) = Origin::split(token_uri).map_err(|fault| Error::new(ErrorKind::Fatal, fault))?;
-    let granted = http.send(&Request::form(origin.as_str(), path, form), None).and_then(|response| {
-        if !response.is_success() {
-            return Err(explain(&response, asker));
-        }
-        serde_json::from_slice(&response.body)
-            .map_err(|_| Error::new(ErrorKind::Transient, "the answer holds no access token"))
-    });
+pub(super) fn exchange(
+    http: &Http,
+    token_uri: &str,
+    form: &[(&str, &str)],
+    asker: Asker,
+) -> Result<Granted> {
+    let (origin, path) =
+        Origin::split(token_uri).map_err(|fault| Error::new(ErrorKind::Fatal, fault))?;
+    let granted = http
+        .send(&Request::form(origin.as_str(), path, form), None)
+        .and_then(|response| {
+            if !response.is_success() {
+                return Err(explain(&response, asker));
+            }
+            serde_json::from_slice(&response.body)
+                .map_err(|_| Error::new(ErrorKind::Transient, "the answer holds no access token"))
+        });
     // No write was sent yet, whatever became of this request.
-    granted.map_err(|error| Error { may_have_landed: false, ..error.during("signing in") })
+    granted.map_err(|error| Error {
+        may_have_landed: false,
+        ..error.during("signing in")
+    })
 }

@@ -8,7 +8,10 @@ use crate::backend::{Error, ErrorKind, http::Response};
 /// The same error has one remedy for a service account and another for a person.
 #[derive(Clone, Copy)]
 pub enum Asker<'a> {
-    ServiceAccount { client_id: &'a str, scopes: &'a [Scope] },
+    ServiceAccount {
+        client_id: &'a str,
+        scopes: &'a [Scope],
+    },
     Person,
 }
 
@@ -16,7 +19,9 @@ pub enum Asker<'a> {
 pub fn explain(response: &Response, asker: Asker) -> Error {
     let body: Value = serde_json::from_slice(&response.body).unwrap_or_default();
     let code = body["error"].as_str().unwrap_or_default();
-    let description = body["error_description"].as_str().map_or_else(|| response.gist(), str::to_owned);
+    let description = body["error_description"]
+        .as_str()
+        .map_or_else(|| response.gist(), str::to_owned);
     let says = |text: &str| description.to_lowercase().contains(text);
     let delegation = match asker {
         Asker::Person => None,
@@ -28,8 +33,12 @@ pub fn explain(response: &Response, asker: Asker) -> Error {
     };
     let (kind, remedy) = match code {
         _ if response.status == 429 => (ErrorKind::Throttled, "try again later"),
-        _ if response.status == 408 || response.status >= 500 => (ErrorKind::Transient, "try again later"),
-        "internal_failure" | "server_error" | "temporarily_unavailable" => (ErrorKind::Transient, "try again later"),
+        _ if response.status == 408 || response.status >= 500 => {
+            (ErrorKind::Transient, "try again later")
+        }
+        "internal_failure" | "server_error" | "temporarily_unavailable" => {
+            (ErrorKind::Transient, "try again later")
+        }
         "unauthorized_client" | "access_denied" | "invalid_scope" => match &delegation {
             Some(remedy) => (ErrorKind::Unavailable, remedy.as_str()),
             None => (
@@ -54,7 +63,10 @@ pub fn explain(response: &Response, asker: Asker) -> Error {
             "check that --admin is an active user, and in the Cloud console under IAM > Service \
              accounts that the account and its key exist",
         ),
-        "invalid_grant" => (ErrorKind::Fatal, "the sign-in has expired or was revoked: run `rollbook login` again"),
+        "invalid_grant" => (
+            ErrorKind::Fatal,
+            "the sign-in has expired or was revoked: run `rollbook login` again",
+        ),
         "invalid_request" if says("client_secret") => (
             ErrorKind::Fatal,
             "download the Desktop client's JSON, with its secret, from the Cloud console under APIs & \
@@ -69,13 +81,24 @@ pub fn explain(response: &Response, asker: Asker) -> Error {
             ErrorKind::Fatal,
             "trust the app in the Admin console under Security > Access and data control > API controls",
         ),
-        "org_internal" => {
-            (ErrorKind::Fatal, "sign in with an account of the organisation that owns the project in the Cloud console")
-        }
-        _ => (ErrorKind::Fatal, "check --credentials and its token_uri, and run `rollbook doctor`"),
+        "org_internal" => (
+            ErrorKind::Fatal,
+            "sign in with an account of the organisation that owns the project in the Cloud console",
+        ),
+        _ => (
+            ErrorKind::Fatal,
+            "check --credentials and its token_uri, and run `rollbook doctor`",
+        ),
     };
-    let code = if code.is_empty() { format!("HTTP {}", response.status) } else { code.to_owned() };
-    response.error(kind, format!("{code} ({}); {remedy}", description.trim_end_matches('.')))
+    let code = if code.is_empty() {
+        format!("HTTP {}", response.status)
+    } else {
+        code.to_owned()
+    };
+    response.error(
+        kind,
+        format!("{code} ({}); {remedy}", description.trim_end_matches('.')),
+    )
 }
 
 #[cfg(test)]
@@ -87,10 +110,25 @@ mod tests {
 
     #[test]
     fn each_token_error_names_its_remedy() {
-        let robot = Asker::ServiceAccount { client_id: "42", scopes: &[Area::Users.write()] };
+        let robot = Asker::ServiceAccount {
+            client_id: "42",
+            scopes: &[Area::Users.write()],
+        };
         for (asker, code, description, kind, remedy) in [
-            (Asker::Person, "unauthorized_client", "Unauthorized", ErrorKind::Fatal, "rollbook login"),
-            (robot, "invalid_grant", "Invalid grant: account not found", ErrorKind::Fatal, "Service accounts"),
+            (
+                Asker::Person,
+                "unauthorized_client",
+                "Unauthorized",
+                ErrorKind::Fatal,
+                "rollbook login",
+            ),
+            (
+                robot,
+                "invalid_grant",
+                "Invalid grant: account not found",
+                ErrorKind::Fatal,
+                "Service accounts",
+            ),
             (
                 robot,
                 "unauthorized_client",
@@ -98,14 +136,53 @@ mod tests {
                 ErrorKind::Unavailable,
                 "client ID 42 the scope https://www.googleapis.com/auth/admin.directory.user;",
             ),
-            (robot, "invalid_grant", "Invalid email or User ID", ErrorKind::Fatal, "--admin"),
-            (robot, "invalid_grant", "Invalid JWT Signature.", ErrorKind::Fatal, "new JSON key"),
-            (robot, "invalid_grant", "Invalid JWT: Token must be a short-lived token", ErrorKind::Fatal, "clock"),
-            (Asker::Person, "invalid_grant", "Token has been expired or revoked.", ErrorKind::Fatal, "rollbook login"),
-            (robot, "temporarily_unavailable", "", ErrorKind::Transient, "later"),
+            (
+                robot,
+                "invalid_grant",
+                "Invalid email or User ID",
+                ErrorKind::Fatal,
+                "--admin",
+            ),
+            (
+                robot,
+                "invalid_grant",
+                "Invalid JWT Signature.",
+                ErrorKind::Fatal,
+                "new JSON key",
+            ),
+            (
+                robot,
+                "invalid_grant",
+                "Invalid JWT: Token must be a short-lived token",
+                ErrorKind::Fatal,
+                "clock",
+            ),
+            (
+                Asker::Person,
+                "invalid_grant",
+                "Token has been expired or revoked.",
+                ErrorKind::Fatal,
+                "rollbook login",
+            ),
+            (
+                robot,
+                "temporarily_unavailable",
+                "",
+                ErrorKind::Transient,
+                "later",
+            ),
         ] {
-            let body = json!({"error": code, "error_description": description}).to_string().into_bytes();
-            let error = explain(&Response { status: 400, body, ..Response::default() }, asker);
+            let body = json!({"error": code, "error_description": description})
+                .to_string()
+                .into_bytes();
+            let error = explain(
+                &Response {
+                    status: 400,
+                    body,
+                    ..Response::default()
+                },
+                asker,
+            );
             assert_eq!(error.kind, kind, "{description}");
             assert!(error.message.contains(remedy), "{error}");
         }

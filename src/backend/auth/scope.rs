@@ -15,15 +15,27 @@ pub enum Area {
 
 impl Area {
     /// The areas that some import or export can write.
-    pub const WRITABLE: [Area; 5] = [Self::Users, Self::Groups, Self::OrgUnits, Self::Schemas, Self::Settings];
+    pub const WRITABLE: [Area; 5] = [
+        Self::Users,
+        Self::Groups,
+        Self::OrgUnits,
+        Self::Schemas,
+        Self::Settings,
+    ];
 
     pub fn read(self) -> Scope {
         // Groups Settings has no read-only scope.
-        Scope { area: self, write: self == Self::Settings }
+        Scope {
+            area: self,
+            write: self == Self::Settings,
+        }
     }
 
     pub fn write(self) -> Scope {
-        Scope { area: self, write: true }
+        Scope {
+            area: self,
+            write: true,
+        }
     }
 
     pub fn of(change: &Change) -> Self {
@@ -31,8 +43,14 @@ impl Area {
         match (change, change.kind()) {
             (Change::UpdateSettings { .. }, _) => Self::Settings,
             (
-                Change::AddAlias { holder: Holder::Group(_), .. }
-                | Change::RemoveAlias { holder: Holder::Group(_), .. },
+                Change::AddAlias {
+                    holder: Holder::Group(_),
+                    ..
+                }
+                | Change::RemoveAlias {
+                    holder: Holder::Group(_),
+                    ..
+                },
                 _,
             ) => Self::Groups,
             (_, Kind::Users | Kind::Aliases) => Self::Users,
@@ -60,7 +78,10 @@ impl Scope {
             Area::Domains => "admin.directory.domain",
             Area::Customer => "admin.directory.customer",
         };
-        format!("https://www.googleapis.com/auth/{name}{}", if self.write { "" } else { ".readonly" })
+        format!(
+            "https://www.googleapis.com/auth/{name}{}",
+            if self.write { "" } else { ".readonly" }
+        )
     }
 
     pub fn covers(self, other: Scope) -> bool {
@@ -68,6 +89,10 @@ impl Scope {
     }
 
     pub fn join(scopes: &[Scope], separator: &str) -> String {
-        scopes.iter().map(|scope| scope.url()).collect::<Vec<_>>().join(separator)
+        scopes
+            .iter()
+            .map(|scope| scope.url())
+            .collect::<Vec<_>>()
+            .join(separator)
     }
 }

@@ -16,11 +16,18 @@ const BOUNDARY: &str = "rollbook_batch";
 pub fn request<'a>(calls: impl Iterator<Item = (usize, &'a Request)>) -> Request {
     let mut body = String::new();
     for (number, call) in calls {
-        let _ = write!(body, "--{BOUNDARY}\r\nContent-Type: application/http\r\nContent-ID: <{number}>\r\n\r\n");
+        let _ = write!(
+            body,
+            "--{BOUNDARY}\r\nContent-Type: application/http\r\nContent-ID: <{number}>\r\n\r\n"
+        );
         let _ = write!(body, "{} {} HTTP/1.1\r\n", call.method, call.path);
         let _ = match &call.body {
             Some((content_type, content)) => {
-                write!(body, "Content-Type: {content_type}\r\nContent-Length: {}\r\n\r\n{content}\r\n", content.len())
+                write!(
+                    body,
+                    "Content-Type: {content_type}\r\nContent-Length: {}\r\n\r\n{content}\r\n",
+                    content.len()
+                )
             }
             None => write!(body, "\r\n\r\n"),
         };
@@ -39,27 +46,44 @@ pub fn parts(response: &Response) -> Result<Vec<(usize, Response)>> {
             .filter(|(name, _)| name.trim().eq_ignore_ascii_case("boundary"))
             .map(|(_, value)| value.trim().trim_matches('"'))
     });
-    let boundary = boundary.ok_or_else(|| Error::uncertain("the answer to a batch has no parts"))?;
+    let boundary =
+        boundary.ok_or_else(|| Error::uncertain("the answer to a batch has no parts"))?;
     let text = format!("\n{}", String::from_utf8_lossy(&response.body));
-    Ok(text.split(&format!("\n--{boundary}")).skip(1).filter_map(part).collect())
+    Ok(text
+        .split(&format!("\n--{boundary}"))
+        .skip(1)
+        .filter_map(part)
+        .collect())
 }
 
 fn part(text: &str) -> Option<(usize, Response)> {
     // The line break before a boundary belongs to it, and may have been the one that ends the headers.
     let bytes = format!("{}\n\r\n", text.trim_start()).into_bytes();
     let mut outer = [httparse::EMPTY_HEADER; 16];
-    let httparse::Status::Complete((start, outer)) = httparse::parse_headers(&bytes, &mut outer).ok()? else {
+    let httparse::Status::Complete((start, outer)) =
+        httparse::parse_headers(&bytes, &mut outer).ok()?
+    else {
         return None;
     };
-    let id = outer.iter().find(|header| header.name.eq_ignore_ascii_case("content-id"))?;
-    let number = std::str::from_utf8(id.value).ok()?.trim_matches(|c: char| !c.is_ascii_digit()).parse().ok()?;
+    let id = outer
+        .iter()
+        .find(|header| header.name.eq_ignore_ascii_case("content-id"))?;
+    let number = std::str::from_utf8(id.value)
+        .ok()?
+        .trim_matches(|c: char| !c.is_ascii_digit())
+        .parse()
+        .ok()?;
     let mut headers = [httparse::EMPTY_HEADER; 64];
     let mut inner = httparse::Response::new(&mut headers);
-    let httparse::Status::Complete(length) = inner.parse(&bytes[start..]).ok()? else { return None };
-    let headers = inner
-        .headers
-        .iter()
-        .map(|header| (header.name.to_lowercase(), String::from_utf8_lossy(header.value).into_owned()));
+    let httparse::Status::Complete(length) = inner.parse(&bytes[start..]).ok()? else {
+        return None;
+    };
+    let headers = inner.headers.iter().map(|header| {
+        (
+            header.name.to_lowercase(),
+            String::from_utf8_lossy(header.value).into_owned(),
+        )
+    });
     Some((
         number,
         Response {
@@ -79,9 +103,20 @@ mod tests {
         let body = "--b 1\r\nContent-Type: application/http\r\nContent-ID: <response-1>\r\n\r\n\
                     HTTP/1.1 409 Conflict\r\nRetry-After: 2\r\n\r\n{}\r\n\
                     --b 1\r\nContent-ID: response-0\r\n\r\nHTTP/1.1 204 No Content\r\n\r\n--b 1--\r\n";
-        let headers = vec![("content-type".into(), "multipart/mixed; boundary=\"b 1\"".into())];
-        let parts = parts(&Response { status: 200, headers, body: body.into() }).unwrap();
-        let found: Vec<_> = parts.iter().map(|(number, part)| (*number, part.status, part.body.as_slice())).collect();
+        let headers = vec![(
+            "content-type".into(),
+            "multipart/mixed; boundary=\"b 1\"".into(),
+        )];
+        let parts = parts(&Response {
+            status: 200,
+            headers,
+            body: body.into(),
+        })
+        .unwrap();
+        let found: Vec<_> = parts
+            .iter()
+            .map(|(number, part)| (*number, part.status, part.body.as_slice()))
+            .collect();
         assert_eq!(found, [(1, 409, &b"{}"[..]), (0, 204, &b""[..])]);
     }
 }

@@ -44,7 +44,11 @@ impl Directory {
 
     /// Gets a token for the scope now, so that a missing grant shows before it is needed.
     pub fn check_scope(&self, scope: Scope) -> Result<()> {
-        self.connection.read(super::Class::Unmetered, || self.oauth.token(&self.connection.http, scope, None).map(drop))
+        self.connection.read(super::Class::Unmetered, || {
+            self.oauth
+                .token(&self.connection.http, scope, None)
+                .map(drop)
+        })
     }
 
     /// One call. Any 2xx is success, as Google's guides differ on which to expect.
@@ -63,7 +67,11 @@ fn request(method: Method, path: &str) -> Request {
 
 /// Without `alt=json` the answer is Atom.
 fn settings_request(method: Method, group: &Address) -> Request {
-    Request::new(method, "https://www.googleapis.com", format!("/groups/v1/groups/{}?alt=json", encode(group.as_str())))
+    Request::new(
+        method,
+        "https://www.googleapis.com",
+        format!("/groups/v1/groups/{}?alt=json", encode(group.as_str())),
+    )
 }
 
 fn group_path(group: &Address) -> String {

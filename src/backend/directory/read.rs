@@ -21,8 +21,8 @@ use crate::{
         http::{Request, encode},
     },
     model::{
-        Abilities, Address, DeletedUser, Field, GROUP_FIELDS, Group, Member, OrgUnit, Role, Schema, USER_FIELDS, User,
-        Values,
+        Abilities, Address, DeletedUser, Field, GROUP_FIELDS, Group, Member, OrgUnit, Role, Schema,
+        USER_FIELDS, User, Values,
     },
 };
 
@@ -45,34 +45,58 @@ struct List<T> {
 }
 
 fn nameless() -> Error {
-    Error::new(ErrorKind::Rejected, "the server's answer has an entry without a name")
+    Error::new(
+        ErrorKind::Rejected,
+        "the server's answer has an entry without a name",
+    )
 }
 
 fn parse_all<T>(entries: Vec<Value>, parse: impl Fn(Value) -> Option<T>) -> Result<Vec<T>> {
-    entries.into_iter().map(|entry| parse(entry).ok_or_else(nameless)).collect()
+    entries
+        .into_iter()
+        .map(|entry| parse(entry).ok_or_else(nameless))
+        .collect()
 }
 
 impl Directory {
     fn get<T: DeserializeOwned>(&self, area: Area, request: &Request) -> Result<T> {
-        let class = if area == Area::Settings { Class::Unmetered } else { Class::Other };
+        let class = if area == Area::Settings {
+            Class::Unmetered
+        } else {
+            Class::Other
+        };
         self.connection.read(class, || {
             let response = self.call(area.read(), request)?;
             // Serde would also take an array for an object, and make an empty list of it.
-            let parsed =
-                response.body.trim_ascii_start().starts_with(b"{").then(|| serde_json::from_slice(&response.body).ok());
+            let parsed = response
+                .body
+                .trim_ascii_start()
+                .starts_with(b"{")
+                .then(|| serde_json::from_slice(&response.body).ok());
             parsed.flatten().ok_or_else(|| {
-                Error::uncertain(format!("the server's answer is not the JSON expected: {}", response.gist()))
+                Error::uncertain(format!(
+                    "the server's answer is not the JSON expected: {}",
+                    response.gist()
+                ))
             })
         })
     }
 
-    fn page<T: DeserializeOwned>(&self, area: Area, path: &str, token: Option<&str>) -> Result<Page<T>> {
-        let token = token.map(|token| format!("&pageToken={}", encode(token))).unwrap_or_default();
+    fn page<T: DeserializeOwned>(
+        &self,
+        area: Area,
+        path: &str,
+        token: Option<&str>,
+    ) -> Result<Page<T>> {
+        let token = token
+            .map(|token| format!("&pageToken={}", encode(token)))
+            .unwrap_or_default();
         let list: List<T> = self.get(area, &request(Method::GET, &format!("{path}{token}")))?;
         match list.error {
-            Some(error) => {
-                Err(Error::new(ErrorKind::Rejected, format!("the server sent an error in place of a list: {error}")))
-            }
+            Some(error) => Err(Error::new(
+                ErrorKind::Rejected,
+                format!("the server sent an error in place of a list: {error}"),
+            )),
             None => Ok((list.entries, list.next)),
         }
     }
@@ -86,16 +110,26 @@ impl Directory {
 
     fn groups_page(&self, owner: &str, token: Option<&str>) -> Result<Page<Group>> {
         let mask = encode(&format!("nextPageToken,groups({GROUP_MASK})"));
-        let (groups, next) =
-            self.page(Area::Groups, &format!("/groups?{owner}&maxResults=200&fields={mask}"), token)?;
+        let (groups, next) = self.page(
+            Area::Groups,
+            &format!("/groups?{owner}&maxResults=200&fields={mask}"),
+            token,
+        )?;
         Ok((parse_all(groups, resources::group)?, next))
     }
 
     /// Asks every group whether `member` is in it.
     fn groups_holding(&self, member: &Address) -> Result<Vec<Group>> {
-        let groups = self.groups(&mut |_| true)?.entries.into_par_iter().with_max_len(1);
-        let holding =
-            groups.filter_map(|group| self.member(&group.email, member).map(|found| found.map(|_| group)).transpose());
+        let groups = self
+            .groups(&mut |_| true)?
+            .entries
+            .into_par_iter()
+            .with_max_len(1);
+        let holding = groups.filter_map(|group| {
+            self.member(&group.email, member)
+                .map(|found| found.map(|_| group))
+                .transpose()
+        });
         self.connection.pool.install(|| holding.collect())
     }
 
@@ -103,23 +137,36 @@ impl Directory {
     pub(super) fn read_customer_id(&self) -> Result<&str> {
         if self.customer_id.get().is_none() {
             let mut is_unknown = |_: &[User]| self.customer_id.get().is_none();
-            self.users(&mut is_unknown)
-                .map(drop)
-                .or_else(|error| if error.is_denial() { Ok(()) } else { Err(error) })?;
+            self.users(&mut is_unknown).map(drop).or_else(|error| {
+                if error.is_denial() {
+                    Ok(())
+                } else {
+                    Err(error)
+                }
+            })?;
         }
         if let Some(id) = self.customer_id.get() {
             return Ok(id);
         }
-        let customer: Value = self.get(Area::Customer, &request(Method::GET, "/customers/my_customer?fields=id"))?;
+        let customer: Value = self.get(
+            Area::Customer,
+            &request(Method::GET, "/customers/my_customer?fields=id"),
+        )?;
         let id = customer["id"].as_str().ok_or_else(nameless)?;
         Ok(self.customer_id.get_or_init(|| id.to_owned()))
     }
 
     /// The account's domains, the primary first, each with whether it is verified.
     pub fn domains(&self) -> Result<Vec<(String, bool)>> {
-        let (mut domains, _) = self.page::<Value>(Area::Domains, &format!("{CUSTOMER}/domains"), None)?;
+        let (mut domains, _) =
+            self.page::<Value>(Area::Domains, &format!("{CUSTOMER}/domains"), None)?;
         domains.sort_by_key(|domain| domain["isPrimary"] != true);
-        parse_all(domains, |domain| Some((domain["domainName"].as_str()?.to_lowercase(), domain["verified"] != false)))
+        parse_all(domains, |domain| {
+            Some((
+                domain["domainName"].as_str()?.to_lowercase(),
+                domain["verified"] != false,
+            ))
+        })
     }
 }
 
@@ -131,7 +178,11 @@ impl Read for Directory {
     fn abilities(&self) -> Abilities {
         Abilities {
             api: "the Directory API",
-            user_fields: USER_FIELDS.iter().filter(|field| **field != Field::QuotaMb).cloned().collect(),
+            user_fields: USER_FIELDS
+                .iter()
+                .filter(|field| **field != Field::QuotaMb)
+                .cloned()
+                .collect(),
             group_fields: GROUP_FIELDS.into(),
             roles: vec![Role::Member, Role::Manager, Role::Owner],
             schemas: true,
@@ -146,24 +197,39 @@ impl Read for Directory {
 
     fn users(&self, go_on: GoOn<User>) -> Result<Listing<User>> {
         let mask = encode(&format!("nextPageToken,users({})", resources::user_mask()));
-        let path = format!("/users?customer=my_customer&maxResults=500&projection=full&fields={mask}");
+        let path =
+            format!("/users?customer=my_customer&maxResults=500&projection=full&fields={mask}");
         paged(go_on, |token| {
             let (users, next) = self.page(Area::Users, &path, token)?;
-            Ok((users.into_iter().map(|json| self.user(json)).collect(), next))
+            Ok((
+                users.into_iter().map(|json| self.user(json)).collect(),
+                next,
+            ))
         })
     }
 
     fn groups(&self, go_on: GoOn<Group>) -> Result<Listing<Group>> {
-        paged(go_on, |token| self.groups_page("customer=my_customer", token))
+        paged(go_on, |token| {
+            self.groups_page("customer=my_customer", token)
+        })
     }
 
     fn find(&self, address: &Address) -> Result<Found> {
-        let path =
-            format!("/users/{}?projection=full&fields={}", encode(address.as_str()), encode(&resources::user_mask()));
+        let path = format!(
+            "/users/{}?projection=full&fields={}",
+            encode(address.as_str()),
+            encode(&resources::user_mask())
+        );
         match self.get(Area::Users, &request(Method::GET, &path)) {
             Ok(json) => Ok(Found::User(Box::new(self.user(json)))),
-            Err(Error { kind: ErrorKind::IsGroup, .. }) => Ok(Found::Group),
-            Err(Error { kind: ErrorKind::Missing(_) | ErrorKind::NotReady, .. }) => Ok(Found::Nothing),
+            Err(Error {
+                kind: ErrorKind::IsGroup,
+                ..
+            }) => Ok(Found::Group),
+            Err(Error {
+                kind: ErrorKind::Missing(_) | ErrorKind::NotReady,
+                ..
+            }) => Ok(Found::Nothing),
             Err(error) => Err(error),
         }
     }
@@ -172,17 +238,27 @@ impl Read for Directory {
         let path = format!("{}?fields={}", group_path(address), encode(GROUP_MASK));
         match optional(self.get(Area::Groups, &request(Method::GET, &path))) {
             // "Type not supported" here means a user's address.
-            Err(Error { kind: ErrorKind::IsGroup, .. }) => Ok(None),
-            answer => answer?.map(|json| resources::group(json).ok_or_else(nameless)).transpose(),
+            Err(Error {
+                kind: ErrorKind::IsGroup,
+                ..
+            }) => Ok(None),
+            answer => answer?
+                .map(|json| resources::group(json).ok_or_else(nameless))
+                .transpose(),
         }
     }
 
     fn members(&self, group: &Address) -> Result<Option<Vec<Member>>> {
         let mask = encode(&format!("nextPageToken,members({MEMBER_MASK})"));
         let path = format!("{}/members?maxResults=200&fields={mask}", group_path(group));
-        let members = optional(all_pages(|token| self.page::<MemberJson>(Area::Groups, &path, token)))?;
+        let members = optional(all_pages(|token| {
+            self.page::<MemberJson>(Area::Groups, &path, token)
+        }))?;
         Ok(members.map(|members| {
-            let mut members: Vec<Member> = members.into_iter().filter_map(MemberJson::into_member).collect();
+            let mut members: Vec<Member> = members
+                .into_iter()
+                .filter_map(MemberJson::into_member)
+                .collect();
             // A list that changes while it is paged can repeat an entry.
             members.sort_by(|a, b| a.address.cmp(&b.address));
             members.dedup_by(|a, b| a.address == b.address);
@@ -200,48 +276,80 @@ impl Read for Directory {
                 .flatten()
                 .find(|listed| listed.address.mailbox() == member.mailbox()));
         }
-        let path = format!("{}/members/{}?fields={}", group_path(group), encode(member.as_str()), encode(MEMBER_MASK));
-        Ok(optional(self.get::<MemberJson>(Area::Groups, &request(Method::GET, &path)))?
-            .and_then(MemberJson::into_member))
+        let path = format!(
+            "{}/members/{}?fields={}",
+            group_path(group),
+            encode(member.as_str()),
+            encode(MEMBER_MASK)
+        );
+        Ok(
+            optional(self.get::<MemberJson>(Area::Groups, &request(Method::GET, &path)))?
+                .and_then(MemberJson::into_member),
+        )
     }
 
     fn groups_of(&self, member: &Address, direct_only: bool) -> Result<Vec<Group>> {
         groups_above(member, direct_only, |address, token| {
             match self.groups_page(&format!("userKey={}", encode(address.as_str())), token) {
                 // Google documents this key as a user's only.
-                Err(Error { kind: ErrorKind::IsGroup, .. }) => Ok((self.groups_holding(address)?, None)),
+                Err(Error {
+                    kind: ErrorKind::IsGroup,
+                    ..
+                }) => Ok((self.groups_holding(address)?, None)),
                 page => page,
             }
         })
     }
 
     fn settings(&self, group: &Address) -> Result<Option<Values>> {
-        match optional(self.get::<Map<String, Value>>(Area::Settings, &settings_request(Method::GET, group)))? {
-            Some(json) if json.contains_key("error") => {
-                Err(Error::new(ErrorKind::Rejected, "the server sent an error in place of the group's settings"))
-            }
+        match optional(
+            self.get::<Map<String, Value>>(Area::Settings, &settings_request(Method::GET, group)),
+        )? {
+            Some(json) if json.contains_key("error") => Err(Error::new(
+                ErrorKind::Rejected,
+                "the server sent an error in place of the group's settings",
+            )),
             json => Ok(json.map(resources::settings)),
         }
     }
 
     fn org_units(&self) -> Result<Vec<OrgUnit>> {
-        let (units, _) = self.page(Area::OrgUnits, &format!("{CUSTOMER}/orgunits?type=all"), None)?;
-        Ok(parse_all(units, resources::org_unit)?.into_iter().filter(|unit| unit.path != "/").collect())
+        let (units, _) = self.page(
+            Area::OrgUnits,
+            &format!("{CUSTOMER}/orgunits?type=all"),
+            None,
+        )?;
+        Ok(parse_all(units, resources::org_unit)?
+            .into_iter()
+            .filter(|unit| unit.path != "/")
+            .collect())
     }
 
     fn schemas(&self) -> Result<Vec<Schema>> {
         let (schemas, _) = self.page(Area::Schemas, &format!("{CUSTOMER}/schemas"), None)?;
         let schemas = parse_all(schemas, resources::schema)?;
-        self.schemas.lock().unwrap_or_else(PoisonError::into_inner).extend(schemas.iter().cloned());
+        self.schemas
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .extend(schemas.iter().cloned());
         Ok(schemas)
     }
 
     fn deleted_users(&self) -> Result<Vec<DeletedUser>> {
-        let mask = encode(&format!("nextPageToken,users(deletionTime,{})", resources::user_mask()));
-        let path = format!("/users?customer=my_customer&showDeleted=true&maxResults=500&projection=full&fields={mask}");
-        let users = all_pages(|token| self.page::<UserJson>(Area::Users, &path, token))?.into_iter();
+        let mask = encode(&format!(
+            "nextPageToken,users(deletionTime,{})",
+            resources::user_mask()
+        ));
+        let path = format!(
+            "/users?customer=my_customer&showDeleted=true&maxResults=500&projection=full&fields={mask}"
+        );
+        let users =
+            all_pages(|token| self.page::<UserJson>(Area::Users, &path, token))?.into_iter();
         Ok(users
-            .map(|mut json| DeletedUser { deleted: json.deletion_time.take().unwrap_or_default(), user: json.into() })
+            .map(|mut json| DeletedUser {
+                deleted: json.deletion_time.take().unwrap_or_default(),
+                user: json.into(),
+            })
             .collect())
     }
 }

@@ -8,7 +8,8 @@ use sha_crypt::{PasswordHasher, ShaCrypt};
 use crate::{
     backend::{Error, ErrorKind, Result},
     model::{
-        Address, Field, FieldType, Group, HashFunction, Member, OrgUnit, Password, Role, Schema, User, Values, profile,
+        Address, Field, FieldType, Group, HashFunction, Member, OrgUnit, Password, Role, Schema,
+        User, Values, profile,
     },
 };
 
@@ -52,16 +53,33 @@ pub const MEMBER_MASK: &str = "id,email,role,type";
 pub fn user_mask() -> String {
     let others = "id,primaryEmail,name,isAdmin,isDelegatedAdmin,aliases,nonEditableAliases,\
                   customerId,creationTime,lastLoginTime,customSchemas";
-    let scalars = SCALARS.iter().filter(|(_, parent, _)| parent.is_none()).map(|(_, _, key)| *key);
-    [others].into_iter().chain(scalars).chain(profile::PARTS).collect::<Vec<_>>().join(",")
+    let scalars = SCALARS
+        .iter()
+        .filter(|(_, parent, _)| parent.is_none())
+        .map(|(_, _, key)| *key);
+    [others]
+        .into_iter()
+        .chain(scalars)
+        .chain(profile::PARTS)
+        .collect::<Vec<_>>()
+        .join(",")
 }
 
 fn text(value: &Value) -> Option<String> {
-    value.as_str().filter(|text| !text.is_empty()).map(str::to_owned)
+    value
+        .as_str()
+        .filter(|text| !text.is_empty())
+        .map(str::to_owned)
 }
 
 fn addresses(value: &Value) -> Vec<Address> {
-    value.as_array().into_iter().flatten().filter_map(Value::as_str).map(Address::new).collect()
+    value
+        .as_array()
+        .into_iter()
+        .flatten()
+        .filter_map(Value::as_str)
+        .map(Address::new)
+        .collect()
 }
 
 /// A user as Google sends it. The usual keys are typed, as a large domain has a hundred thousand of these.
@@ -92,10 +110,18 @@ impl From<UserJson> for User {
     fn from(json: UserJson) -> Self {
         let email = Address::new(&json.primary_email);
         let [aliases, fixed_aliases]: [Vec<Address>; 2] = [json.aliases, json.non_editable_aliases]
-            .map(|list| list.iter().flatten().map(|address| Address::new(address)).collect());
+            .map(|list| {
+                list.iter()
+                    .flatten()
+                    .map(|address| Address::new(address))
+                    .collect()
+            });
         let (mut cells, mut parts) = (Vec::new(), profile::Profile::new());
         for (key, value) in json.others {
-            if let Some((field, ..)) = SCALARS.iter().find(|(_, parent, name)| parent.is_none() && *name == key) {
+            if let Some((field, ..)) = SCALARS
+                .iter()
+                .find(|(_, parent, name)| parent.is_none() && *name == key)
+            {
                 cells.extend((value != false).then(|| (field.clone(), Schema::cell(&value))));
             } else if profile::PARTS.contains(&key.as_str()) {
                 parts.insert(key, value);
@@ -107,27 +133,47 @@ impl From<UserJson> for User {
         cells.extend((json.is_admin == Some(true)).then(|| (Field::Admin, "true".to_owned())));
         for (schema, fields) in json.custom_schemas.as_object().into_iter().flatten() {
             let fields = fields.as_object().into_iter().flatten();
-            cells.extend(fields.map(|(name, value)| (Field::custom(schema, name), Schema::cell(value))));
+            cells.extend(
+                fields.map(|(name, value)| (Field::custom(schema, name), Schema::cell(value))),
+            );
         }
 
-        parts.extend(text(&json.name["displayName"]).map(|name| (profile::DISPLAY_NAME.to_owned(), name.into())));
+        parts.extend(
+            text(&json.name["displayName"])
+                .map(|name| (profile::DISPLAY_NAME.to_owned(), name.into())),
+        );
         if let Value::Array(mut emails) = json.emails {
             // Google lists the account's own addresses here too; they are not ours to write.
-            let is_own =
-                |address: Address| address == email || aliases.contains(&address) || fixed_aliases.contains(&address);
+            let is_own = |address: Address| {
+                address == email || aliases.contains(&address) || fixed_aliases.contains(&address)
+            };
             emails.retain(|entry| {
-                is_secondary(entry) || !is_own(Address::new(entry["address"].as_str().unwrap_or_default()))
+                is_secondary(entry)
+                    || !is_own(Address::new(entry["address"].as_str().unwrap_or_default()))
             });
             parts.extend((!emails.is_empty()).then(|| ("emails".to_owned(), emails.into())));
         }
-        for key in parts.get_mut("sshPublicKeys").and_then(Value::as_array_mut).into_iter().flatten() {
+        for key in parts
+            .get_mut("sshPublicKeys")
+            .and_then(Value::as_array_mut)
+            .into_iter()
+            .flatten()
+        {
             key.as_object_mut().map(|key| key.remove("fingerprint"));
         }
         let listed = profile::split(parts);
-        let cells = cells.iter().map(|(field, cell)| (field, cell.as_str())).filter(|(_, cell)| !cell.is_empty());
-        let values = cells.chain(listed.iter()).map(|(field, cell)| (field.clone(), cell)).collect();
+        let cells = cells
+            .iter()
+            .map(|(field, cell)| (field, cell.as_str()))
+            .filter(|(_, cell)| !cell.is_empty());
+        let values = cells
+            .chain(listed.iter())
+            .map(|(field, cell)| (field.clone(), cell))
+            .collect();
         // Google's "never" is the start of 1970.
-        let last_login = json.last_login_time.filter(|time| !time.is_empty() && !time.starts_with("1970-"));
+        let last_login = json
+            .last_login_time
+            .filter(|time| !time.is_empty() && !time.starts_with("1970-"));
         Self {
             id: json.id.filter(|id| !id.is_empty()),
             aliases,
@@ -144,45 +190,80 @@ impl From<UserJson> for User {
 /// Whether someone entered this entry of `emails`.
 fn is_secondary(entry: &Value) -> bool {
     entry["primary"] != true
-        && (matches!(entry["type"].as_str(), Some("work" | "home" | "other")) || text(&entry["customType"]).is_some())
+        && (matches!(entry["type"].as_str(), Some("work" | "home" | "other"))
+            || text(&entry["customType"]).is_some())
 }
 
 /// The body that takes a user from `before` to `after`. A list that changes is sent whole.
 pub fn user_body(before: &Values, after: &Values, schemas: &[Schema]) -> Value {
     let mut body = json!({});
     for (field, parent, key) in &SCALARS {
-        let Some(value) = after.get(field).map(|value| field.or_default(value)) else { continue };
-        let value = if field.field_type() == FieldType::Flag { Value::Bool(value == "true") } else { value.into() };
+        let Some(value) = after.get(field).map(|value| field.or_default(value)) else {
+            continue;
+        };
+        let value = if field.field_type() == FieldType::Flag {
+            Value::Bool(value == "true")
+        } else {
+            value.into()
+        };
         match parent {
             Some(parent) => body[parent][key] = value,
             None => body[key] = value,
         }
     }
     let (old, new) = (profile::join(before), profile::join(&before.with(after)));
-    for key in profile::PARTS.into_iter().filter(|key| old.get(*key) != new.get(*key)) {
-        let cleared = if key == "includeInGlobalAddressList" { Value::Bool(true) } else { Value::Null };
+    for key in profile::PARTS
+        .into_iter()
+        .filter(|key| old.get(*key) != new.get(*key))
+    {
+        let cleared = if key == "includeInGlobalAddressList" {
+            Value::Bool(true)
+        } else {
+            Value::Null
+        };
         body[key] = new.get(key).cloned().unwrap_or(cleared);
     }
     if old.get(profile::DISPLAY_NAME) != new.get(profile::DISPLAY_NAME) {
-        body["name"]["displayName"] = new.get(profile::DISPLAY_NAME).cloned().unwrap_or_else(|| "".into());
+        body["name"]["displayName"] = new
+            .get(profile::DISPLAY_NAME)
+            .cloned()
+            .unwrap_or_else(|| "".into());
     }
     for (field, cell) in after.iter() {
-        let Some((schema, name)) = field.custom_path() else { continue };
+        let Some((schema, name)) = field.custom_path() else {
+            continue;
+        };
         // The latest definition counts: a field may be about to become multi-valued.
-        let definition = schemas.iter().rev().filter(|known| known.name == schema).find_map(|known| known.field(name));
+        let definition = schemas
+            .iter()
+            .rev()
+            .filter(|known| known.name == schema)
+            .find_map(|known| known.field(name));
         let typed = definition.and_then(|definition| Schema::typed(definition, cell).ok());
-        body["customSchemas"][schema][name] =
-            if cell.is_empty() { Value::Null } else { typed.unwrap_or_else(|| cell.into()) };
+        body["customSchemas"][schema][name] = if cell.is_empty() {
+            Value::Null
+        } else {
+            typed.unwrap_or_else(|| cell.into())
+        };
     }
     body
 }
 
 /// Adds a password to a body. A clear one travels as a SHA-512 crypt hash.
 pub fn add_password(body: &mut Value, password: Option<&Password>) -> Result<()> {
-    let failed = |reason: String| Error::new(ErrorKind::Rejected, format!("cannot hash the password: {reason}"));
+    let failed = |reason: String| {
+        Error::new(
+            ErrorKind::Rejected,
+            format!("cannot hash the password: {reason}"),
+        )
+    };
     let password = password.ok_or_else(|| failed("there is none".into()))?;
     let secret = password.secret.expose_secret();
-    body["hashFunction"] = password.hash_function.unwrap_or(HashFunction::Crypt).name().into();
+    body["hashFunction"] = password
+        .hash_function
+        .unwrap_or(HashFunction::Crypt)
+        .name()
+        .into();
     body["password"] = if password.hash_function.is_some() {
         secret.into()
     } else {
@@ -190,7 +271,9 @@ pub fn add_password(body: &mut Value, password: Option<&Password>) -> Result<()>
         let mut salt = [0; 12];
         getrandom::fill(&mut salt).map_err(|error| failed(error.to_string()))?;
         let hash = ShaCrypt::SHA512.hash_password_with_salt(secret.as_bytes(), &salt);
-        hash.map_err(|error| failed(error.to_string()))?.as_str().into()
+        hash.map_err(|error| failed(error.to_string()))?
+            .as_str()
+            .into()
     };
     Ok(())
 }
@@ -209,18 +292,25 @@ pub fn group(json: Value) -> Option<Group> {
 
 pub fn group_body(values: &Values) -> Value {
     let keys = [(Field::Name, "name"), (Field::Description, "description")];
-    keys.into_iter().filter_map(|(field, key)| Some((key, values.get(&field)?))).collect()
+    keys.into_iter()
+        .filter_map(|(field, key)| Some((key, values.get(&field)?)))
+        .collect()
 }
 
 pub fn settings(mut json: Map<String, Value>) -> Values {
     json.retain(|key, _| !NOT_SETTINGS.contains(&key.as_str()));
-    let permission =
-        PERMISSIONS.iter().find(|(_, google)| json.get("whoCanPostMessage").is_some_and(|value| value == google));
+    let permission = PERMISSIONS.iter().find(|(_, google)| {
+        json.get("whoCanPostMessage")
+            .is_some_and(|value| value == google)
+    });
     if permission.is_some() {
         json.remove("whoCanPostMessage");
     }
     let permission = permission.map(|(ours, _)| (Field::EmailPermission, (*ours).to_owned()));
-    permission.into_iter().chain([(Field::Extra, profile::extra_cell(json))]).collect()
+    permission
+        .into_iter()
+        .chain([(Field::Extra, profile::extra_cell(json))])
+        .collect()
 }
 
 pub fn settings_body(before: &Values, after: &Values) -> Value {
@@ -228,10 +318,13 @@ pub fn settings_body(before: &Values, after: &Values) -> Value {
     let mut body = profile::extra(after);
     body.retain(|key, value| old.get(key) != Some(value) && !NOT_SETTINGS.contains(&key.as_str()));
     // Google resets who may post when archiveOnly changes, unless told.
-    let permission = after
+    let permission = after.get(&Field::EmailPermission).or(before
         .get(&Field::EmailPermission)
-        .or(before.get(&Field::EmailPermission).filter(|_| body.contains_key("archiveOnly")));
-    if let Some((_, google)) = PERMISSIONS.iter().find(|(ours, _)| Some(*ours) == permission) {
+        .filter(|_| body.contains_key("archiveOnly")));
+    if let Some((_, google)) = PERMISSIONS
+        .iter()
+        .find(|(ours, _)| Some(*ours) == permission)
+    {
         body.insert("whoCanPostMessage".into(), (*google).into());
     }
     body.into()
@@ -250,14 +343,21 @@ pub struct MemberJson {
 impl MemberJson {
     /// `None` for a member that has no address to back up or compare.
     pub fn into_member(self) -> Option<Member> {
-        let address =
-            if self.kind.as_deref() == Some("CUSTOMER") { Address::everyone() } else { Address::new(&self.email?) };
+        let address = if self.kind.as_deref() == Some("CUSTOMER") {
+            Address::everyone()
+        } else {
+            Address::new(&self.email?)
+        };
         let role = match self.role.as_deref() {
             Some("OWNER") => Role::Owner,
             Some("MANAGER") => Role::Manager,
             _ => Role::Member,
         };
-        Some(Member { address, role, id: self.id })
+        Some(Member {
+            address,
+            role,
+            id: self.id,
+        })
     }
 }
 
@@ -271,13 +371,22 @@ pub fn org_unit(json: Value) -> Option<OrgUnit> {
 
 pub fn schema(json: Value) -> Option<Schema> {
     let writable = |json: Value| -> Map<String, Value> {
-        let Value::Object(mut object) = json else { return Map::new() };
-        object.retain(|key, _| !["kind", "etag", "schemaId", "fieldId", "schemaName"].contains(&key.as_str()));
+        let Value::Object(mut object) = json else {
+            return Map::new();
+        };
+        object.retain(|key, _| {
+            !["kind", "etag", "schemaId", "fieldId", "schemaName"].contains(&key.as_str())
+        });
         object
     };
     let name = text(&json["schemaName"])?;
     let mut definition = writable(json);
-    for field in definition.get_mut("fields").and_then(Value::as_array_mut).into_iter().flatten() {
+    for field in definition
+        .get_mut("fields")
+        .and_then(Value::as_array_mut)
+        .into_iter()
+        .flatten()
+    {
         *field = writable(field.take()).into();
     }
     Some(Schema { name, definition })
@@ -316,16 +425,34 @@ mod tests {
         let schemas = [false, true].map(|multi| {
             schema(json!({"schemaName": "HR", "fields": [{"fieldName": "site", "multiValued": multi}]})).unwrap()
         });
-        let body = user_body(&Values::default(), &Values::from_iter([(Field::custom("HR", "site"), "a")]), &schemas);
+        let body = user_body(
+            &Values::default(),
+            &Values::from_iter([(Field::custom("HR", "site"), "a")]),
+            &schemas,
+        );
         assert_eq!(body["customSchemas"]["HR"]["site"], json!([{"value": "a"}]));
     }
 
     #[test]
     fn a_clear_password_travels_as_a_crypt_hash() {
         let mut body = json!({});
-        add_password(&mut body, Some(&Password { secret: "correct horse".into(), hash_function: None })).unwrap();
+        add_password(
+            &mut body,
+            Some(&Password {
+                secret: "correct horse".into(),
+                hash_function: None,
+            }),
+        )
+        .unwrap();
         let hash = body["password"].as_str().unwrap();
-        assert_eq!((&hash[..3], &body["hashFunction"]), ("$6$", &json!("crypt")));
-        assert_eq!(hash.rsplit('$').nth(1).unwrap().len(), 16, "a longer salt is cut by crypt(3)");
+        assert_eq!(
+            (&hash[..3], &body["hashFunction"]),
+            ("$6$", &json!("crypt"))
+        );
+        assert_eq!(
+            hash.rsplit('$').nth(1).unwrap().len(),
+            16,
+            "a longer salt is cut by crypt(3)"
+        );
     }
 }

@@ -27,28 +27,44 @@ impl Write for Directory {
         for change in changes {
             areas.insert(Area::of(change));
             match change {
-                Change::PutSchema { after, .. } => {
-                    self.schemas.lock().unwrap_or_else(PoisonError::into_inner).push(after.clone())
-                }
-                Change::Membership(Membership { member, id: None, .. }) if member.is_everyone() => {
-                    self.read_customer_id().map_err(|error| error.during("finding the id that stands for *"))?;
+                Change::PutSchema { after, .. } => self
+                    .schemas
+                    .lock()
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .push(after.clone()),
+                Change::Membership(Membership {
+                    member, id: None, ..
+                }) if member.is_everyone() => {
+                    self.read_customer_id()
+                        .map_err(|error| error.during("finding the id that stands for *"))?;
                 }
                 _ => {}
             }
         }
         // Without Groups Settings only its columns are lost, and the rows say so.
         areas.remove(&Area::Settings);
-        areas.into_iter().try_for_each(|area| self.check_scope(area.write()))
+        areas
+            .into_iter()
+            .try_for_each(|area| self.check_scope(area.write()))
     }
 
     fn batch_size(&self) -> usize {
-        if self.batches.load(Ordering::Relaxed) { BATCH_SIZE } else { 1 }
+        if self.batches.load(Ordering::Relaxed) {
+            BATCH_SIZE
+        } else {
+            1
+        }
     }
 
     fn send(&self, changes: &[&Change]) -> Vec<Result<Receipt>> {
         match changes {
-            [change] => vec![self.send_one(change).map_err(|error| error.without_password_of(change))],
-            _ => self.send_batch(changes).unwrap_or_else(|error| vec![Err(error); changes.len()]),
+            [change] => vec![
+                self.send_one(change)
+                    .map_err(|error| error.without_password_of(change)),
+            ],
+            _ => self
+                .send_batch(changes)
+                .unwrap_or_else(|error| vec![Err(error); changes.len()]),
         }
     }
 }
@@ -57,33 +73,56 @@ impl Directory {
     fn send_one(&self, change: &Change) -> Result<Receipt> {
         let response = self.call(Area::of(change).write(), &self.request_for(change)?)?;
         let answer = accepted(&response)?;
-        let id = answer["id"].as_str().filter(|_| matches!(change, Change::CreateUser { .. }));
-        Ok(Receipt { id: id.map(str::to_owned), ..Receipt::default() })
+        let id = answer["id"]
+            .as_str()
+            .filter(|_| matches!(change, Change::CreateUser { .. }));
+        Ok(Receipt {
+            id: id.map(str::to_owned),
+            ..Receipt::default()
+        })
     }
 
     fn send_batch(&self, changes: &[&Change]) -> Result<Vec<Result<Receipt>>> {
         let (http, scope) = (&self.connection.http, Area::Groups.write());
-        let calls = changes.iter().map(|change| self.request_for(change)).collect::<Result<Vec<_>>>()?;
+        let calls = changes
+            .iter()
+            .map(|change| self.request_for(change))
+            .collect::<Result<Vec<_>>>()?;
         let request = batch::request(calls.iter().enumerate());
         let sent = with_token(
             |refused| self.oauth.token(http, scope, refused),
-            |token| Ok((errors::check(http.send(&request, Some(token))?, scope)?, token.clone())),
+            |token| {
+                Ok((
+                    errors::check(http.send(&request, Some(token))?, scope)?,
+                    token.clone(),
+                ))
+            },
         );
         let (response, token) = sent.map_err(|error| match error.kind {
             // The batch as such was turned down, which says nothing of its parts.
             ErrorKind::Missing(_) | ErrorKind::Rejected | ErrorKind::Duplicate => {
                 self.batches.store(false, Ordering::Relaxed);
-                Error { kind: ErrorKind::Transient, ..error }
+                Error {
+                    kind: ErrorKind::Transient,
+                    ..error
+                }
             }
             _ => error,
         })?;
-        let mut results = vec![Err(Error::uncertain("the answer to a batch lacks this call")); changes.len()];
+        let mut results =
+            vec![Err(Error::uncertain("the answer to a batch lacks this call")); changes.len()];
         for (number, part) in batch::parts(&response)? {
             if let Some(result) = results.get_mut(number) {
-                *result = errors::check(part, scope).and_then(|part| accepted(&part)).map(|_| Receipt::default());
+                *result = errors::check(part, scope)
+                    .and_then(|part| accepted(&part))
+                    .map(|_| Receipt::default());
             }
         }
-        if results.iter().any(|result| result.as_ref().is_err_and(|error| error.kind == ErrorKind::TokenRefused)) {
+        if results.iter().any(|result| {
+            result
+                .as_ref()
+                .is_err_and(|error| error.kind == ErrorKind::TokenRefused)
+        }) {
             // If this fails, so will the retry, and say why.
             let _ = self.oauth.token(http, scope, Some(&token));
         }
@@ -91,17 +130,26 @@ impl Directory {
     }
 
     fn user_body(&self, before: &Values, after: &Values) -> Value {
-        resources::user_body(before, after, &self.schemas.lock().unwrap_or_else(PoisonError::into_inner))
+        resources::user_body(
+            before,
+            after,
+            &self.schemas.lock().unwrap_or_else(PoisonError::into_inner),
+        )
     }
 
     fn request_for(&self, change: &Change) -> Result<Request> {
-        let with = |request: Request, body: Value| request.with_body("application/json", body.to_string());
+        let with =
+            |request: Request, body: Value| request.with_body("application/json", body.to_string());
         let post = |path: &str, body| with(request(Method::POST, path), body);
         let patch = |path: &str, body| with(request(Method::PATCH, path), body);
         let delete = |path: &str| request(Method::DELETE, path);
         // PUT merges too, and unlike PATCH it can clear a list.
-        let put_user =
-            |user: &Account, body| with(request(Method::PUT, &format!("{}?fields=id", user_path(user))), body);
+        let put_user = |user: &Account, body| {
+            with(
+                request(Method::PUT, &format!("{}?fields=id", user_path(user))),
+                body,
+            )
+        };
         Ok(match change {
             Change::CreateOrgUnit { unit } => {
                 let (parent, name) = org_unit::split(&unit.path).unwrap_or_default();
@@ -110,65 +158,107 @@ impl Directory {
                     json!({"name": name, "parentOrgUnitPath": parent, "description": unit.description}),
                 )
             }
-            Change::UpdateOrgUnit { before, description } => {
-                patch(&org_unit_path(before), json!({"description": description}))
-            }
+            Change::UpdateOrgUnit {
+                before,
+                description,
+            } => patch(&org_unit_path(before), json!({"description": description})),
             Change::DeleteOrgUnit { before } => delete(&org_unit_path(before)),
             Change::PutSchema { before, after } => {
                 let mut body = Value::Object(after.definition.clone());
                 body["schemaName"] = after.name.as_str().into();
                 match before {
-                    Some(before) => {
-                        with(request(Method::PUT, &format!("{CUSTOMER}/schemas/{}", encode(&before.name))), body)
-                    }
+                    Some(before) => with(
+                        request(
+                            Method::PUT,
+                            &format!("{CUSTOMER}/schemas/{}", encode(&before.name)),
+                        ),
+                        body,
+                    ),
                     None => post(&format!("{CUSTOMER}/schemas"), body),
                 }
             }
-            Change::DeleteSchema { before } => delete(&format!("{CUSTOMER}/schemas/{}", encode(&before.name))),
-            Change::CreateUser { email, values, password } => {
+            Change::DeleteSchema { before } => {
+                delete(&format!("{CUSTOMER}/schemas/{}", encode(&before.name)))
+            }
+            Change::CreateUser {
+                email,
+                values,
+                password,
+            } => {
                 let mut body = self.user_body(&Values::default(), values);
                 body["primaryEmail"] = email.as_str().into();
                 resources::add_password(&mut body, password.as_ref())?;
                 post("/users?fields=id", body)
             }
-            Change::UpdateUser { user, before, after } => put_user(user, self.user_body(before, after)),
+            Change::UpdateUser {
+                user,
+                before,
+                after,
+            } => put_user(user, self.user_body(before, after)),
             Change::RenameUser { user, to } => put_user(user, json!({"primaryEmail": to})),
-            Change::SetAdmin { user, admin } => {
-                post(&format!("{}/makeAdmin", user_path(user)), json!({"status": admin}))
-            }
+            Change::SetAdmin { user, admin } => post(
+                &format!("{}/makeAdmin", user_path(user)),
+                json!({"status": admin}),
+            ),
             Change::SetPassword { user, password } => {
                 let mut body = json!({});
                 resources::add_password(&mut body, password.as_ref())?;
                 put_user(user, body)
             }
             Change::DeleteUser { before, .. } => delete(&user_path(&Account::from(&**before))),
-            Change::UndeleteUser { user, org_unit } => {
-                post(&format!("{}/undelete", user_path(user)), json!({"orgUnitPath": org_unit}))
+            Change::UndeleteUser { user, org_unit } => post(
+                &format!("{}/undelete", user_path(user)),
+                json!({"orgUnitPath": org_unit}),
+            ),
+            Change::AddAlias { alias, holder } => {
+                post(&aliases_path(holder), json!({"alias": alias}))
             }
-            Change::AddAlias { alias, holder } => post(&aliases_path(holder), json!({"alias": alias})),
-            Change::RemoveAlias { alias, holder } => {
-                delete(&format!("{}/{}", aliases_path(holder), encode(alias.as_str())))
-            }
+            Change::RemoveAlias { alias, holder } => delete(&format!(
+                "{}/{}",
+                aliases_path(holder),
+                encode(alias.as_str())
+            )),
             Change::CreateGroup { email, values } => {
                 let mut body = resources::group_body(values);
                 body["email"] = email.as_str().into();
                 post("/groups?fields=id", body)
             }
-            Change::UpdateGroup { email, after, .. } => {
-                patch(&format!("{}?fields=id", group_path(email)), resources::group_body(after))
-            }
-            Change::UpdateSettings { email, before, after } => {
-                with(settings_request(Method::PATCH, email), resources::settings_body(before, after))
-            }
+            Change::UpdateGroup { email, after, .. } => patch(
+                &format!("{}?fields=id", group_path(email)),
+                resources::group_body(after),
+            ),
+            Change::UpdateSettings {
+                email,
+                before,
+                after,
+            } => with(
+                settings_request(Method::PATCH, email),
+                resources::settings_body(before, after),
+            ),
             Change::DeleteGroup { before, .. } => delete(&group_path(&before.email)),
-            Change::Membership(Membership { group, member, id, before, after }) => {
+            Change::Membership(Membership {
+                group,
+                member,
+                id,
+                before,
+                after,
+            }) => {
                 let members = format!("{}/members", group_path(group));
-                let everyone = self.customer_id.get().filter(|_| member.is_everyone()).map(String::as_str);
-                let entry = format!("{members}/{}", encode(id.as_deref().or(everyone).unwrap_or(member.as_str())));
+                let everyone = self
+                    .customer_id
+                    .get()
+                    .filter(|_| member.is_everyone())
+                    .map(String::as_str);
+                let entry = format!(
+                    "{members}/{}",
+                    encode(id.as_deref().or(everyone).unwrap_or(member.as_str()))
+                );
                 match (before, after.map(|role| role.name().to_uppercase())) {
                     (_, None) => delete(&entry),
                     (Some(_), Some(role)) => patch(&entry, json!({"role": role})),
-                    (None, Some(role)) if member.is_everyone() => post(&members, json!({"id": everyone, "role": role})),
+                    (None, Some(role)) if member.is_everyone() => {
+                        post(&members, json!({"id": everyone, "role": role}))
+                    }
                     (None, Some(role)) => post(&members, json!({"email": member, "role": role})),
                 }
             }
@@ -181,13 +271,18 @@ fn accepted(response: &Response) -> Result<Value> {
     if response.body.trim_ascii().is_empty() {
         return Ok(Value::Null);
     }
-    let answer = serde_json::from_slice::<Value>(&response.body).ok().filter(|answer| answer["error"].is_null());
+    let answer = serde_json::from_slice::<Value>(&response.body)
+        .ok()
+        .filter(|answer| answer["error"].is_null());
     answer.ok_or_else(|| Error::uncertain("the server's answer does not confirm the change"))
 }
 
 /// By id where it is known: a write to an address that has become an alias would hit its holder.
 fn user_path(user: &Account) -> String {
-    format!("/users/{}", encode(user.id.as_deref().unwrap_or(user.email.as_str())))
+    format!(
+        "/users/{}",
+        encode(user.id.as_deref().unwrap_or(user.email.as_str()))
+    )
 }
 
 fn aliases_path(holder: &Holder) -> String {
@@ -204,7 +299,13 @@ fn org_unit_path(unit: &OrgUnit) -> String {
         || unit.path.split('/').any(|name| name == "." || name == "..");
     let key = match &unit.id {
         Some(id) if is_awkward => encode(id),
-        _ => unit.path.split('/').skip(1).map(encode).collect::<Vec<_>>().join("/"),
+        _ => unit
+            .path
+            .split('/')
+            .skip(1)
+            .map(encode)
+            .collect::<Vec<_>>()
+            .join("/"),
     };
     format!("{CUSTOMER}/orgunits/{key}")
 }

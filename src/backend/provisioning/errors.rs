@@ -12,10 +12,19 @@ fn meaning(code: u32) -> Option<(ErrorKind, &'static str)> {
         1000 => (Transient, "the server failed for no stated reason"),
         1001 => (Throttled, "the server is busy"),
         1002 => (Forbidden, "the admin is not authorised to do this"),
-        1100 => (Rejected, "an account of this name was deleted in the last 5 days; wait, or choose another name"),
+        1100 => (
+            Rejected,
+            "an account of this name was deleted in the last 5 days; wait, or choose another name",
+        ),
         1101 => (Rejected, "the account is suspended; unsuspend it first"),
-        1200 => (OutOfSeats, "the domain has reached its user limit; buy more seats or delete accounts"),
-        1201 => (Rejected, "the domain has reached its limit of nicknames and lists; delete some"),
+        1200 => (
+            OutOfSeats,
+            "the domain has reached its user limit; buy more seats or delete accounts",
+        ),
+        1201 => (
+            Rejected,
+            "the domain has reached its limit of nicknames and lists; delete some",
+        ),
         1202 => (Fatal, "the domain is suspended"),
         1203 => (Rejected, "this feature is not available to the domain"),
         1300 => (Duplicate, "the name is already taken"),
@@ -26,26 +35,56 @@ fn meaning(code: u32) -> Option<(ErrorKind, &'static str)> {
         1305 | 1700 => (Rejected, "the group would contain itself"),
         1306 => (Rejected, "it still has members; remove them first"),
         1307 => (Rejected, "its quota is used up"),
-        1400 => (Rejected, "the first name has characters that are not allowed"),
-        1401 => (Rejected, "the last name has characters that are not allowed"),
-        1402 => (Rejected, "the password has a wrong length or characters that are not allowed"),
-        1403 => (Rejected, "the user name has characters that are not allowed"),
-        1404 => (Rejected, "the hash function is not supported; use SHA-1 or MD5"),
-        1405 => (Rejected, "the password digest has the wrong length for its hash function"),
+        1400 => (
+            Rejected,
+            "the first name has characters that are not allowed",
+        ),
+        1401 => (
+            Rejected,
+            "the last name has characters that are not allowed",
+        ),
+        1402 => (
+            Rejected,
+            "the password has a wrong length or characters that are not allowed",
+        ),
+        1403 => (
+            Rejected,
+            "the user name has characters that are not allowed",
+        ),
+        1404 => (
+            Rejected,
+            "the hash function is not supported; use SHA-1 or MD5",
+        ),
+        1405 => (
+            Rejected,
+            "the password digest has the wrong length for its hash function",
+        ),
         1406 => (Rejected, "the email address is not valid"),
         1407 => (Rejected, "a value in the query is not valid"),
         1408 => (Rejected, "the single sign-on key is not valid"),
         1409 | 1411..=1413 => (Rejected, "the encryption key is not valid"),
         1410 => (Rejected, "this feature is not available to the user"),
-        1500 => (Rejected, "the email list has reached its limit of 1,000 recipients"),
-        1501 => (Rejected, "the user has reached the limit of nicknames; delete one"),
+        1500 => (
+            Rejected,
+            "the email list has reached its limit of 1,000 recipients",
+        ),
+        1501 => (
+            Rejected,
+            "the user has reached the limit of nicknames; delete one",
+        ),
         1601 => (Rejected, "a destination is named twice"),
         1602 => (Rejected, "there are too many destinations"),
         1603 => (Rejected, "the route address is not valid"),
-        1701 => (Rejected, "the email permission is not valid; use owner, member, domain or anyone"),
+        1701 => (
+            Rejected,
+            "the email permission is not valid; use owner, member, domain or anyone",
+        ),
         1800 => (Rejected, "the domain's edition does not allow this"),
         1801 => (Rejected, "a value is not valid"),
-        1802 => (Rejected, "the deletion succeeded only in part; try it again"),
+        1802 => (
+            Rejected,
+            "the deletion succeeded only in part; try it again",
+        ),
         _ => return None,
     })
 }
@@ -53,14 +92,22 @@ fn meaning(code: u32) -> Option<(ErrorKind, &'static str)> {
 /// The error in a failed response. `member` is whom, besides its target, the call named.
 pub fn explain(response: &Response, member: Option<&Address>) -> Error {
     let document = atom::document(&response.body).ok();
-    let error = document.as_ref().and_then(|document| document.descendants().find(|node| node.has_tag_name("error")));
-    let Some((error, code)) = error.and_then(|error| Some((error, error.attribute("errorCode")?.parse().ok()?))) else {
+    let error = document.as_ref().and_then(|document| {
+        document
+            .descendants()
+            .find(|node| node.has_tag_name("error"))
+    });
+    let Some((error, code)) =
+        error.and_then(|error| Some((error, error.attribute("errorCode")?.parse().ok()?)))
+    else {
         return by_status(response);
     };
-    let (mut kind, sentence) = meaning(code).unwrap_or((ErrorKind::Rejected, "the server refused the request"));
+    let (mut kind, sentence) =
+        meaning(code).unwrap_or((ErrorKind::Rejected, "the server refused the request"));
     // For these codes the input is the password.
-    let input =
-        error.attribute("invalidInput").filter(|input| !input.is_empty() && !matches!(code, 1402 | 1405 | 1801 | 1000));
+    let input = error
+        .attribute("invalidInput")
+        .filter(|input| !input.is_empty() && !matches!(code, 1402 | 1405 | 1801 | 1000));
     if let (ErrorKind::Missing(_), Some(member)) = (kind, member) {
         kind = ErrorKind::Missing(match input {
             Some(input) if Address::new(input).local() == member.local() => Subject::Member,
@@ -72,16 +119,27 @@ pub fn explain(response: &Response, member: Option<&Address>) -> Error {
         kind = ErrorKind::Throttled;
     }
     let about = input.map(|input| format!("{input}: ")).unwrap_or_default();
-    response.error(kind, format!("{about}{sentence} (error {code} {})", error.attribute("reason").unwrap_or_default()))
+    response.error(
+        kind,
+        format!(
+            "{about}{sentence} (error {code} {})",
+            error.attribute("reason").unwrap_or_default()
+        ),
+    )
 }
 
 fn by_status(response: &Response) -> Error {
     let gist = response.gist();
     let (kind, sentence) = match response.status {
         401 => (ErrorKind::TokenRefused, "the sign-in is not accepted"),
-        429 | 503 => (ErrorKind::Throttled, "the server is busy, or the rate quota is used up"),
+        429 | 503 => (
+            ErrorKind::Throttled,
+            "the server is busy, or the rate quota is used up",
+        ),
         408 | 500.. => (ErrorKind::Transient, "the server failed"),
-        403 if gist.to_lowercase().contains("quota") => (ErrorKind::Throttled, "the rate quota is used up"),
+        403 if gist.to_lowercase().contains("quota") => {
+            (ErrorKind::Throttled, "the rate quota is used up")
+        }
         403 => (
             ErrorKind::Forbidden,
             "access is refused; check --domain, that --admin is its admin, and that the API is enabled",
@@ -92,7 +150,10 @@ fn by_status(response: &Response) -> Error {
         ),
         _ => (ErrorKind::Rejected, "the server refused the request"),
     };
-    response.error(kind, format!("{sentence} (HTTP {}: {gist})", response.status))
+    response.error(
+        kind,
+        format!("{sentence} (HTTP {}: {gist})", response.status),
+    )
 }
 
 #[cfg(test)]
@@ -104,15 +165,31 @@ mod tests {
             "<AppsForYourDomainErrors><error errorCode='{code}' invalidInput='{input}' \
              reason='R'/></AppsForYourDomainErrors>"
         );
-        explain(&Response { status, body: body.into(), ..Response::default() }, Some(&Address::new("ana@example.com")))
+        explain(
+            &Response {
+                status,
+                body: body.into(),
+                ..Response::default()
+            },
+            Some(&Address::new("ana@example.com")),
+        )
     }
 
     #[test]
     fn codes_count_under_any_status_and_unknown_ones_are_tolerated() {
         assert_eq!(error(403, 1300, "").kind, ErrorKind::Duplicate);
-        assert_eq!(error(400, 1301, "ana").kind, ErrorKind::Missing(Subject::Member));
-        assert_eq!(error(400, 1301, "staff@example.com").kind, ErrorKind::Missing(Subject::Target));
-        assert_eq!(error(400, 1999, "").message, "the server refused the request (error 1999 R)");
+        assert_eq!(
+            error(400, 1301, "ana").kind,
+            ErrorKind::Missing(Subject::Member)
+        );
+        assert_eq!(
+            error(400, 1301, "staff@example.com").kind,
+            ErrorKind::Missing(Subject::Target)
+        );
+        assert_eq!(
+            error(400, 1999, "").message,
+            "the server refused the request (error 1999 R)"
+        );
     }
 
     #[test]

@@ -27,12 +27,24 @@ pub struct Provisioning {
 }
 
 impl Provisioning {
-    pub fn new(connection: Connection, login: ClientLogin, domain: String, email_lists: bool) -> Self {
-        Self { connection, login, domain, email_lists }
+    pub fn new(
+        connection: Connection,
+        login: ClientLogin,
+        domain: String,
+        email_lists: bool,
+    ) -> Self {
+        Self {
+            connection,
+            login,
+            domain,
+            email_lists,
+        }
     }
 
     pub fn sign_in(&self) -> Result<()> {
-        self.connection.read(super::Class::Unmetered, || self.login.token(&self.connection.http, None).map(drop))
+        self.connection.read(super::Class::Unmetered, || {
+            self.login.token(&self.connection.http, None).map(drop)
+        })
     }
 
     /// The path of the `user`, `nickname` or `emailList` feed.
@@ -45,7 +57,10 @@ impl Provisioning {
         if self.is_ours(address) {
             Ok(address.local())
         } else {
-            Err(Error::new(ErrorKind::Rejected, format!("{address} is not in {}", self.domain)))
+            Err(Error::new(
+                ErrorKind::Rejected,
+                format!("{address} is not in {}", self.domain),
+            ))
         }
     }
 
@@ -54,20 +69,40 @@ impl Provisioning {
     }
 
     fn entry(&self, kind: &str, address: &Address) -> Result<String> {
-        Ok(format!("{}/{}", self.feed(kind), encode(self.name(address)?)))
+        Ok(format!(
+            "{}/{}",
+            self.feed(kind),
+            encode(self.name(address)?)
+        ))
     }
 
     fn group_feed(&self) -> String {
-        if self.email_lists { self.feed("emailList") } else { format!("/a/feeds/group/2.0/{}", encode(&self.domain)) }
+        if self.email_lists {
+            self.feed("emailList")
+        } else {
+            format!("/a/feeds/group/2.0/{}", encode(&self.domain))
+        }
     }
 
     fn group_entry(&self, group: &Address) -> Result<String> {
-        let id = if self.email_lists { self.name(group)? } else { group.as_str() };
+        let id = if self.email_lists {
+            self.name(group)?
+        } else {
+            group.as_str()
+        };
         Ok(format!("{}/{}", self.group_feed(), encode(id)))
     }
 
     fn member_feed(&self, group: &Address) -> Result<String> {
-        Ok(format!("{}/{}", self.group_entry(group)?, if self.email_lists { "recipient" } else { "member" }))
+        Ok(format!(
+            "{}/{}",
+            self.group_entry(group)?,
+            if self.email_lists {
+                "recipient"
+            } else {
+                "member"
+            }
+        ))
     }
 
     fn owner_feed(&self, group: &Address) -> Result<String> {
@@ -75,7 +110,13 @@ impl Provisioning {
     }
 
     /// One call. `member` is the address, other than the target's, that a "not found" may be about.
-    fn call(&self, method: Method, path: String, body: Option<String>, member: Option<&Address>) -> Result<Response> {
+    fn call(
+        &self,
+        method: Method,
+        path: String,
+        body: Option<String>,
+        member: Option<&Address>,
+    ) -> Result<Response> {
         let http = &self.connection.http;
         let mut request = Request::new(method, ORIGIN, path);
         request.body = body.map(|body| ("application/atom+xml".to_owned(), body));
@@ -87,12 +128,18 @@ impl Provisioning {
                     response => Err(errors::explain(&response, member)),
                 },
             )?;
-            match response.header("location").filter(|_| is_redirect(&response)) {
+            match response
+                .header("location")
+                .filter(|_| is_redirect(&response))
+            {
                 Some(location) => request.path = atom::rebase(location)?,
                 None => return Ok(response),
             }
         }
-        Err(Error::new(ErrorKind::Rejected, "the server's redirects go round in a loop"))
+        Err(Error::new(
+            ErrorKind::Rejected,
+            "the server's redirects go round in a loop",
+        ))
     }
 }
 

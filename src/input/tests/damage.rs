@@ -44,11 +44,22 @@ fn a_bad_cell_fails_its_row_alone() {
 #[test]
 fn a_stray_quote_swallows_nothing() {
     for (closing, bad_lines) in [("Bo", &[2][..]), ("\"Bo\"", &[2]), ("Bo\"", &[2, 4])] {
-        let input = read_text(format!("email,notes,title\na,\"Ana,x\nc,Cy,x\nb,{closing},x\nd,Di,x\n"));
+        let input = read_text(format!(
+            "email,notes,title\na,\"Ana,x\nc,Cy,x\nb,{closing},x\nd,Di,x\n"
+        ));
         assert_eq!(input.desired.rows.len(), 4);
-        assert_faults(&input, &bad_lines.iter().map(|line| (*line, "quote")).collect::<Vec<_>>());
+        assert_faults(
+            &input,
+            &bad_lines
+                .iter()
+                .map(|line| (*line, "quote"))
+                .collect::<Vec<_>>(),
+        );
     }
-    assert_faults(&read_text("email,work_address\na,\"1 Mill Lane\nLeeds, UK\"\n"), &[]);
+    assert_faults(
+        &read_text("email,work_address\na,\"1 Mill Lane\nLeeds, UK\"\n"),
+        &[],
+    );
 }
 
 #[test]
@@ -56,7 +67,10 @@ fn shifted_cells_are_refused_and_never_shown() {
     let input = read_text(
         "email,title,password,admin\na@example.com,Lead,Sales,hunter2hunter2,no\nb,Lead, Sales,,\nc,,,,\nd,,,\n",
     );
-    assert_faults(&input, &[(2, "5 cells but the header has 4"), (3, "5 cells")]);
+    assert_faults(
+        &input,
+        &[(2, "5 cells but the header has 4"), (3, "5 cells")],
+    );
     assert!(!format!("{:?}", input.desired).contains("hunter2"));
     assert!(matches!(&input.desired.rows[0].record, Record::User(user) if user.email.is_some()));
 }
@@ -66,7 +80,10 @@ fn a_short_row_is_a_fault_only_where_the_file_is_cut_off() {
     let cut = read_text("email,first_name,last_name\na,Ana,Ruiz\nb,B");
     assert_faults(&cut, &[(3, "cut off")]);
     assert_faults(&read_again(&cut, &Options::default()), &[(3, "cut off")]);
-    assert_faults(&read_text("email,first_name,last_name\na,Ana,Ruiz\nb,B\n"), &[]);
+    assert_faults(
+        &read_text("email,first_name,last_name\na,Ana,Ruiz\nb,B\n"),
+        &[],
+    );
     assert_faults(&read_text("email,first_name,last_name\na,Ana\nb,B"), &[]);
 }
 
@@ -79,21 +96,31 @@ fn a_second_header_is_not_a_person() {
 
 #[test]
 fn a_rule_or_a_total_is_not_a_group() {
-    assert_eq!(printed(&read_text("group,name\n-----,----\ntotal,Oil\nTotal:,1\n")), "group,name\ntotal,Oil\n");
+    assert_eq!(
+        printed(&read_text("group,name\n-----,----\ntotal,Oil\nTotal:,1\n")),
+        "group,name\ntotal,Oil\n"
+    );
 }
 
 #[test]
 fn passwords_are_kept_exactly_and_never_quoted() {
-    let input =
-        read_text("email,password,hash_function\na,'=pass word ,\nb,-hunter2,\nc,****,\nd,hunter2,MD5\ne,x,hunter2\n");
+    let input = read_text(
+        "email,password,hash_function\na,'=pass word ,\nb,-hunter2,\nc,****,\nd,hunter2,MD5\ne,x,hunter2\n",
+    );
     assert_faults(&input, &[(5, "32 hexadecimal"), (6, "use MD5")]);
     assert!(!format!("{:?}{}", faults(&input), printed(&input)).contains("hunter2"));
     for input in [&read_again(&input, &Options::default()), &input] {
         let password = |row: usize| match &input.desired.rows[row].record {
-            Record::User(user) => user.password.as_ref().map(|password| password.secret.expose_secret()),
+            Record::User(user) => user
+                .password
+                .as_ref()
+                .map(|password| password.secret.expose_secret()),
             _ => None,
         };
-        assert_eq!([0, 1, 2].map(password), [Some("'=pass word "), Some("-hunter2"), None]);
+        assert_eq!(
+            [0, 1, 2].map(password),
+            [Some("'=pass word "), Some("-hunter2"), None]
+        );
     }
 }
 
@@ -110,7 +137,15 @@ fn failed_rows_keep_their_columns_and_get_distinct_names() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("users.csv");
     fs::write(&path, "Title\nEmail;Note\na;x\nb;=1+1\n").unwrap();
-    let files = read(&[path.clone(), path], &Options::default()).unwrap().failed_files(&[2, 1]);
-    assert_eq!(files[0], ("users.csv".into(), "\u{feff}Email;Note\r\nb;'=1+1\r\n".into()));
+    let files = read(&[path.clone(), path], &Options::default())
+        .unwrap()
+        .failed_files(&[2, 1]);
+    assert_eq!(
+        files[0],
+        (
+            "users.csv".into(),
+            "\u{feff}Email;Note\r\nb;'=1+1\r\n".into()
+        )
+    );
     assert_eq!(files[1].0, "users-2.csv");
 }

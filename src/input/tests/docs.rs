@@ -17,14 +17,20 @@ fn about(kind: Kind, target: &Target) -> &'static str {
         (_, Target::Email) => "The primary address; a bare name gets the domain",
         (_, Target::NewEmail) => "Renames the account",
         (_, Target::Password) => "Taken exactly as written; `****` means none",
-        (_, Target::HashFunction) => "`MD5`, `SHA-1` or `crypt`: the password cell is then a digest",
+        (_, Target::HashFunction) => {
+            "`MD5`, `SHA-1` or `crypt`: the password cell is then a digest"
+        }
         (_, Target::Aliases) => "Aliases to add",
         (_, Target::Groups) => "Groups to join",
         (_, Target::Id) => "Google's id; read only from an export folder",
         (_, Target::Alias) => "The other address",
         (_, Target::Group) => "The group's address",
-        (_, Target::Member) => "A user, group or outside address; `*` is everyone in the organisation",
-        (_, Target::Role) => "`member`, `manager` or `owner`; blank adds as a member and never demotes",
+        (_, Target::Member) => {
+            "A user, group or outside address; `*` is everyone in the organisation"
+        }
+        (_, Target::Role) => {
+            "`member`, `manager` or `owner`; blank adds as a member and never demotes"
+        }
         (_, Target::OwnerOnly) => "An owner who is not a member (Provisioning API only)",
         (_, Target::Schema) => "The custom schema's name",
         (_, Target::Definition) => "JSON: its display name and fields",
@@ -37,21 +43,45 @@ fn about(kind: Kind, target: &Target) -> &'static str {
 }
 
 fn listed(names: &[Name], joint: &str) -> String {
-    names.iter().map(|name| format!("`{}`", name.text.trim_start_matches('='))).collect::<Vec<_>>().join(joint)
+    names
+        .iter()
+        .map(|name| format!("`{}`", name.text.trim_start_matches('=')))
+        .collect::<Vec<_>>()
+        .join(joint)
 }
 
 fn kind_section(kind: Kind) -> Vec<String> {
-    let of = |names: &'static BTreeMap<Kind, Names>| names.get(&kind).into_iter().flat_map(|names| &names.0);
+    let of = |names: &'static BTreeMap<Kind, Names>| {
+        names.get(&kind).into_iter().flat_map(|names| &names.0)
+    };
     let mut targets = Target::own(kind);
     targets.extend(
-        of(&CATALOGUE.names).map(|(target, _)| target.clone()).filter(|target| !Target::own(kind).contains(target)),
+        of(&CATALOGUE.names)
+            .map(|(target, _)| target.clone())
+            .filter(|target| !Target::own(kind).contains(target)),
     );
-    let mut lines = vec![format!("\n### {}\n\n| Column | Holds | Also read from |\n| --- | --- | --- |", kind.name())];
+    let mut lines = vec![format!(
+        "\n### {}\n\n| Column | Holds | Also read from |\n| --- | --- | --- |",
+        kind.name()
+    )];
     for target in targets {
-        let find = |names| of(names).find(|(named, _)| *named == target).map(|(_, names)| listed(names, ", "));
-        let fallbacks = find(&CATALOGUE.fallback_names).map(|names| format!("if no other column has it, {names}"));
-        let names: Vec<String> = find(&CATALOGUE.names).into_iter().chain(fallbacks).collect();
-        lines.push(format!("| `{}` | {} | {} |", target.name(), about(kind, &target), names.join("; ")));
+        let find = |names| {
+            of(names)
+                .find(|(named, _)| *named == target)
+                .map(|(_, names)| listed(names, ", "))
+        };
+        let fallbacks = find(&CATALOGUE.fallback_names)
+            .map(|names| format!("if no other column has it, {names}"));
+        let names: Vec<String> = find(&CATALOGUE.names)
+            .into_iter()
+            .chain(fallbacks)
+            .collect();
+        lines.push(format!(
+            "| `{}` | {} | {} |",
+            target.name(),
+            about(kind, &target),
+            names.join("; ")
+        ));
     }
     lines
 }
@@ -63,25 +93,35 @@ fn reference() -> String {
         "\n## Status words\n\n| Field | Current | Left | Dormant | Guest |\n| --- | --- | --- | --- | --- |".into(),
     );
     for (name, status) in &CATALOGUE.statuses {
-        let [mut current, mut left, dormant, guest] = status.lists().map(|(_, words)| listed(words, ", "));
+        let [mut current, mut left, dormant, guest] =
+            status.lists().map(|(_, words)| listed(words, ", "));
         if status.yes_no {
             current += ", any yes";
             left += ", any no";
         }
-        lines.push(format!("| `{name}` | {current} | {left} | {dormant} | {guest} |"));
+        lines.push(format!(
+            "| `{name}` | {current} | {left} | {dormant} | {guest} |"
+        ));
     }
     lines.push("\n## Layouts".into());
     for layout in &CATALOGUE.layouts {
-        let marks: Vec<String> = layout.when.iter().map(|names| listed(names, " with ")).collect();
-        lines.push(format!("\n### {}\n\n- Known by: {}", layout.name, marks.join("; or ")));
-        let sources = layout
-            .columns
-            .0
+        let marks: Vec<String> = layout
+            .when
             .iter()
-            .map(|(target, names)| format!("- `{}` from {}", target.name(), listed(names, ", then ")));
+            .map(|names| listed(names, " with "))
+            .collect();
+        lines.push(format!(
+            "\n### {}\n\n- Known by: {}",
+            layout.name,
+            marks.join("; or ")
+        ));
+        let sources = layout.columns.0.iter().map(|(target, names)| {
+            format!("- `{}` from {}", target.name(), listed(names, ", then "))
+        });
         lines.extend(sources);
         lines.extend(
-            (!layout.passed_over.is_empty()).then(|| format!("- Passed over: {}", listed(&layout.passed_over, ", "))),
+            (!layout.passed_over.is_empty())
+                .then(|| format!("- Passed over: {}", listed(&layout.passed_over, ", "))),
         );
     }
     lines.join("\n") + "\n"
@@ -95,6 +135,9 @@ fn columns_page_is_true_to_the_code() {
     if std::env::var_os("UPDATE_DOCS").is_some() {
         fs::write(path, format!("{prose}{MARK}{}", reference())).unwrap();
     } else {
-        assert!(generated == reference(), "docs/columns.md is out of date: run UPDATE_DOCS=1 cargo test columns_page");
+        assert!(
+            generated == reference(),
+            "docs/columns.md is out of date: run UPDATE_DOCS=1 cargo test columns_page"
+        );
     }
 }

@@ -44,7 +44,16 @@ fn printed(input: &Input) -> String {
 
 /// `line: fault` for each fault.
 fn faults(input: &Input) -> Vec<String> {
-    input.desired.rows.iter().flat_map(|row| row.faults.iter().map(|fault| format!("{}: {fault}", row.line))).collect()
+    input
+        .desired
+        .rows
+        .iter()
+        .flat_map(|row| {
+            row.faults
+                .iter()
+                .map(|fault| format!("{}: {fault}", row.line))
+        })
+        .collect()
 }
 
 /// The faults are on exactly these lines, and say these things.
@@ -54,20 +63,32 @@ fn assert_faults(input: &Input, expected: &[(u32, &str)]) {
     let fits = |(fault, (line, part)): (&String, &(u32, &str))| {
         fault.starts_with(&format!("{line}: ")) && fault.contains(part)
     };
-    assert!(found.len() == expected.len() && found.iter().zip(expected).all(fits), "{found:#?}");
+    assert!(
+        found.len() == expected.len() && found.iter().zip(expected).all(fits),
+        "{found:#?}"
+    );
 }
 
 /// Every row, read again from the files that `failed/` would hold.
 fn read_again(input: &Input, options: &Options) -> Input {
     let files = input.failed_files(&(0..input.desired.rows.len()).collect::<Vec<_>>());
-    read_files(&files.iter().map(|(name, content)| (name.as_str(), content.as_slice())).collect::<Vec<_>>(), options)
-        .unwrap()
+    read_files(
+        &files
+            .iter()
+            .map(|(name, content)| (name.as_str(), content.as_slice()))
+            .collect::<Vec<_>>(),
+        options,
+    )
+    .unwrap()
 }
 
 fn templates(username: Option<&str>, set: &[(&str, &str)]) -> Options {
     Options {
         username: username.map(|template| template.parse().unwrap()),
-        set: set.iter().map(|(field, template)| (Target::parse(field).unwrap(), template.parse().unwrap())).collect(),
+        set: set
+            .iter()
+            .map(|(field, template)| (Target::parse(field).unwrap(), template.parse().unwrap()))
+            .collect(),
         ..Options::default()
     }
 }

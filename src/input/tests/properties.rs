@@ -6,17 +6,38 @@ use fastrand::Rng;
 use super::*;
 use crate::model::{Field, Record, cell::protect};
 
-const NAMES: [&str; 12] =
-    ["José", "Müller", "François", "Núñez", "Élodie", "García", "Søren", "Zoë", "Jörg", "Groß", "O’Neil", "Hélène"];
+const NAMES: [&str; 12] = [
+    "José",
+    "Müller",
+    "François",
+    "Núñez",
+    "Élodie",
+    "García",
+    "Søren",
+    "Zoë",
+    "Jörg",
+    "Groß",
+    "O’Neil",
+    "Hélène",
+];
 
 fn names(input: &Input, field: &Field) -> Vec<String> {
-    let name =
-        |row: &Row| if let Record::User(user) = &row.record { user.values.text(field).into() } else { String::new() };
+    let name = |row: &Row| {
+        if let Record::User(user) = &row.record {
+            user.values.text(field).into()
+        } else {
+            String::new()
+        }
+    };
     input.desired.rows.iter().map(name).collect()
 }
 
 fn encode(text: &str, rng: &mut Rng) -> Vec<u8> {
-    let marked = if rng.bool() { format!("\u{feff}{text}") } else { text.to_owned() };
+    let marked = if rng.bool() {
+        format!("\u{feff}{text}")
+    } else {
+        text.to_owned()
+    };
     match rng.u8(..3) {
         0 => marked.into_bytes(),
         1 => marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
@@ -26,22 +47,59 @@ fn encode(text: &str, rng: &mut Rng) -> Vec<u8> {
 
 #[test]
 fn any_dialect_gives_the_same_values() {
-    let pieces = ["a", "Zoë", "王", ",", ";", "|", "\t", "\"\"", " ", "'", "=", "\\", "x\ny", "<clear>"];
+    let pieces = [
+        "a", "Zoë", "王", ",", ";", "|", "\t", "\"\"", " ", "'", "=", "\\", "x\ny", "<clear>",
+    ];
     for seed in 0..300 {
         let rng = &mut Rng::with_seed(seed);
-        let value = |rng: &mut Rng| (0..rng.usize(..5)).map(|_| pieces[rng.usize(..pieces.len())]).collect::<String>();
-        let values: Vec<String> = (0..rng.usize(1..6)).map(|_| value(rng).trim().to_owned()).collect();
-        let ends = [csv::Terminator::CRLF, csv::Terminator::Any(b'\n'), csv::Terminator::Any(b'\r')];
+        let value = |rng: &mut Rng| {
+            (0..rng.usize(..5))
+                .map(|_| pieces[rng.usize(..pieces.len())])
+                .collect::<String>()
+        };
+        let values: Vec<String> = (0..rng.usize(1..6))
+            .map(|_| value(rng).trim().to_owned())
+            .collect();
+        let ends = [
+            csv::Terminator::CRLF,
+            csv::Terminator::Any(b'\n'),
+            csv::Terminator::Any(b'\r'),
+        ];
         let mut writer = csv::WriterBuilder::new()
             .delimiter(delimited::SEPARATORS[rng.usize(..4)])
             .terminator(ends[rng.usize(..3)])
-            .quote_style(if rng.bool() { csv::QuoteStyle::Always } else { csv::QuoteStyle::Necessary })
+            .quote_style(if rng.bool() {
+                csv::QuoteStyle::Always
+            } else {
+                csv::QuoteStyle::Necessary
+            })
             .from_writer(Vec::new());
-        writer.write_record(["Email", "Home address", "Note"]).unwrap();
-        values.iter().for_each(|value| writer.write_record(["a@example.com", &protect(value), "n"]).unwrap());
-        let input = read_text(encode(&String::from_utf8(writer.into_inner().unwrap()).unwrap(), rng));
-        assert_eq!(names(&input, &Field::HomeAddress), values, "seed {seed}: {:?}", faults(&input));
-        assert_eq!(names(&read_again(&input, &Options::default()), &Field::HomeAddress), values, "seed {seed}");
+        writer
+            .write_record(["Email", "Home address", "Note"])
+            .unwrap();
+        values.iter().for_each(|value| {
+            writer
+                .write_record(["a@example.com", &protect(value), "n"])
+                .unwrap()
+        });
+        let input = read_text(encode(
+            &String::from_utf8(writer.into_inner().unwrap()).unwrap(),
+            rng,
+        ));
+        assert_eq!(
+            names(&input, &Field::HomeAddress),
+            values,
+            "seed {seed}: {:?}",
+            faults(&input)
+        );
+        assert_eq!(
+            names(
+                &read_again(&input, &Options::default()),
+                &Field::HomeAddress
+            ),
+            values,
+            "seed {seed}"
+        );
     }
 }
 
@@ -51,9 +109,20 @@ fn windows_and_mac_code_pages_are_told_apart() {
         let rng = &mut Rng::with_seed(seed);
         let mut wanted = vec!["Ann"; rng.usize(..20)];
         wanted.extend(rng.choose_multiple(NAMES, 2));
-        let text = format!("email,last_name{}", wanted.iter().map(|name| format!("\na,{name}")).collect::<String>());
+        let text = format!(
+            "email,last_name{}",
+            wanted
+                .iter()
+                .map(|name| format!("\na,{name}"))
+                .collect::<String>()
+        );
         let page = if rng.bool() { WINDOWS_1252 } else { MACINTOSH };
-        assert_eq!(names(&read_text(page.encode(&text).0), &Field::LastName), wanted, "seed {seed}: {}", page.name());
+        assert_eq!(
+            names(&read_text(page.encode(&text).0), &Field::LastName),
+            wanted,
+            "seed {seed}: {}",
+            page.name()
+        );
     }
 }
 
@@ -68,27 +137,55 @@ fn other_code_pages_are_guessed_and_the_flag_overrides() {
         assert_eq!(names(&input, &Field::LastName), [name]);
         assert!(input.warnings[0].contains("--encoding"));
     }
-    assert_eq!(names(&read_text(b"email,last_name\na,M\x81ller Jos\x82\n"), &Field::LastName), ["Müller José"]);
-    let mac = Options { encoding: Some("mac".parse().unwrap()), ..Options::default() };
-    assert_eq!(names(&read_with(b"email,last_name\na,Lu\x92s\n", &mac).unwrap(), &Field::LastName), ["Luís"]);
+    assert_eq!(
+        names(
+            &read_text(b"email,last_name\na,M\x81ller Jos\x82\n"),
+            &Field::LastName
+        ),
+        ["Müller José"]
+    );
+    let mac = Options {
+        encoding: Some("mac".parse().unwrap()),
+        ..Options::default()
+    };
+    assert_eq!(
+        names(
+            &read_with(b"email,last_name\na,Lu\x92s\n", &mac).unwrap(),
+            &Field::LastName
+        ),
+        ["Luís"]
+    );
 }
 
 #[test]
 fn no_damage_to_a_file_panics() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/layouts");
-    let mut paths: Vec<PathBuf> = fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().path()).collect();
+    let mut paths: Vec<PathBuf> = fs::read_dir(&folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
     paths.push(folder.join("oneroster-1.1/users.csv"));
     paths.sort();
-    let samples: Vec<Vec<u8>> = paths.iter().filter_map(|path| fs::read(path).ok()).collect();
+    let samples: Vec<Vec<u8>> = paths
+        .iter()
+        .filter_map(|path| fs::read(path).ok())
+        .collect();
     for seed in 0..300 {
         let rng = &mut Rng::with_seed(seed);
         let mut bytes = samples[rng.usize(..samples.len())].clone();
         bytes.truncate(rng.usize(1..bytes.len() * 2));
         for _ in 0..rng.usize(..12) {
             let at = rng.usize(..bytes.len());
-            bytes[at] = if rng.bool() { rng.u8(..) } else { b"\",\r\n<>@"[rng.usize(..7)] };
+            bytes[at] = if rng.bool() {
+                rng.u8(..)
+            } else {
+                b"\",\r\n<>@"[rng.usize(..7)]
+            };
         }
-        if let Ok(input) = read_with(&bytes, &templates(Some("{first_name:2}{last_name:-2}"), &[])) {
+        if let Ok(input) = read_with(
+            &bytes,
+            &templates(Some("{first_name:2}{last_name:-2}"), &[]),
+        ) {
             printed(&input);
             input.failed_files(&(0..input.desired.rows.len()).collect::<Vec<_>>());
         }

@@ -16,7 +16,10 @@ pub struct Summing<W> {
 
 impl<W> Summing<W> {
     pub fn new(sink: W) -> Self {
-        Self { sink, sum: Sha256::new() }
+        Self {
+            sink,
+            sum: Sha256::new(),
+        }
     }
 
     /// The sink, and the sum in hex.

@@ -35,7 +35,9 @@ impl ExportFolder {
 
     /// Refuses to replace a backup with an export that leaves out part of it, or that is of another domain.
     pub fn check_covers(&self, domain: &str, options: &ExportOptions) -> Result<()> {
-        let Some(previous) = read_manifest(&self.dir)? else { return Ok(()) };
+        let Some(previous) = read_manifest(&self.dir)? else {
+            return Ok(());
+        };
         let dir = self.dir.display();
         ensure!(
             previous.domain == domain,
@@ -48,7 +50,10 @@ impl ExportFolder {
         );
         for (flag, values) in &options.narrowed {
             ensure!(
-                previous.narrowed.get(flag).is_some_and(|old| old.iter().all(|value| values.contains(value))),
+                previous
+                    .narrowed
+                    .get(flag)
+                    .is_some_and(|old| old.iter().all(|value| values.contains(value))),
                 "{dir} holds a backup with more in it than this --{} keeps; choose another folder",
                 flag.replace('_', "-")
             );
@@ -58,8 +63,9 @@ impl ExportFolder {
 
     pub fn write(self, domain: &Domain, options: &ExportOptions) -> Result<Manifest> {
         let shown = self.dir.display();
-        let manifest =
-            self.commit(domain, options).with_context(|| format!("cannot export to {shown}, which is as it was"))?;
+        let manifest = self
+            .commit(domain, options)
+            .with_context(|| format!("cannot export to {shown}, which is as it was"))?;
         finish_pending(&self.dir).with_context(|| {
             format!("the export is whole, but part of it is still in {PENDING_EXPORT_DIR} in {shown}; export again")
         })?;
@@ -69,18 +75,30 @@ impl ExportFolder {
     fn claim(dir: &Path, kinds: &[Kind]) -> Result<Self> {
         let dir: PathBuf = path::absolute(dir)?.components().collect();
         // Staging must be on the export's own file system, or the rename would fail.
-        let home = dir.ancestors().find(|path| exists(path)).context("there is no such drive")?;
+        let home = dir
+            .ancestors()
+            .find(|path| exists(path))
+            .context("there is no such drive")?;
         ensure!(home.is_dir(), "{} is not a folder", home.display());
         let is_new = home != dir;
         let mut prefix = String::from(".rollbook");
         if is_new {
-            ensure!(dir.file_name().is_some(), "the path ends in `..`; name the folder itself");
+            ensure!(
+                dir.file_name().is_some(),
+                "the path ends in `..`; name the folder itself"
+            );
             let missing = dir.strip_prefix(home)?.as_os_str().as_encoded_bytes();
             prefix = format!("{prefix}-{}", hex::encode(&Sha256::digest(missing)[..6]));
         }
         let lock = Lock::take(home.join(format!("{prefix}-lock")))?;
-        let lock = lock.context("another export is writing there; wait for it, or choose another folder")?;
-        let folder = Self { staging: home.join(format!("{prefix}-staging")), dir, is_new, _lock: lock };
+        let lock =
+            lock.context("another export is writing there; wait for it, or choose another folder")?;
+        let folder = Self {
+            staging: home.join(format!("{prefix}-staging")),
+            dir,
+            is_new,
+            _lock: lock,
+        };
         if exists(&folder.staging) {
             fs::remove_dir_all(&folder.staging).context("clearing away an unfinished export")?;
         }
@@ -92,7 +110,11 @@ impl ExportFolder {
     pub(super) fn commit(&self, domain: &Domain, options: &ExportOptions) -> Result<Manifest> {
         fs::create_dir(&self.staging)?;
         let manifest = tables::write_all(&self.staging, domain, options)?;
-        let target = if self.is_new { self.dir.clone() } else { self.dir.join(PENDING_EXPORT_DIR) };
+        let target = if self.is_new {
+            self.dir.clone()
+        } else {
+            self.dir.join(PENDING_EXPORT_DIR)
+        };
         // The read may have taken an hour, in which files can appear.
         check_replaceable(&self.dir, manifest.files.keys().cloned())?;
         let parent = target.parent().unwrap_or(&target);
@@ -121,18 +143,27 @@ fn read_manifest(dir: &Path) -> Result<Option<Manifest>> {
     }
     let bytes = fs::read(&path).with_context(|| format!("reading {}", path.display()))?;
     let json: serde_json::Value =
-        serde_json::from_slice(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes)).unwrap_or_default();
-    if let Some(version) = json["format_version"].as_u64().filter(|version| *version > EXPORT_FORMAT.into()) {
+        serde_json::from_slice(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes))
+            .unwrap_or_default();
+    if let Some(version) = json["format_version"]
+        .as_u64()
+        .filter(|version| *version > EXPORT_FORMAT.into())
+    {
         bail!(
             "it holds an export of format version {version}, and this Rollbook knows version {EXPORT_FORMAT}; \
              upgrade Rollbook, or choose another folder"
         );
     }
-    serde_json::from_value(json).ok().map(Some).with_context(|| not_ours(MANIFEST_FILE))
+    serde_json::from_value(json)
+        .ok()
+        .map(Some)
+        .with_context(|| not_ours(MANIFEST_FILE))
 }
 
 fn not_ours(name: &str) -> String {
-    format!("its {name} is not from an export, and would be overwritten; move it away, or choose another folder")
+    format!(
+        "its {name} is not from an export, and would be overwritten; move it away, or choose another folder"
+    )
 }
 
 /// Passes if each name is free or belongs to the export in `dir`, whose manifest it returns.
@@ -140,7 +171,10 @@ fn check_replaceable(dir: &Path, names: impl IntoIterator<Item = String>) -> Res
     let previous = read_manifest(dir)?.unwrap_or_default();
     for name in names {
         let path = dir.join(&name);
-        ensure!(!exists(&path) || previous.files.contains_key(&name) && !path.is_dir(), not_ours(&name));
+        ensure!(
+            !exists(&path) || previous.files.contains_key(&name) && !path.is_dir(),
+            not_ours(&name)
+        );
     }
     Ok(previous)
 }
@@ -156,15 +190,25 @@ fn finish_pending(dir: &Path) -> Result<()> {
         let names = Kind::ALL.map(file_name);
         let waiting = || names.iter().filter(|name| exists(&pending.join(name)));
         let previous = check_replaceable(dir, waiting().cloned())?;
-        for name in names.iter().filter(|name| !manifest.files.contains_key(*name)) {
+        for name in names
+            .iter()
+            .filter(|name| !manifest.files.contains_key(*name))
+        {
             let path = dir.join(name);
-            let is_untouched = |sha256: &String| checksum::of_file(&path).is_ok_and(|sum| sum == *sha256);
-            if previous.files.get(name).is_some_and(|entry| is_untouched(&entry.sha256)) {
+            let is_untouched =
+                |sha256: &String| checksum::of_file(&path).is_ok_and(|sum| sum == *sha256);
+            if previous
+                .files
+                .get(name)
+                .is_some_and(|entry| is_untouched(&entry.sha256))
+            {
                 fs::remove_file(&path).with_context(|| format!("removing the old {name}"))?;
             }
         }
-        let put =
-            |name: &str| replace(&pending.join(name), &dir.join(name)).with_context(|| format!("replacing {name}"));
+        let put = |name: &str| {
+            replace(&pending.join(name), &dir.join(name))
+                .with_context(|| format!("replacing {name}"))
+        };
         waiting().try_for_each(|name| put(name))?;
         platform::sync_folder(dir);
         put(MANIFEST_FILE)?;

@@ -12,7 +12,11 @@ fn address(name: &str) -> Address {
 /// Invented people with values that a careless reader or writer would change.
 fn awkward_domain() -> Domain {
     let abilities = Abilities {
-        user_fields: USER_FIELDS.iter().filter(|field| **field != Field::QuotaMb).cloned().collect(),
+        user_fields: USER_FIELDS
+            .iter()
+            .filter(|field| **field != Field::QuotaMb)
+            .cloned()
+            .collect(),
         group_fields: GROUP_FIELDS.to_vec(),
         schemas: true,
         undelete: true,
@@ -31,7 +35,10 @@ fn awkward_domain() -> Domain {
         (Field::WorkPhone, "+1 555 0100"),
         (Field::WorkAddress, "1 Mill Lane\r\nFlat 2\nRear\rDoor"),
         (Field::custom("Staff", "Badge"), "'-7"),
-        (Field::Extra, r#"{"phones":[{"type":"work"},{"type":"work","value":"2"}]}"#),
+        (
+            Field::Extra,
+            r#"{"phones":[{"type":"work"},{"type":"work","value":"2"}]}"#,
+        ),
     ]);
     domain.add_user(User {
         id: Some("100000000000000000001".into()),
@@ -40,29 +47,63 @@ fn awkward_domain() -> Domain {
         fixed_aliases: vec![address("zoe@alias.example.com")],
         ..User::new(address("zoe"), zoe)
     });
-    let mei = Values::from_iter([(Field::FirstName, "美"), (Field::LastName, "O'Neil"), (Field::Suspended, "true")]);
-    domain.add_user(User { id: Some("100000000000000000002".into()), ..User::new(address("mei.o'neil"), mei) });
+    let mei = Values::from_iter([
+        (Field::FirstName, "美"),
+        (Field::LastName, "O'Neil"),
+        (Field::Suspended, "true"),
+    ]);
+    domain.add_user(User {
+        id: Some("100000000000000000002".into()),
+        ..User::new(address("mei.o'neil"), mei)
+    });
     let staff = Values::from_iter([
         (Field::Name, "@Staff"),
         (Field::Description, "\tAll; of us\n"),
         (Field::EmailPermission, "member"),
         (Field::Extra, r#"{"whoCanJoin":"INVITED_CAN_JOIN"}"#),
     ]);
-    domain.add_group(Group { aliases: vec![address("team")], ..Group::new(address("staff"), staff) });
-    let roles =
-        [("zoe", Role::OwnerOnly), ("*", Role::Member), ("kit@other.test", Role::Manager), ("mei.o'neil", Role::Owner)];
-    let members = roles.map(|(name, role)| Member { address: address(name), role, id: None });
+    domain.add_group(Group {
+        aliases: vec![address("team")],
+        ..Group::new(address("staff"), staff)
+    });
+    let roles = [
+        ("zoe", Role::OwnerOnly),
+        ("*", Role::Member),
+        ("kit@other.test", Role::Manager),
+        ("mei.o'neil", Role::Owner),
+    ];
+    let members = roles.map(|(name, role)| Member {
+        address: address(name),
+        role,
+        id: None,
+    });
     domain.members.insert(address("staff"), members.into());
-    let unit = |path: &str, description: &str| OrgUnit { path: path.into(), id: None, description: description.into() };
-    domain.org_units = Some(vec![unit("/Sales/EU, \"North\"", "- cold "), unit("/Sales", "")]);
+    let unit = |path: &str, description: &str| OrgUnit {
+        path: path.into(),
+        id: None,
+        description: description.into(),
+    };
+    domain.org_units = Some(vec![
+        unit("/Sales/EU, \"North\"", "- cold "),
+        unit("/Sales", ""),
+    ]);
     let fields = ["Badge", "Unused"].map(|name| json!({"fieldName": name, "fieldType": "STRING"}));
-    let definition = serde_json::from_value(json!({"displayName": "Staff", "fields": fields})).unwrap();
-    domain.schemas = Some(vec![Schema { name: "Staff".into(), definition }]);
+    let definition =
+        serde_json::from_value(json!({"displayName": "Staff", "fields": fields})).unwrap();
+    domain.schemas = Some(vec![Schema {
+        name: "Staff".into(),
+        definition,
+    }]);
     domain
 }
 
 fn options(kinds: &[Kind]) -> ExportOptions {
-    ExportOptions { kinds: kinds.into(), raw: false, api: "directory".into(), narrowed: BTreeMap::new() }
+    ExportOptions {
+        kinds: kinds.into(),
+        raw: false,
+        api: "directory".into(),
+        narrowed: BTreeMap::new(),
+    }
 }
 
 fn export(dir: &Path, domain: &Domain, kinds: &[Kind]) -> anyhow::Result<Manifest> {
@@ -70,14 +111,21 @@ fn export(dir: &Path, domain: &Domain, kinds: &[Kind]) -> anyhow::Result<Manifes
 }
 
 fn refusal(dir: &Path) -> String {
-    format!("{:#}", ExportFolder::open(dir, &Kind::ALL).err().expect("a refusal"))
+    format!(
+        "{:#}",
+        ExportFolder::open(dir, &Kind::ALL)
+            .err()
+            .expect("a refusal")
+    )
 }
 
 /// Every entry, hidden ones too, with the text of those that are files.
 fn contents(dir: &Path) -> BTreeMap<String, String> {
     let entries = fs::read_dir(dir).unwrap().map(Result::unwrap);
     let text = |path| fs::read_to_string(path).unwrap_or_default();
-    entries.map(|entry| (entry.file_name().into_string().unwrap(), text(entry.path()))).collect()
+    entries
+        .map(|entry| (entry.file_name().into_string().unwrap(), text(entry.path())))
+        .collect()
 }
 
 fn names(dir: &Path) -> Vec<String> {
@@ -88,13 +136,32 @@ fn names(dir: &Path) -> Vec<String> {
 fn what_was_not_read_is_left_out_and_named() {
     let dir = tempfile::tempdir().unwrap();
     let mut domain = awkward_domain();
-    (domain.org_units, domain.schemas, domain.settings_unavailable) = (None, None, Some("switched off".into()));
+    (
+        domain.org_units,
+        domain.schemas,
+        domain.settings_unavailable,
+    ) = (None, None, Some("switched off".into()));
     let manifest = export(dir.path(), &domain, &Kind::ALL).unwrap();
-    assert_eq!(names(dir.path()), ["aliases.csv", "groups.csv", "manifest.json", "members.csv", "users.csv"]);
-    assert_eq!(manifest.files["groups.csv"].columns_left_out, ["email_permission", "extra"]);
+    assert_eq!(
+        names(dir.path()),
+        [
+            "aliases.csv",
+            "groups.csv",
+            "manifest.json",
+            "members.csv",
+            "users.csv"
+        ]
+    );
+    assert_eq!(
+        manifest.files["groups.csv"].columns_left_out,
+        ["email_permission", "extra"]
+    );
     assert!(contents(dir.path())["users.csv"].contains(",custom.Staff.Badge,extra,id,"));
 
-    domain.abilities = Abilities { user_fields: vec![Field::LastName], ..Abilities::default() };
+    domain.abilities = Abilities {
+        user_fields: vec![Field::LastName],
+        ..Abilities::default()
+    };
     export(dir.path(), &domain, &Kind::ALL).unwrap();
     let files = contents(dir.path());
     assert_eq!(files["org_units.csv"], "\u{feff}org_unit,description\n");
@@ -107,8 +174,14 @@ fn what_was_not_read_is_left_out_and_named() {
 #[test]
 fn raw_cells_are_not_protected_and_still_read_back() {
     let (dir, domain) = (tempfile::tempdir().unwrap(), awkward_domain());
-    let options = ExportOptions { raw: true, ..options(&Kind::ALL) };
-    ExportFolder::open(dir.path(), &Kind::ALL).unwrap().write(&domain, &options).unwrap();
+    let options = ExportOptions {
+        raw: true,
+        ..options(&Kind::ALL)
+    };
+    ExportFolder::open(dir.path(), &Kind::ALL)
+        .unwrap()
+        .write(&domain, &options)
+        .unwrap();
     assert!(contents(dir.path())["users.csv"].contains(",=1+1,"));
     assert_reads_as(dir.path(), &domain);
 }
@@ -134,13 +207,24 @@ fn a_new_folder_appears_only_when_whole_and_for_one_process() {
 fn files_of_others_and_newer_formats_are_refused() {
     for (name, text, reason) in [
         ("users.csv", "mine", "its users.csv is not from an export"),
-        ("manifest.json", r#"{"name": "my app"}"#, "its manifest.json is not from an export"),
-        ("manifest.json", r#"{"format_version": 2}"#, "format version 2"),
+        (
+            "manifest.json",
+            r#"{"name": "my app"}"#,
+            "its manifest.json is not from an export",
+        ),
+        (
+            "manifest.json",
+            r#"{"format_version": 2}"#,
+            "format version 2",
+        ),
     ] {
         let dir = tempfile::tempdir().unwrap();
         fs::write(dir.path().join(name), text).unwrap();
         assert!(refusal(dir.path()).contains(reason), "{reason}");
-        assert_eq!(contents(dir.path()), BTreeMap::from([(name.into(), text.into())]));
+        assert_eq!(
+            contents(dir.path()),
+            BTreeMap::from([(name.into(), text.into())])
+        );
     }
 }
 
@@ -151,7 +235,11 @@ fn a_failed_export_leaves_the_previous_one() {
     let mut expected = contents(dir.path());
     let folder = ExportFolder::open(dir.path(), &Kind::ALL).unwrap();
     fs::write(dir.path().join("members.csv"), "saved during the read").unwrap();
-    assert!(folder.write(&Domain::default(), &options(&Kind::ALL)).is_err());
+    assert!(
+        folder
+            .write(&Domain::default(), &options(&Kind::ALL))
+            .is_err()
+    );
     expected.insert("members.csv".into(), "saved during the read".into());
     assert_eq!(contents(dir.path()), expected);
 }
@@ -162,10 +250,19 @@ fn only_untouched_files_of_the_previous_export_are_removed() {
     let mut manifest = export(dir.path(), &awkward_domain(), &Kind::ALL).unwrap();
     fs::write(dir.path().join("groups.csv"), "edited").unwrap();
     fs::copy(dir.path().join("aliases.csv"), dir.path().join("notes.txt")).unwrap();
-    manifest.files.insert("notes.txt".into(), manifest.files["aliases.csv"].clone());
-    fs::write(dir.path().join(MANIFEST_FILE), serde_json::to_vec(&manifest).unwrap()).unwrap();
+    manifest
+        .files
+        .insert("notes.txt".into(), manifest.files["aliases.csv"].clone());
+    fs::write(
+        dir.path().join(MANIFEST_FILE),
+        serde_json::to_vec(&manifest).unwrap(),
+    )
+    .unwrap();
     export(dir.path(), &awkward_domain(), &[Kind::Users]).unwrap();
-    assert_eq!(names(dir.path()), ["groups.csv", "manifest.json", "notes.txt", "users.csv"]);
+    assert_eq!(
+        names(dir.path()),
+        ["groups.csv", "manifest.json", "notes.txt", "users.csv"]
+    );
 }
 
 #[test]
@@ -187,17 +284,25 @@ fn an_export_killed_while_moving_is_finished() {
         let dir = tempfile::tempdir().unwrap();
         export(dir.path(), &Domain::default(), &[Kind::Users]).unwrap();
         let kinds = [Kind::Users, Kind::Aliases];
-        ExportFolder::open(dir.path(), &kinds).unwrap().commit(&awkward_domain(), &options(&kinds)).unwrap();
+        ExportFolder::open(dir.path(), &kinds)
+            .unwrap()
+            .commit(&awkward_domain(), &options(&kinds))
+            .unwrap();
         let pending = dir.path().join(PENDING_EXPORT_DIR);
         let expected = contents(&pending);
-        order[..moved].iter().for_each(|name| fs::rename(pending.join(name), dir.path().join(name)).unwrap());
+        order[..moved]
+            .iter()
+            .for_each(|name| fs::rename(pending.join(name), dir.path().join(name)).unwrap());
         drop(ExportFolder::open(dir.path(), &kinds).unwrap());
         assert_eq!(contents(dir.path()), expected);
     }
 }
 
 /// [`awkward_domain`] as format 1 has it. Never edit it: a new format gets a new folder.
-const FORMAT_1: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/formats/export-1");
+const FORMAT_1: &str = concat!(
+    env!("CARGO_MANIFEST_DIR"),
+    "/tests/fixtures/formats/export-1"
+);
 
 /// Reads an export as `import` does, and holds every record against the domain.
 fn assert_reads_as(dir: &Path, domain: &Domain) {
@@ -217,14 +322,34 @@ fn assert_reads_as(dir: &Path, domain: &Domain) {
                 assert_eq!(user.id.as_deref(), held.id.as_deref());
                 assert_same(&user.values, &held.values);
             }
-            Record::Group(group) => assert_same(&group.values, &domain.groups[&group.email.unwrap()].values),
-            Record::Alias(alias) => assert_eq!(domain.holder_of(&alias.alias.unwrap()), alias.holder.as_ref()),
-            Record::Member(MemberRecord { group: Some(group), member: Some(MemberRef::Address(address)), role }) => {
-                assert!(domain.members_of(&group).contains(&Member { address, role: role.unwrap(), id: None }));
+            Record::Group(group) => {
+                assert_same(&group.values, &domain.groups[&group.email.unwrap()].values)
+            }
+            Record::Alias(alias) => assert_eq!(
+                domain.holder_of(&alias.alias.unwrap()),
+                alias.holder.as_ref()
+            ),
+            Record::Member(MemberRecord {
+                group: Some(group),
+                member: Some(MemberRef::Address(address)),
+                role,
+            }) => {
+                assert!(domain.members_of(&group).contains(&Member {
+                    address,
+                    role: role.unwrap(),
+                    id: None
+                }));
             }
             Record::OrgUnit(unit) => {
-                let unit = OrgUnit { path: unit.path, id: None, description: unit.description.unwrap() };
-                assert!(domain.org_units.as_ref().unwrap().contains(&unit), "{unit:?}");
+                let unit = OrgUnit {
+                    path: unit.path,
+                    id: None,
+                    description: unit.description.unwrap(),
+                };
+                assert!(
+                    domain.org_units.as_ref().unwrap().contains(&unit),
+                    "{unit:?}"
+                );
             }
             Record::Schema(schema) => assert_eq!(domain.schemas, Some(vec![*schema])),
             other => panic!("{other:?}"),
@@ -244,6 +369,9 @@ fn an_export_is_sorted_and_reads_back_exactly() {
     export(dir.path(), &domain, &Kind::ALL).unwrap();
     assert_reads_as(dir.path(), &domain);
     for name in ["aliases.csv", "members.csv", "org_units.csv"] {
-        assert_eq!(contents(dir.path())[name], contents(FORMAT_1.as_ref())[name]);
+        assert_eq!(
+            contents(dir.path())[name],
+            contents(FORMAT_1.as_ref())[name]
+        );
     }
 }

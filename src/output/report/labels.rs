@@ -5,7 +5,11 @@ use std::borrow::Cow;
 use super::Report;
 use crate::model::{Attention, Difference, Field, FieldType, Kind, ResultRow, Status};
 
-pub const ATTENTIONS: [Attention; 3] = [Attention::NewAdmin, Attention::Removal, Attention::Unsuspension];
+pub const ATTENTIONS: [Attention; 3] = [
+    Attention::NewAdmin,
+    Attention::Removal,
+    Attention::Unsuspension,
+];
 
 pub fn title(report: &Report) -> String {
     let what = match (report.is_plan, report.command) {
@@ -33,13 +37,17 @@ pub fn status(status: Status, is_plan: bool) -> &'static str {
 
 /// For one row, in the most exact word.
 pub fn outcome(row: &ResultRow, is_plan: bool) -> &'static str {
-    let suspends = |difference: &Difference| difference.field == Field::Suspended.name() && difference.new == "true";
+    let suspends = |difference: &Difference| {
+        difference.field == Field::Suspended.name() && difference.new == "true"
+    };
     let (planned, done) = match (row.status, row.kind) {
         (Status::Created, Kind::Members | Kind::Aliases) => ("Will be added", "Added"),
         (Status::Created, _) => ("Will be created", "Created"),
         (Status::Deleted, Kind::Members | Kind::Aliases) => ("Will be removed", "Removed"),
         (Status::Deleted, _) => ("Will be deleted", "Deleted"),
-        (Status::Updated, _) if row.differences.iter().any(suspends) => ("Will be suspended", "Suspended"),
+        (Status::Updated, _) if row.differences.iter().any(suspends) => {
+            ("Will be suspended", "Suspended")
+        }
         (other, _) => return status(other, is_plan),
     };
     if is_plan { planned } else { done }
@@ -71,20 +79,39 @@ pub struct Mark {
 
 pub fn attention(attention: Attention) -> Mark {
     let (name, one, many, meaning) = match attention {
-        Attention::NewAdmin => {
-            ("admin", "New admin", "New admins", "An admin has full control of every account and setting.")
-        }
-        Attention::Removal => ("removal", "Removal", "Removals", "Deleted, suspended, or taken out of a group."),
-        Attention::Unsuspension => {
-            ("unsuspension", "Unsuspension", "Unsuspensions", "A suspended account can sign in again.")
-        }
+        Attention::NewAdmin => (
+            "admin",
+            "New admin",
+            "New admins",
+            "An admin has full control of every account and setting.",
+        ),
+        Attention::Removal => (
+            "removal",
+            "Removal",
+            "Removals",
+            "Deleted, suspended, or taken out of a group.",
+        ),
+        Attention::Unsuspension => (
+            "unsuspension",
+            "Unsuspension",
+            "Unsuspensions",
+            "A suspended account can sign in again.",
+        ),
     };
-    Mark { name, noun: Noun { one, many }, meaning }
+    Mark {
+        name,
+        noun: Noun { one, many },
+        meaning,
+    }
 }
 
 /// Who or what the row is about.
 pub fn subject(row: &ResultRow) -> Cow<'_, str> {
-    match row.key.split_once(' ').filter(|_| row.kind == Kind::Members) {
+    match row
+        .key
+        .split_once(' ')
+        .filter(|_| row.kind == Kind::Members)
+    {
         Some((group, "*")) => format!("everyone in the organisation\nin {group}").into(),
         Some((group, member)) => format!("{member}\nin {group}").into(),
         None => row.key.as_str().into(),
@@ -94,8 +121,14 @@ pub fn subject(row: &ResultRow) -> Cow<'_, str> {
 /// The row's detail, less the phrases that only repeat the old and new values shown beside it.
 pub fn detail(row: &ResultRow) -> Cow<'_, str> {
     let mut detail = Cow::from(&row.detail);
-    for Difference { field, old, new } in row.differences.iter().filter(|_| row.status == Status::Updated) {
-        if let Some((before, after)) = detail.split_once(&format!("set {field} from \"{old}\" to \"{new}\"")) {
+    for Difference { field, old, new } in row
+        .differences
+        .iter()
+        .filter(|_| row.status == Status::Updated)
+    {
+        if let Some((before, after)) =
+            detail.split_once(&format!("set {field} from \"{old}\" to \"{new}\""))
+        {
             let rest = match after.strip_prefix(", ") {
                 Some(after) => [before, after].concat(),
                 None => [before.trim_end_matches(", "), after].concat(),
@@ -118,7 +151,9 @@ pub fn difference(Difference { field, old, new }: &Difference) -> [Cow<'_, str>;
     // A name with a dot is the user's own.
     if !name.contains('.') {
         name = name.replace('_', " ");
-        name.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
+        name.get_mut(..1)
+            .into_iter()
+            .for_each(str::make_ascii_uppercase);
     }
     [name.into(), old.into(), new.into()]
 }

@@ -36,13 +36,21 @@ pub struct Report<'a> {
 
 pub fn write_report(path: &Path, report: &Report) -> io::Result<()> {
     let title = labels::title(report);
-    let page = html::page(&title, include_str!("report.css"), Some(include_str!("report.js")), |out| {
-        writeln!(out, "<a class=\"skip\" href=\"#rows\">Skip to the list of rows</a>\n<main>")?;
-        summary::write(out, report)?;
-        chart::write(out, report.rows)?;
-        rows::write(out, report)?;
-        writeln!(out, "</main>")
-    })?;
+    let page = html::page(
+        &title,
+        include_str!("report.css"),
+        Some(include_str!("report.js")),
+        |out| {
+            writeln!(
+                out,
+                "<a class=\"skip\" href=\"#rows\">Skip to the list of rows</a>\n<main>"
+            )?;
+            summary::write(out, report)?;
+            chart::write(out, report.rows)?;
+            rows::write(out, report)?;
+            writeln!(out, "</main>")
+        },
+    )?;
     platform::replace(path, &page, Access::Usual)
 }
 
@@ -83,7 +91,11 @@ mod tests {
         let texts = [text.to_owned()];
         let rows = [ResultRow {
             file: text.into(),
-            differences: vec![Difference { field: text.into(), old: text.into(), new: text.into() }],
+            differences: vec![Difference {
+                field: text.into(),
+                old: text.into(),
+                new: text.into(),
+            }],
             attention: Some(Attention::NewAdmin),
             org_unit: Some(text.into()),
             groups: texts.to_vec(),
@@ -107,26 +119,51 @@ mod tests {
     fn a_plan_speaks_of_the_future_and_a_run_of_the_past() {
         let rows = [example_row("ana@example.com", Status::Created, "")];
         assert!(page(&plan(&rows)).contains("Will be created"));
-        assert!(!page(&Report { is_plan: false, ..plan(&rows) }).to_lowercase().contains("will be"));
+        assert!(
+            !page(&Report {
+                is_plan: false,
+                ..plan(&rows)
+            })
+            .to_lowercase()
+            .contains("will be")
+        );
     }
 
     #[test]
     fn a_change_is_told_once_and_its_note_is_kept() {
-        let detail = r#"set title from "a" to "b", suspend, set floor_name from "a" to "b"; a note"#;
-        let differences =
-            ["title", "floor_name"].map(|field| Difference { field: field.into(), old: "a".into(), new: "b".into() });
-        let row = ResultRow { differences: differences.into(), ..example_row("ana", Status::Updated, detail) };
+        let detail =
+            r#"set title from "a" to "b", suspend, set floor_name from "a" to "b"; a note"#;
+        let differences = ["title", "floor_name"].map(|field| Difference {
+            field: field.into(),
+            old: "a".into(),
+            new: "b".into(),
+        });
+        let row = ResultRow {
+            differences: differences.into(),
+            ..example_row("ana", Status::Updated, detail)
+        };
         assert_eq!(labels::detail(&row), "suspend; a note");
     }
 
     #[test]
     fn without_scripts_a_late_removal_and_a_late_failure_still_come_first() {
         let mut rows = vec![example_row("new@example.com", Status::Created, ""); 1200];
-        rows.push(example_row("bad@example.com", Status::Failed, "add a last name"));
-        rows.push(ResultRow { attention: Some(Attention::Removal), ..example_row("gone@", Status::Deleted, "") });
+        rows.push(example_row(
+            "bad@example.com",
+            Status::Failed,
+            "add a last name",
+        ));
+        rows.push(ResultRow {
+            attention: Some(Attention::Removal),
+            ..example_row("gone@", Status::Deleted, "")
+        });
         let page = page(&plan(&rows));
         let table = &page[page.find("id=\"rows\"").unwrap()..page.find("<script").unwrap()];
-        assert!(["gone@", "add a last name", "new@"].map(|text| table.find(text).unwrap()).is_sorted());
+        assert!(
+            ["gone@", "add a last name", "new@"]
+                .map(|text| table.find(text).unwrap())
+                .is_sorted()
+        );
         assert!(table.matches("<tr").count() < 200 && page.contains("1,200"));
     }
 }

@@ -42,12 +42,21 @@ pub fn write(out: &mut Vec<u8>, report: &Report) -> io::Result<()> {
         unchanged += usize::from(says_nothing);
         !says_nothing || unchanged <= MOST_UNCHANGED
     }));
-    let file = if report.is_plan { "plan.csv" } else { "results.csv" };
+    let file = if report.is_plan {
+        "plan.csv"
+    } else {
+        "results.csv"
+    };
     rows.sort_by_key(|row| rank(row));
-    let first =
-        Vec::from_iter(rows.chunk_by(|a, b| rank(a) == rank(b)).flat_map(|rows| rows.iter().take(MOST_AS_HTML)));
+    let first = Vec::from_iter(
+        rows.chunk_by(|a, b| rank(a) == rank(b))
+            .flat_map(|rows| rows.iter().take(MOST_AS_HTML)),
+    );
 
-    writeln!(out, "<section id=\"rows\" tabindex=\"-1\"><h2>Row by row</h2>")?;
+    writeln!(
+        out,
+        "<section id=\"rows\" tabindex=\"-1\"><h2>Row by row</h2>"
+    )?;
     if unchanged > MOST_UNCHANGED {
         let (listed, all) = (number(MOST_UNCHANGED), number(unchanged));
         writeln!(
@@ -58,8 +67,16 @@ pub fn write(out: &mut Vec<u8>, report: &Report) -> io::Result<()> {
     write_filters(out, report)?;
     write!(out, "<p id=\"count\" role=\"status\">")?;
     if first.len() < rows.len() {
-        write!(out, "{} of {} rows. ", number(first.len()), number(rows.len()))?;
-        write!(out, "To see them all, open this page in a browser with JavaScript, or {file} in a spreadsheet.")?;
+        write!(
+            out,
+            "{} of {} rows. ",
+            number(first.len()),
+            number(rows.len())
+        )?;
+        write!(
+            out,
+            "To see them all, open this page in a browser with JavaScript, or {file} in a spreadsheet."
+        )?;
     } else {
         write!(out, "{}", counted(rows.len(), "row", "rows"))?;
     }
@@ -68,7 +85,9 @@ pub fn write(out: &mut Vec<u8>, report: &Report) -> io::Result<()> {
         "</p><table id=\"list\"><thead><tr><th scope=\"col\">Outcome</th><th scope=\"col\">Who or what</th>\
          <th scope=\"col\">Details</th><th scope=\"col\">Comes from</th></tr></thead><tbody id=\"page\">"
     )?;
-    first.into_iter().try_for_each(|row| write_row(out, row, report.is_plan))?;
+    first
+        .into_iter()
+        .try_for_each(|row| write_row(out, row, report.is_plan))?;
     writeln!(
         out,
         "</tbody></table><nav id=\"pager\" aria-label=\"Pages\" hidden><button id=\"previous\">Previous</button>\
@@ -81,14 +100,22 @@ pub fn write(out: &mut Vec<u8>, report: &Report) -> io::Result<()> {
 fn write_filters(out: &mut Vec<u8>, report: &Report) -> io::Result<()> {
     let marks = labels::ATTENTIONS
         .into_iter()
-        .filter(|wanted| report.rows.iter().any(|row| attention(row) == Some(*wanted)))
+        .filter(|wanted| {
+            report
+                .rows
+                .iter()
+                .any(|row| attention(row) == Some(*wanted))
+        })
         .map(labels::attention)
         .map(|mark| (mark.name, mark.noun.many));
     let totals = Totals::of(report.rows);
-    let problems = (totals.failed + totals.skipped > 0).then_some(("problem", "Rows with a problem"));
+    let problems =
+        (totals.failed + totals.skipped > 0).then_some(("problem", "Rows with a problem"));
     let statuses = totals.counts().filter(|(_, count)| *count > 0);
-    let statuses = statuses.map(|(status, _)| (status.name(), labels::status(status, report.is_plan)));
-    let kinds = totals_by_kind(report.rows).map(|(kind, _)| (kind.singular(), labels::kind(kind).many));
+    let statuses =
+        statuses.map(|(status, _)| (status.name(), labels::status(status, report.is_plan)));
+    let kinds =
+        totals_by_kind(report.rows).map(|(kind, _)| (kind.singular(), labels::kind(kind).many));
 
     write!(
         out,
@@ -96,14 +123,23 @@ fn write_filters(out: &mut Vec<u8>, report: &Report) -> io::Result<()> {
          <input id=\"search\" type=\"search\" placeholder=\"Name, address or word\" autocomplete=\"off\"></label>"
     )?;
     for (id, label, options) in [
-        ("show", "Outcome", Vec::from_iter(marks.chain(problems).chain(statuses))),
+        (
+            "show",
+            "Outcome",
+            Vec::from_iter(marks.chain(problems).chain(statuses)),
+        ),
         ("kind", "Type", kinds.collect()),
         // The script fills these two.
         ("unit", "Org unit", Vec::new()),
         ("group", "Group", Vec::new()),
     ] {
-        write!(out, "<label>{label}<select id=\"{id}\"><option value=\"\">All</option>")?;
-        options.iter().try_for_each(|(value, label)| write!(out, "<option value=\"{value}\">{label}</option>"))?;
+        write!(
+            out,
+            "<label>{label}<select id=\"{id}\"><option value=\"\">All</option>"
+        )?;
+        options.iter().try_for_each(|(value, label)| {
+            write!(out, "<option value=\"{value}\">{label}</option>")
+        })?;
         write!(out, "</select></label>")?;
     }
     writeln!(
@@ -115,12 +151,27 @@ fn write_filters(out: &mut Vec<u8>, report: &Report) -> io::Result<()> {
 /// Keep in step with `rowElement` in `report.js`.
 fn write_row(out: &mut Vec<u8>, row: &ResultRow, is_plan: bool) -> io::Result<()> {
     let status = labels::outcome(row, is_plan);
-    write!(out, "<tr><td><span class=\"status {}\">{status}</span>", row.status.name())?;
+    write!(
+        out,
+        "<tr><td><span class=\"status {}\">{status}</span>",
+        row.status.name()
+    )?;
     if let Some(mark) = attention(row).map(labels::attention) {
-        write!(out, "<span class=\"mark {}\">{}</span>", mark.name, mark.noun.one)?;
+        write!(
+            out,
+            "<span class=\"mark {}\">{}</span>",
+            mark.name, mark.noun.one
+        )?;
     }
-    write!(out, "</td><th scope=\"row\">{}<small>{}", Text(&labels::subject(row)), labels::kind(row.kind).one)?;
-    row.org_unit.iter().try_for_each(|unit| write!(out, " in {}", Text(unit)))?;
+    write!(
+        out,
+        "</td><th scope=\"row\">{}<small>{}",
+        Text(&labels::subject(row)),
+        labels::kind(row.kind).one
+    )?;
+    row.org_unit
+        .iter()
+        .try_for_each(|unit| write!(out, " in {}", Text(unit)))?;
     write!(out, "</small></th><td>")?;
     let detail = labels::detail(row);
     if !detail.is_empty() {
@@ -157,11 +208,19 @@ struct Packed<'a>(
 
 fn write_data(out: &mut Vec<u8>, rows: &[&ResultRow], is_plan: bool) -> io::Result<()> {
     let statuses = Status::ALL.map(Status::name);
-    let kinds = Kind::ALL.map(|kind| json!({"name": kind.singular(), "label": labels::kind(kind).one}));
-    let marks =
-        labels::ATTENTIONS.map(labels::attention).map(|mark| json!({"name": mark.name, "label": mark.noun.one}));
+    let kinds =
+        Kind::ALL.map(|kind| json!({"name": kind.singular(), "label": labels::kind(kind).one}));
+    let marks = labels::ATTENTIONS
+        .map(labels::attention)
+        .map(|mark| json!({"name": mark.name, "label": mark.noun.one}));
     write!(out, "<script id=\"data\" type=\"application/json\">")?;
-    write!(out, "{{\"statuses\":{},\"kinds\":{},\"marks\":{},\"rows\":", json!(statuses), json!(kinds), json!(marks))?;
+    write!(
+        out,
+        "{{\"statuses\":{},\"kinds\":{},\"marks\":{},\"rows\":",
+        json!(statuses),
+        json!(kinds),
+        json!(marks)
+    )?;
     let packed = rows.iter().map(|row| {
         Packed(
             row.status as usize,
@@ -177,7 +236,10 @@ fn write_data(out: &mut Vec<u8>, rows: &[&ResultRow], is_plan: bool) -> io::Resu
             &row.groups,
         )
     });
-    serde::Serializer::collect_seq(&mut serde_json::Serializer::with_formatter(&mut *out, InScript), packed)?;
+    serde::Serializer::collect_seq(
+        &mut serde_json::Serializer::with_formatter(&mut *out, InScript),
+        packed,
+    )?;
     writeln!(out, "}}</script>")
 }
 
@@ -185,8 +247,15 @@ fn write_data(out: &mut Vec<u8>, rows: &[&ResultRow], is_plan: bool) -> io::Resu
 struct InScript;
 
 impl Formatter for InScript {
-    fn write_string_fragment<W: Write + ?Sized>(&mut self, out: &mut W, fragment: &str) -> io::Result<()> {
-        if fragment.bytes().all(|byte| matches!(byte, b' '..=b';' | b'='..=b'~')) {
+    fn write_string_fragment<W: Write + ?Sized>(
+        &mut self,
+        out: &mut W,
+        fragment: &str,
+    ) -> io::Result<()> {
+        if fragment
+            .bytes()
+            .all(|byte| matches!(byte, b' '..=b';' | b'='..=b'~'))
+        {
             return out.write_all(fragment.as_bytes());
         }
         fragment.chars().try_for_each(|c| match c {
@@ -196,7 +265,11 @@ impl Formatter for InScript {
         })
     }
 
-    fn write_char_escape<W: Write + ?Sized>(&mut self, out: &mut W, escape: CharEscape) -> io::Result<()> {
+    fn write_char_escape<W: Write + ?Sized>(
+        &mut self,
+        out: &mut W,
+        escape: CharEscape,
+    ) -> io::Result<()> {
         let hidden = match escape {
             CharEscape::Backspace => "\u{8}".into(),
             CharEscape::FormFeed => "\u{c}".into(),

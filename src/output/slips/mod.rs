@@ -32,7 +32,9 @@ pub fn write_slips(path: &Path, slips: &[Slip]) -> io::Result<()> {
             "<header><h1>Password slips</h1><p>Print this page and cut along the dashed lines. \
              It holds passwords: delete the file once the slips are handed out.</p></header>"
         )?;
-        slips.chunk_by(|a, b| a.section == b.section).try_for_each(|slips| write_section(out, slips))
+        slips
+            .chunk_by(|a, b| a.section == b.section)
+            .try_for_each(|slips| write_section(out, slips))
     })?;
     platform::replace(path, &page, Access::Private)
 }
@@ -40,7 +42,9 @@ pub fn write_slips(path: &Path, slips: &[Slip]) -> io::Result<()> {
 /// Alphabetical, but with class 9 before class 10.
 fn section_order(a: &str, b: &str) -> Ordering {
     fn parts(text: &str) -> impl Iterator<Item = (usize, &[u8])> {
-        let runs = text.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
+        let runs = text
+            .as_bytes()
+            .chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
         runs.map(|run| (run.iter().filter(|byte| byte.is_ascii_digit()).count(), run))
     }
     parts(a).cmp(parts(b))
@@ -50,7 +54,10 @@ fn write_section(out: &mut Vec<u8>, slips: &[&Slip]) -> io::Result<()> {
     let section = slips.first().map_or("", |slip| &slip.section);
     let section = Text(if section == "/" { "" } else { section });
     let count = counted(slips.len(), "slip", "slips");
-    writeln!(out, "<section><h2><bdi>{section}</bdi> <small>{count}</small></h2><div class=\"slips\">")?;
+    writeln!(
+        out,
+        "<section><h2><bdi>{section}</bdi> <small>{count}</small></h2><div class=\"slips\">"
+    )?;
     for slip in slips {
         let advice = if slip.must_change {
             "Sign in to Google, then choose a new password."
@@ -85,12 +92,23 @@ mod tests {
         };
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("slips.html");
-        write_slips(&path, &[slip("Ana", "class-10"), slip("<b>Bo", "class-9"), slip("Cy", "class-10")]).unwrap();
+        write_slips(
+            &path,
+            &[
+                slip("Ana", "class-10"),
+                slip("<b>Bo", "class-9"),
+                slip("Cy", "class-10"),
+            ],
+        )
+        .unwrap();
         let page = std::fs::read_to_string(&path).unwrap();
         assert_eq!(page.matches("<section>").count(), 2);
         assert!(page.find("&lt;b&gt;Bo").unwrap() < page.find("Ana").unwrap());
         assert!(page.contains("a&lt;b&amp;c"));
         #[cfg(unix)]
-        assert_eq!(std::os::unix::fs::MetadataExt::mode(&path.metadata().unwrap()) & 0o777, 0o600);
+        assert_eq!(
+            std::os::unix::fs::MetadataExt::mode(&path.metadata().unwrap()) & 0o777,
+            0o600
+        );
     }
 }

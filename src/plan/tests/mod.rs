@@ -8,8 +8,8 @@ use super::{Options, Plan, plan, results};
 use crate::{
     input,
     model::{
-        Abilities, Address, DeletedUser, Domain, Field, GROUP_FIELDS, Group, Member, OrgUnit, ResultRow, Role, Select,
-        USER_FIELDS, User, Values,
+        Abilities, Address, DeletedUser, Domain, Field, GROUP_FIELDS, Group, Member, OrgUnit,
+        ResultRow, Role, Select, USER_FIELDS, User, Values,
     },
 };
 
@@ -20,8 +20,10 @@ fn address(name: &str) -> Address {
 /// `ana Ana Ruiz employee_id=7 alias=a`.
 fn user(text: &str) -> User {
     let words: Vec<&str> = text.split(' ').collect();
-    let mut user =
-        User::new(address(words[0]), Values::from_iter([(Field::FirstName, words[1]), (Field::LastName, words[2])]));
+    let mut user = User::new(
+        address(words[0]),
+        Values::from_iter([(Field::FirstName, words[1]), (Field::LastName, words[2])]),
+    );
     user.id = Some(format!("id-{}", words[0]));
     for (name, value) in words[3..].iter().filter_map(|word| word.split_once('=')) {
         match Field::named(name) {
@@ -57,12 +59,23 @@ impl Case {
         };
         let mut domain = Domain::new("example.com", abilities);
         domain.read.users = Select::all();
-        users.into_iter().for_each(|text| domain.add_user(user(text.as_ref())));
-        domain.org_units =
-            Some(["/Pupils", "/Staff"].map(|path| OrgUnit { path: path.into(), ..OrgUnit::default() }).into());
+        users
+            .into_iter()
+            .for_each(|text| domain.add_user(user(text.as_ref())));
+        domain.org_units = Some(
+            ["/Pupils", "/Staff"]
+                .map(|path| OrgUnit {
+                    path: path.into(),
+                    ..OrgUnit::default()
+                })
+                .into(),
+        );
         Self {
             domain,
-            options: Options { admin: Some(address("boss")), ..Options::default() },
+            options: Options {
+                admin: Some(address("boss")),
+                ..Options::default()
+            },
             reading: input::Options::default(),
         }
     }
@@ -70,17 +83,35 @@ impl Case {
     /// Members as `ana bo:owner`.
     fn group(mut self, name: &str, members: &str) -> Self {
         let member = |word: &str| match word.strip_suffix(":owner") {
-            Some(name) => Member { address: address(name), role: Role::Owner, id: None },
-            None => Member { address: address(word), role: Role::Member, id: None },
+            Some(name) => Member {
+                address: address(name),
+                role: Role::Owner,
+                id: None,
+            },
+            None => Member {
+                address: address(word),
+                role: Role::Member,
+                id: None,
+            },
         };
-        self.domain.add_group(Group::new(address(name), Values::default()));
-        self.domain.members.insert(address(name), members.split_whitespace().map(member).collect());
+        self.domain
+            .add_group(Group::new(address(name), Values::default()));
+        self.domain.members.insert(
+            address(name),
+            members.split_whitespace().map(member).collect(),
+        );
         self
     }
 
     fn deleted(mut self, text: &str) -> Self {
         let user = user(text);
-        self.domain.deleted_users.insert(user.email.clone(), vec![DeletedUser { user, deleted: String::new() }]);
+        self.domain.deleted_users.insert(
+            user.email.clone(),
+            vec![DeletedUser {
+                user,
+                deleted: String::new(),
+            }],
+        );
         self
     }
 
@@ -99,36 +130,67 @@ impl Case {
         for (number, content) in files.iter().enumerate() {
             std::fs::write(folder.path().join(format!("{number}.csv")), content).unwrap();
         }
-        let has_addresses =
-            files.iter().all(|file| file.split([',', '\n']).take(2).any(|column| ["email", "group"].contains(&column)));
-        let reading = if has_addresses { &input::Options::default() } else { &self.reading };
-        let mut desired = input::read(&[folder.path().to_owned()], reading).unwrap().desired;
+        let has_addresses = files.iter().all(|file| {
+            file.split([',', '\n'])
+                .take(2)
+                .any(|column| ["email", "group"].contains(&column))
+        });
+        let reading = if has_addresses {
+            &input::Options::default()
+        } else {
+            &self.reading
+        };
+        let mut desired = input::read(&[folder.path().to_owned()], reading)
+            .unwrap()
+            .desired;
         desired.rewrite_addresses(|address| address.or_at("example.com"));
         let plan = plan(&desired, &self.domain, &self.options);
-        Planned { rows: results(&desired, &self.options, &plan, None, &[]), plan }
+        Planned {
+            rows: results(&desired, &self.options, &plan, None, &[]),
+            plan,
+        }
     }
 }
 
 impl Planned {
     /// Each row as `key status`, without the domain.
     fn statuses(&self) -> Vec<String> {
-        self.rows.iter().map(|row| format!("{} {}", row.key, row.status.name()).replace("@example.com", "")).collect()
+        self.rows
+            .iter()
+            .map(|row| format!("{} {}", row.key, row.status.name()).replace("@example.com", ""))
+            .collect()
     }
 
     /// Every step in words, without the domain.
     fn steps(&self) -> Vec<String> {
-        self.plan.steps.iter().map(|step| super::describe::describe(&step.change).replace("@example.com", "")).collect()
+        self.plan
+            .steps
+            .iter()
+            .map(|step| super::describe::describe(&step.change).replace("@example.com", ""))
+            .collect()
     }
 
     /// The keys of the changes that no row asked for.
     fn unasked(&self) -> Vec<String> {
-        self.rows.iter().filter(|row| row.line.is_none()).map(|row| row.key.replace("@example.com", "")).collect()
+        self.rows
+            .iter()
+            .filter(|row| row.line.is_none())
+            .map(|row| row.key.replace("@example.com", ""))
+            .collect()
     }
 
     #[track_caller]
     fn assert_fails(&self, reason: &str) {
-        assert!(self.rows.iter().all(|row| row.status.is_problem()), "{:?}", self.statuses());
-        assert!(self.rows[0].detail.contains(reason), "{}", self.rows[0].detail);
+        assert!(
+            self.rows.iter().all(|row| row.status.is_problem()),
+            "{:?}",
+            self.statuses()
+        );
+        assert!(
+            self.rows[0].detail.contains(reason),
+            "{}",
+            self.rows[0].detail
+        );
         assert_eq!(self.steps(), NONE);
     }
 }

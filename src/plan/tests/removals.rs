@@ -20,31 +20,58 @@ fn school() -> Case {
         .group("choir", "ben.bell");
     case.username("{first_name}.{last_name}").with(|options| {
         (options.sync_members, options.sync_groups) = (true, vec!["class-*".into()]);
-        (options.sync_within, options.suspend_missing) = (Some("/Pupils".into()), Some("/Pupils".into()));
+        (options.sync_within, options.suspend_missing) =
+            (Some("/Pupils".into()), Some("/Pupils".into()));
     })
 }
 
 #[test]
 fn the_absent_leave_and_teachers_admins_and_other_groups_stay() {
     assert_eq!(
-        school().plan(&[&format!("{PUPILS}1,Amy,Ash,class-a\n")]).unasked(),
-        ["class-a ben.bell", "class-b cat.cole", "ben.bell", "cat.cole"]
+        school()
+            .plan(&[&format!("{PUPILS}1,Amy,Ash,class-a\n")])
+            .unasked(),
+        [
+            "class-a ben.bell",
+            "class-b cat.cole",
+            "ben.bell",
+            "cat.cole"
+        ]
     );
 }
 
 #[test]
 fn nothing_is_removed_without_the_flags() {
-    let case = school().with(|options| (options.sync_members, options.suspend_missing) = (false, None));
-    assert_eq!(case.plan(&[&format!("{PUPILS}1,Amy,Ash,class-a\n")]).steps(), NONE);
+    let case =
+        school().with(|options| (options.sync_members, options.suspend_missing) = (false, None));
+    assert_eq!(
+        case.plan(&[&format!("{PUPILS}1,Amy,Ash,class-a\n")])
+            .steps(),
+        NONE
+    );
 }
 
 #[test]
 fn only_the_listed_roles_are_synced_and_adds_come_first() {
-    let case = school().with(|options| *options = crate::plan::Options { sync_members: true, ..Default::default() });
-    assert_eq!(case.plan(&["group,member\nclass-a,amy.ash\n"]).unasked(), ["class-a ben.bell", "class-a aide"]);
+    let case = school().with(|options| {
+        *options = crate::plan::Options {
+            sync_members: true,
+            ..Default::default()
+        }
+    });
+    assert_eq!(
+        case.plan(&["group,member\nclass-a,amy.ash\n"]).unasked(),
+        ["class-a ben.bell", "class-a aide"]
+    );
     let planned = case.plan(&["group,member,role\nclass-a,it,owner\n"]);
-    assert_eq!(planned.steps(), ["add it to class-a as owner", "remove teacher from class-a"]);
-    assert_eq!(planned.plan.steps[1].needs, [(crate::model::Need::Success, 0)]);
+    assert_eq!(
+        planned.steps(),
+        ["add it to class-a as owner", "remove teacher from class-a"]
+    );
+    assert_eq!(
+        planned.plan.steps[1].needs,
+        [(crate::model::Need::Success, 0)]
+    );
 }
 
 #[test]
@@ -52,7 +79,12 @@ fn an_empty_file_removes_no_one() {
     for file in ["", PUPILS] {
         assert_eq!(school().plan(&[file]).steps(), NONE);
     }
-    assert_eq!(school().plan(&[&format!("{PUPILS}1,Amy,Ash,class-a\n"), "group,member\n"]).steps(), NONE);
+    assert_eq!(
+        school()
+            .plan(&[&format!("{PUPILS}1,Amy,Ash,class-a\n"), "group,member\n"])
+            .steps(),
+        NONE
+    );
 }
 
 #[test]
@@ -61,9 +93,14 @@ fn a_cut_off_file_removes_no_one() {
     let second_row = whole.find("2,Ben").unwrap();
     for end in second_row + 1..second_row + "2,Ben,Bell,class-a".len() {
         for create_missing in [false, true] {
-            let planned = school().with(|options| options.create_missing = create_missing).plan(&[&whole[..end]]);
-            let removals: Vec<_> =
-                planned.steps().into_iter().filter(|step| step.starts_with("remove") || step == "suspend").collect();
+            let planned = school()
+                .with(|options| options.create_missing = create_missing)
+                .plan(&[&whole[..end]]);
+            let removals: Vec<_> = planned
+                .steps()
+                .into_iter()
+                .filter(|step| step.starts_with("remove") || step == "suspend")
+                .collect();
             assert_eq!(removals, NONE, "{:?}", &whole[..end]);
         }
     }
@@ -81,13 +118,24 @@ fn a_mistyped_row_removes_no_one() {
         ",,,class-a",
         "\"2,Ben,Bell,class-a",
     ] {
-        let planned = school().plan(&[&format!("{PUPILS}1,Amy,Ash,class-a\n{ben}\n3,Cat,Cole,class-b\n")]);
+        let planned = school().plan(&[&format!(
+            "{PUPILS}1,Amy,Ash,class-a\n{ben}\n3,Cat,Cole,class-b\n"
+        )]);
         assert_eq!(planned.unasked(), NONE, "{ben}");
     }
-    for ben in ["class-a,ben.bel", "class-a,ben.bell@exmaple.com", "class-a,ben bell@", "clas-a,ben.bell", "class-a,"] {
+    for ben in [
+        "class-a,ben.bel",
+        "class-a,ben.bell@exmaple.com",
+        "class-a,ben bell@",
+        "clas-a,ben.bell",
+        "class-a,",
+    ] {
         let case = school().with(|options| options.suspend_missing = None);
         assert_eq!(
-            case.plan(&[&format!("group,member\nclass-a,amy.ash\n{ben}\nclass-b,cat.cole\n")]).unasked(),
+            case.plan(&[&format!(
+                "group,member\nclass-a,amy.ash\n{ben}\nclass-b,cat.cole\n"
+            )])
+            .unasked(),
             NONE,
             "{ben}"
         );
@@ -97,7 +145,9 @@ fn a_mistyped_row_removes_no_one() {
 #[test]
 fn a_bad_row_whose_person_is_known_withholds_only_that_persons_removal() {
     assert_eq!(
-        school().plan(&[&format!("{PUPILS}1,Amy,Ash,class-a\n2,Ben,Bell,clas-a\n")]).unasked(),
+        school()
+            .plan(&[&format!("{PUPILS}1,Amy,Ash,class-a\n2,Ben,Bell,clas-a\n")])
+            .unasked(),
         ["class-b cat.cole", "cat.cole"]
     );
 }
@@ -106,7 +156,11 @@ fn a_bad_row_whose_person_is_known_withholds_only_that_persons_removal() {
 fn being_listed_again_does_not_unsuspend() {
     let case = Case::new(["amy Amy Ash employee_id=1 suspended=true"])
         .with(|options| options.suspend_missing = Some("/".into()));
-    assert_eq!(case.plan(&["employee_id,first_name,last_name\n1,Amy,Ash\n"]).steps(), NONE);
+    assert_eq!(
+        case.plan(&["employee_id,first_name,last_name\n1,Amy,Ash\n"])
+            .steps(),
+        NONE
+    );
 }
 
 #[test]
@@ -114,7 +168,9 @@ fn large_removals_need_a_second_yes() {
     let refusals = |users: usize, leavers: usize, limit: Option<&str>| {
         let case = Case::new((0..users).map(|n| format!("u{n} U N{n}")))
             .with(|options| options.max_leavers = limit.map(|limit| limit.parse().unwrap()));
-        let rows: String = (0..leavers).map(|n| format!("u{n},{}\n", ["suspend", "delete"][n % 2])).collect();
+        let rows: String = (0..leavers)
+            .map(|n| format!("u{n},{}\n", ["suspend", "delete"][n % 2]))
+            .collect();
         case.plan(&[&format!("email,action\n{rows}")]).plan.refusals
     };
     assert_eq!(refusals(10, 10, None), NONE);
@@ -122,7 +178,11 @@ fn large_removals_need_a_second_yes() {
     assert!(refusals(109, 11, None)[0].contains("11 users, against 109 active"));
     assert!(refusals(3000, 201, None)[0].contains("--max-leavers 201"));
     assert_eq!(
-        (refusals(20, 11, Some("11")).len(), refusals(20, 11, Some("55%")).len(), refusals(20, 11, Some("54%")).len()),
+        (
+            refusals(20, 11, Some("11")).len(),
+            refusals(20, 11, Some("55%")).len(),
+            refusals(20, 11, Some("54%")).len()
+        ),
         (0, 0, 1)
     );
 }
@@ -136,7 +196,9 @@ fn emptying_a_group_needs_a_second_yes() {
             .with(|options| (options.sync_members, options.max_removals) = (true, limit));
         case.plan(&[&format!(
             "group,member\n{}",
-            (0..kept).map(|n| format!("all,m{n}@other.test\n")).collect::<String>()
+            (0..kept)
+                .map(|n| format!("all,m{n}@other.test\n"))
+                .collect::<String>()
         )])
         .plan
         .refusals
@@ -152,8 +214,12 @@ fn small_groups_count_together_and_only_those_that_lose_a_large_share() {
     let refusals = |groups: &[(usize, usize)]| {
         let (mut case, mut rows) = (Case::new(NONE), String::from("group,member,action\n"));
         for (number, (size, lost)) in groups.iter().enumerate() {
-            case =
-                case.group(&format!("g{number}"), &(0..*size).map(|n| format!("m{n}@other.test ")).collect::<String>());
+            case = case.group(
+                &format!("g{number}"),
+                &(0..*size)
+                    .map(|n| format!("m{n}@other.test "))
+                    .collect::<String>(),
+            );
             rows.extend((0..*lost).map(|n| format!("g{number},m{n}@other.test,delete\n")));
         }
         case.plan(&[&rows]).plan.refusals.len()
@@ -165,17 +231,27 @@ fn small_groups_count_together_and_only_those_that_lose_a_large_share() {
 
 #[test]
 fn a_slip_in_an_id_or_address_fails_its_row_and_a_true_namesake_is_another_person() {
-    let with_ben =
-        |id: &str| school().plan(&[&format!("{PUPILS}1,Amy,Ash,class-a\n{id},Ben,Bell,class-a\n3,Cat,Cole,class-b\n")]);
-    assert_eq!(with_ben("22").statuses(), ["amy.ash unchanged", "22 failed", "cat.cole unchanged"]);
+    let with_ben = |id: &str| {
+        school().plan(&[&format!(
+            "{PUPILS}1,Amy,Ash,class-a\n{id},Ben,Bell,class-a\n3,Cat,Cole,class-b\n"
+        )])
+    };
+    assert_eq!(
+        with_ben("22").statuses(),
+        ["amy.ash unchanged", "22 failed", "cat.cole unchanged"]
+    );
     let namesake = with_ben("4");
     assert_eq!(namesake.statuses()[1], "ben.bell2 created");
     assert_eq!(namesake.unasked(), ["class-a ben.bell", "ben.bell"]);
     assert!(namesake.plan.warnings[0].contains("check that they are two people"));
 
-    let by_address =
-        school().plan(&["email,first_name,last_name\namy.ash,Amy,Ash\nben.bel,Ben,Bell\ncat.cole,Cat,Cole\n"]);
-    assert_eq!(by_address.statuses(), ["amy.ash unchanged", "ben.bel failed", "cat.cole unchanged"]);
+    let by_address = school().plan(&[
+        "email,first_name,last_name\namy.ash,Amy,Ash\nben.bel,Ben,Bell\ncat.cole,Cat,Cole\n",
+    ]);
+    assert_eq!(
+        by_address.statuses(),
+        ["amy.ash unchanged", "ben.bel failed", "cat.cole unchanged"]
+    );
 }
 
 #[test]
@@ -193,9 +269,16 @@ fn swapped_digits_and_misspelt_names_are_slips() {
     suspending("lea.dubois Lea Dubois employee_id=1004")
         .plan(&["employee_id,first_name,last_name\n1040,Lea,Dubois\n"])
         .assert_fails("looks like lea.dubois@");
-    let by_name = |name| suspending("lea.dubois Lea Dubois").plan(&[&format!("first_name,last_name\nLea,{name}\n")]);
-    ["Dubios", "Dubis", "Duboiss"].into_iter().for_each(|name| by_name(name).assert_fails("looks like lea.dubois@"));
-    assert_eq!(by_name("Dupont").statuses(), ["lea.dupont created", "lea.dubois updated"]);
+    let by_name = |name| {
+        suspending("lea.dubois Lea Dubois").plan(&[&format!("first_name,last_name\nLea,{name}\n")])
+    };
+    ["Dubios", "Dubis", "Duboiss"]
+        .into_iter()
+        .for_each(|name| by_name(name).assert_fails("looks like lea.dubois@"));
+    assert_eq!(
+        by_name("Dupont").statuses(),
+        ["lea.dupont created", "lea.dubois updated"]
+    );
 }
 
 #[test]
@@ -205,16 +288,32 @@ fn a_cut_in_the_cell_that_tells_the_person_makes_no_new_one() {
             .with(|options| options.suspend_missing = Some("/".into()))
     };
     for address in ["bo", "bo.l", "bo.li@example.co"] {
-        case().plan(&[&format!("first_name,last_name,email\nBo,Lind,{address}")]).assert_fails("cut off");
+        case()
+            .plan(&[&format!("first_name,last_name,email\nBo,Lind,{address}")])
+            .assert_fails("cut off");
     }
-    case().username("{last_name}").plan(&["first_name,last_name,employee_id\nBo,Lind,100"]).assert_fails("cut off");
+    case()
+        .username("{last_name}")
+        .plan(&["first_name,last_name,employee_id\nBo,Lind,100"])
+        .assert_fails("cut off");
 }
 
 #[test]
 fn a_leaver_elsewhere_does_not_dilute_the_share_of_the_subtree() {
-    let users = (0..400).map(|n| format!("u{n} U N{n} org_unit={}", if n < 100 { "/Pupils" } else { "/Staff" }));
+    let users = (0..400).map(|n| {
+        format!(
+            "u{n} U N{n} org_unit={}",
+            if n < 100 { "/Pupils" } else { "/Staff" }
+        )
+    });
     let case = Case::new(users).with(|options| options.suspend_missing = Some("/Pupils".into()));
     let staying: String = (0..81).map(|n| format!("u{n},\n")).collect();
-    let refusals = case.plan(&[&format!("email,action\n{staying}u399,suspend\n")]).plan.refusals;
-    assert!(refusals[0].contains("19 users, against 100 active") && refusals[0].ends_with("--max-leavers 20"));
+    let refusals = case
+        .plan(&[&format!("email,action\n{staying}u399,suspend\n")])
+        .plan
+        .refusals;
+    assert!(
+        refusals[0].contains("19 users, against 100 active")
+            && refusals[0].ends_with("--max-leavers 20")
+    );
 }

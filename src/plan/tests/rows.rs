@@ -3,8 +3,12 @@
 use super::{Case, NONE};
 
 fn office() -> Case {
-    Case::new(["ana Ana Ruiz alias=sales-lead", "bo Bo Marsh", "boss Bea Oss admin=true"])
-        .group("sales", "ana:owner kitmarsh@gmail.com")
+    Case::new([
+        "ana Ana Ruiz alias=sales-lead",
+        "bo Bo Marsh",
+        "boss Bea Oss admin=true",
+    ])
+    .group("sales", "ana:owner kitmarsh@gmail.com")
 }
 
 #[test]
@@ -17,10 +21,25 @@ fn files_are_one_plan_in_any_order() {
     ]);
     assert_eq!(
         planned.steps(),
-        ["create org unit /A", "create org unit /A/B", "create group new", "create user cy", "add cy to new as member"]
+        [
+            "create org unit /A",
+            "create org unit /A/B",
+            "create group new",
+            "create user cy",
+            "add cy to new as member"
+        ]
     );
-    let needs = |step: usize| planned.plan.steps[step].needs.iter().map(|(_, step)| *step).collect::<Vec<_>>();
-    assert_eq!([needs(1), needs(3), needs(4)], [vec![0], vec![1], vec![2, 3]]);
+    let needs = |step: usize| {
+        planned.plan.steps[step]
+            .needs
+            .iter()
+            .map(|(_, step)| *step)
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(
+        [needs(1), needs(3), needs(4)],
+        [vec![0], vec![1], vec![2, 3]]
+    );
 }
 
 #[test]
@@ -35,7 +54,9 @@ fn rows_that_contradict_each_other_all_fail() {
     ] {
         office().plan(&[file]).assert_fails("contradicts");
     }
-    office().plan(&["email,first_name,last_name\nx,A,B\n", "group,name\nx,X\n"]).assert_fails("also claimed");
+    office()
+        .plan(&["email,first_name,last_name\nx,A,B\n", "group,name\nx,X\n"])
+        .assert_fails("also claimed");
 }
 
 #[test]
@@ -52,13 +73,21 @@ fn a_row_that_names_something_missing_sends_nothing() {
     office()
         .plan(&["email,first_name,last_name,groups\ncy,Cy,Dunn,sales;slaes\n"])
         .assert_fails("did you mean sales@example.com?");
-    office().plan(&["email,org_unit\nbo,/Staf\n"]).assert_fails("did you mean \"/Staff\"?");
+    office()
+        .plan(&["email,org_unit\nbo,/Staf\n"])
+        .assert_fails("did you mean \"/Staff\"?");
 }
 
 #[test]
 fn what_depends_on_a_failed_row_is_skipped() {
-    let planned = office().plan(&["email,first_name,last_name\ncy,Cy,\n", "group,member\nsales,cy\nsales,bo\n"]);
-    assert_eq!(planned.statuses(), ["cy failed", "sales cy skipped", "sales bo created"]);
+    let planned = office().plan(&[
+        "email,first_name,last_name\ncy,Cy,\n",
+        "group,member\nsales,cy\nsales,bo\n",
+    ]);
+    assert_eq!(
+        planned.statuses(),
+        ["cy failed", "sales cy skipped", "sales bo created"]
+    );
 }
 
 #[test]
@@ -70,23 +99,42 @@ fn only_rows_that_go_ahead_have_things_made_for_them() {
 
 #[test]
 fn a_blank_role_never_demotes_and_spellings_are_one_person() {
-    assert_eq!(office().plan(&["group,member\nsales,SALES-LEAD\nsales,kit.marsh@googlemail.com\n"]).steps(), NONE);
+    assert_eq!(
+        office()
+            .plan(&["group,member\nsales,SALES-LEAD\nsales,kit.marsh@googlemail.com\n"])
+            .steps(),
+        NONE
+    );
 }
 
 #[test]
 fn passwords_and_forced_changes_do_not_recur() {
     let row = |action: &str| {
-        office().plan(&[&format!("email,password,change_password,action\nbo,a-new-secret,yes,{action}\n")]).steps()
+        office()
+            .plan(&[&format!(
+                "email,password,change_password,action\nbo,a-new-secret,yes,{action}\n"
+            )])
+            .steps()
     };
     assert_eq!(row(""), NONE);
-    assert_eq!(row("update"), ["set change_password from \"false\" to \"true\""]);
+    assert_eq!(
+        row("update"),
+        ["set change_password from \"false\" to \"true\""]
+    );
     assert!(row("reset-password").contains(&"reset the password of bo".to_owned()));
 }
 
 #[test]
 fn the_signed_in_admin_is_never_locked_out() {
-    for file in ["email,action\nboss,delete\n", "email,action\nboss,suspend\n", "email,admin\nboss,no\n"] {
+    for file in [
+        "email,action\nboss,delete\n",
+        "email,action\nboss,suspend\n",
+        "email,admin\nboss,no\n",
+    ] {
         office().plan(&[file]).assert_fails("signed-in admin");
-        office().with(|options| options.admin = None).plan(&[file]).assert_fails("--admin");
+        office()
+            .with(|options| options.admin = None)
+            .plan(&[file])
+            .assert_fails("--admin");
     }
 }

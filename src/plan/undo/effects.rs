@@ -2,7 +2,9 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use crate::model::{Account, Address, Applied, Change, Field, Membership, OrgUnit, Role, Schema, Values, org_unit};
+use crate::model::{
+    Account, Address, Applied, Change, Field, Membership, OrgUnit, Role, Schema, Values, org_unit,
+};
 
 /// The state before the run's first change to something, and after its last.
 #[derive(Default)]
@@ -61,7 +63,13 @@ fn record<K: Ord, T>(
     before: Option<T>,
     after: Option<T>,
 ) {
-    map.entry(key).or_insert(Changed { before, after: None, line }).after = after;
+    map.entry(key)
+        .or_insert(Changed {
+            before,
+            after: None,
+            line,
+        })
+        .after = after;
 }
 
 impl Changed<Values> {
@@ -89,7 +97,9 @@ impl Effects {
                 Change::DeleteUser { before, .. } if new_names.contains(&before.email) => {
                     effects.displaced.insert(before.email.clone(), applied.line);
                 }
-                _ => effects.add(applied, |address| renames.get(address).copied().unwrap_or(address).clone()),
+                _ => effects.add(applied, |address| {
+                    renames.get(address).copied().unwrap_or(address).clone()
+                }),
             }
         }
         // Before the run an old name was no alias, and renaming back makes it the address again.
@@ -113,45 +123,104 @@ impl Effects {
             undeleted: false,
             password_reset: false,
         });
-        effect.id = effect.id.take().or(account.id.clone()).or(applied.id.clone());
+        effect.id = effect
+            .id
+            .take()
+            .or(account.id.clone())
+            .or(applied.id.clone());
         effect
     }
 
     fn group(&mut self, address: &Address, line: u32) -> &mut GroupEffect {
-        self.groups.entry(address.clone()).or_insert(GroupEffect { life: Life::Kept, line, values: Changed::default() })
+        self.groups.entry(address.clone()).or_insert(GroupEffect {
+            life: Life::Kept,
+            line,
+            values: Changed::default(),
+        })
     }
 
     /// What a deleted user or group takes with it.
-    fn vanish(&mut self, address: &Address, aliases: &[Address], groups: &[(Address, Role)], line: u32) {
+    fn vanish(
+        &mut self,
+        address: &Address,
+        aliases: &[Address],
+        groups: &[(Address, Role)],
+        line: u32,
+    ) {
         for alias in aliases {
-            self.aliases.entry(alias.clone()).or_insert(Changed { before: Some(address.clone()), after: None, line });
+            self.aliases.entry(alias.clone()).or_insert(Changed {
+                before: Some(address.clone()),
+                after: None,
+                line,
+            });
         }
         groups.iter().for_each(|(group, role)| {
-            record(&mut self.members, (group.clone(), address.clone()), line, Some(*role), None)
+            record(
+                &mut self.members,
+                (group.clone(), address.clone()),
+                line,
+                Some(*role),
+                None,
+            )
         });
     }
 
     fn add(&mut self, applied: &Applied, last: impl Fn(&Address) -> Address) {
         let (line, none) = (applied.line, &Values::default());
         match &applied.change {
-            Change::CreateOrgUnit { unit } => {
-                record(&mut self.org_units, org_unit::key(&unit.path), line, None, Some(unit.clone()))
+            Change::CreateOrgUnit { unit } => record(
+                &mut self.org_units,
+                org_unit::key(&unit.path),
+                line,
+                None,
+                Some(unit.clone()),
+            ),
+            Change::UpdateOrgUnit {
+                before,
+                description,
+            } => {
+                let after = OrgUnit {
+                    description: description.clone(),
+                    ..before.clone()
+                };
+                record(
+                    &mut self.org_units,
+                    org_unit::key(&before.path),
+                    line,
+                    Some(before.clone()),
+                    Some(after),
+                );
             }
-            Change::UpdateOrgUnit { before, description } => {
-                let after = OrgUnit { description: description.clone(), ..before.clone() };
-                record(&mut self.org_units, org_unit::key(&before.path), line, Some(before.clone()), Some(after));
-            }
-            Change::DeleteOrgUnit { before } => {
-                record(&mut self.org_units, org_unit::key(&before.path), line, Some(before.clone()), None)
-            }
-            Change::PutSchema { before, after } => {
-                record(&mut self.schemas, after.name.clone(), line, before.clone(), Some(after.clone()))
-            }
-            Change::DeleteSchema { before } => {
-                record(&mut self.schemas, before.name.clone(), line, Some(before.clone()), None)
-            }
+            Change::DeleteOrgUnit { before } => record(
+                &mut self.org_units,
+                org_unit::key(&before.path),
+                line,
+                Some(before.clone()),
+                None,
+            ),
+            Change::PutSchema { before, after } => record(
+                &mut self.schemas,
+                after.name.clone(),
+                line,
+                before.clone(),
+                Some(after.clone()),
+            ),
+            Change::DeleteSchema { before } => record(
+                &mut self.schemas,
+                before.name.clone(),
+                line,
+                Some(before.clone()),
+                None,
+            ),
             Change::CreateUser { email, values, .. } => {
-                let effect = self.user(applied, &Account { email: email.clone(), id: None }, email.clone());
+                let effect = self.user(
+                    applied,
+                    &Account {
+                        email: email.clone(),
+                        id: None,
+                    },
+                    email.clone(),
+                );
                 effect.life = Life::Created;
                 effect.values.write(none, values);
             }
@@ -159,14 +228,23 @@ impl Effects {
                 let effect = self.user(applied, user, last(&user.email));
                 (effect.life, effect.undeleted) = (Life::Created, true);
             }
-            Change::UpdateUser { user, before, after } => {
-                self.user(applied, user, last(&user.email)).values.write(before, after)
-            }
+            Change::UpdateUser {
+                user,
+                before,
+                after,
+            } => self
+                .user(applied, user, last(&user.email))
+                .values
+                .write(before, after),
             Change::SetAdmin { user, admin } => {
                 let flag = |admin: bool| Values::from_iter([(Field::Admin, admin.to_string())]);
-                self.user(applied, user, last(&user.email)).values.write(&flag(!admin), &flag(*admin));
+                self.user(applied, user, last(&user.email))
+                    .values
+                    .write(&flag(!admin), &flag(*admin));
             }
-            Change::SetPassword { user, .. } => self.user(applied, user, last(&user.email)).password_reset = true,
+            Change::SetPassword { user, .. } => {
+                self.user(applied, user, last(&user.email)).password_reset = true
+            }
             Change::RenameUser { user, to } => {
                 self.user(applied, user, to.clone());
                 record(&mut self.aliases, to.clone(), line, None, Some(to.clone()));
@@ -176,26 +254,46 @@ impl Effects {
                 (effect.life, effect.values.before) = (Life::Deleted, before.values.clone());
                 self.vanish(&before.email, &before.aliases, groups, line);
             }
-            Change::AddAlias { alias, holder } => {
-                record(&mut self.aliases, alias.clone(), line, None, Some(last(holder.email())))
-            }
-            Change::RemoveAlias { alias, holder } => {
-                record(&mut self.aliases, alias.clone(), line, Some(last(holder.email())), None)
-            }
+            Change::AddAlias { alias, holder } => record(
+                &mut self.aliases,
+                alias.clone(),
+                line,
+                None,
+                Some(last(holder.email())),
+            ),
+            Change::RemoveAlias { alias, holder } => record(
+                &mut self.aliases,
+                alias.clone(),
+                line,
+                Some(last(holder.email())),
+                None,
+            ),
             Change::CreateGroup { email, values } => {
                 let effect = self.group(email, line);
                 effect.life = Life::Created;
                 effect.values.write(none, values);
             }
-            Change::UpdateGroup { email, before, after } | Change::UpdateSettings { email, before, after } => {
-                self.group(email, line).values.write(before, after)
+            Change::UpdateGroup {
+                email,
+                before,
+                after,
             }
-            Change::DeleteGroup { before, members, groups } => {
+            | Change::UpdateSettings {
+                email,
+                before,
+                after,
+            } => self.group(email, line).values.write(before, after),
+            Change::DeleteGroup {
+                before,
+                members,
+                groups,
+            } => {
                 let effect = self.group(&before.email, line);
                 (effect.life, effect.values.before) = (Life::Deleted, before.values.clone());
                 self.vanish(&before.email, &before.aliases, groups, line);
                 for member in members {
-                    self.removed_ids.extend(member.id.clone().map(|id| (last(&member.address), id)));
+                    self.removed_ids
+                        .extend(member.id.clone().map(|id| (last(&member.address), id)));
                     record(
                         &mut self.members,
                         (before.email.clone(), last(&member.address)),
@@ -205,34 +303,73 @@ impl Effects {
                     );
                 }
             }
-            Change::Membership(Membership { group, member, id, before, after }) => {
-                self.removed_ids.extend(id.clone().filter(|_| after.is_none()).map(|id| (last(member), id)));
-                record(&mut self.members, (group.clone(), last(member)), line, *before, *after)
+            Change::Membership(Membership {
+                group,
+                member,
+                id,
+                before,
+                after,
+            }) => {
+                self.removed_ids.extend(
+                    id.clone()
+                        .filter(|_| after.is_none())
+                        .map(|id| (last(member), id)),
+                );
+                record(
+                    &mut self.members,
+                    (group.clone(), last(member)),
+                    line,
+                    *before,
+                    *after,
+                )
             }
         }
     }
 
     /// What no undo can bring back, to be said before anything is done.
     pub fn losses(&self, can_undelete: bool) -> Vec<String> {
-        let users = |test: &dyn Fn(&UserEffect) -> bool| self.users.values().filter(|effect| test(effect)).count();
+        let users = |test: &dyn Fn(&UserEffect) -> bool| {
+            self.users.values().filter(|effect| test(effect)).count()
+        };
         let loses_fields = |schema: &&Changed<Option<Schema>>| {
             let kept: Vec<Field> = schema.after.iter().flat_map(Schema::columns).collect();
-            schema.before.iter().flat_map(Schema::columns).any(|field| !kept.contains(&field))
+            schema
+                .before
+                .iter()
+                .flat_map(Schema::columns)
+                .any(|field| !kept.contains(&field))
         };
-        let deleted_groups = self.groups.values().filter(|group| matches!(group.life, Life::Deleted));
+        let deleted_groups = self
+            .groups
+            .values()
+            .filter(|group| matches!(group.life, Life::Deleted));
         let losses = [
-            (users(&|user| user.password_reset), "the old passwords of accounts whose password was reset"),
+            (
+                users(&|user| user.password_reset),
+                "the old passwords of accounts whose password was reset",
+            ),
             (
                 users(&|user| matches!(user.life, Life::Deleted) && !can_undelete),
                 "deleted accounts, which this API cannot undelete",
             ),
-            (deleted_groups.clone().count(), "the message archives and members' delivery settings of deleted groups"),
             (
-                deleted_groups.filter(|group| group.values.before.get(&Field::EmailPermission).is_none()).count(),
+                deleted_groups.clone().count(),
+                "the message archives and members' delivery settings of deleted groups",
+            ),
+            (
+                deleted_groups
+                    .filter(|group| group.values.before.get(&Field::EmailPermission).is_none())
+                    .count(),
                 "who may view and post in deleted groups whose settings could not be read",
             ),
-            (self.displaced.len(), "deleted accounts whose address the run gave to another user"),
-            (self.schemas.values().filter(loses_fields).count(), "users' values in the deleted fields of schemas"),
+            (
+                self.displaced.len(),
+                "deleted accounts whose address the run gave to another user",
+            ),
+            (
+                self.schemas.values().filter(loses_fields).count(),
+                "users' values in the deleted fields of schemas",
+            ),
         ];
         losses
             .into_iter()

@@ -14,31 +14,54 @@ pub use effects::Effects;
 use effects::{Changed, Life};
 
 use super::Options;
-use crate::model::{Action, Address, Desired, Domain, Kind, Record, Row, RowId, Select, Source, User, Values, Wants};
+use crate::model::{
+    Action, Address, Desired, Domain, Kind, Record, Row, RowId, Select, Source, User, Values, Wants,
+};
 
 /// What must be read to see whether the run's work still stands.
 pub fn wants(effects: &Effects) -> Wants {
-    let mut wants =
-        Wants { org_units: !effects.org_units.is_empty(), schemas: !effects.schemas.is_empty(), ..Wants::default() };
-    if !effects.users.is_empty() || !effects.aliases.is_empty() || wants.org_units || wants.schemas {
+    let mut wants = Wants {
+        org_units: !effects.org_units.is_empty(),
+        schemas: !effects.schemas.is_empty(),
+        ..Wants::default()
+    };
+    if !effects.users.is_empty() || !effects.aliases.is_empty() || wants.org_units || wants.schemas
+    {
         (wants.users, wants.deleted_users) = (Select::all(), true);
     }
     // A removed member's address may have passed to someone else.
     wants.users_are_optional = !wants.users.all;
     wants.deleted_users |= !effects.removed_ids.is_empty();
-    effects.removed_ids.keys().filter(|member| !member.is_everyone()).for_each(|member| wants.users.add(member));
-    for (address, _) in effects.users.iter().filter(|(_, effect)| matches!(effect.life, Life::Created)) {
+    effects
+        .removed_ids
+        .keys()
+        .filter(|member| !member.is_everyone())
+        .for_each(|member| wants.users.add(member));
+    for (address, _) in effects
+        .users
+        .iter()
+        .filter(|(_, effect)| matches!(effect.life, Life::Created))
+    {
         wants.groups_of.add(address);
     }
     for (group, effect) in &effects.groups {
         if matches!(effect.life, Life::Created) {
             wants.groups_of.add(group);
         }
-        if effect.values.after.iter().any(|(field, _)| super::draft::is_setting(field)) {
+        if effect
+            .values
+            .after
+            .iter()
+            .any(|(field, _)| super::draft::is_setting(field))
+        {
             wants.settings.add(group);
         }
     }
-    for group in effects.groups.keys().chain(effects.members.keys().map(|(group, _)| group)) {
+    for group in effects
+        .groups
+        .keys()
+        .chain(effects.members.keys().map(|(group, _)| group))
+    {
         wants.groups.add(group);
         wants.members.add(group);
     }
@@ -51,13 +74,26 @@ pub fn wants(effects: &Effects) -> Wants {
 }
 
 /// The rows that take the run back. Fills in what `options` says of them. `journal` names their file.
-pub fn reverse(effects: &Effects, existing: &Domain, journal: &str, options: &mut Options) -> Desired {
-    let sources = Kind::ALL.map(|kind| Source { name: journal.to_owned(), kind, backup: true, ends_abruptly: false });
+pub fn reverse(
+    effects: &Effects,
+    existing: &Domain,
+    journal: &str,
+    options: &mut Options,
+) -> Desired {
+    let sources = Kind::ALL.map(|kind| Source {
+        name: journal.to_owned(),
+        kind,
+        backup: true,
+        ends_abruptly: false,
+    });
     let mut undo = Undo {
         effects,
         existing,
         options,
-        desired: Desired { sources: sources.into(), rows: Vec::new() },
+        desired: Desired {
+            sources: sources.into(),
+            rows: Vec::new(),
+        },
         accounts: users::find(effects, existing),
         groups_of: HashMap::new(),
         reclaimed: HashSet::new(),
@@ -69,24 +105,56 @@ pub fn reverse(effects: &Effects, existing: &Domain, journal: &str, options: &mu
     let mut roles = HashMap::new();
     for (group, members) in &existing.members {
         for member in members {
-            undo.groups_of.entry(&member.address).or_default().push(group);
-            roles.insert((group, existing.primary(&member.address).mailbox().into_owned()), member.role);
+            undo.groups_of
+                .entry(&member.address)
+                .or_default()
+                .push(group);
+            roles.insert(
+                (
+                    group,
+                    existing.primary(&member.address).mailbox().into_owned(),
+                ),
+                member.role,
+            );
         }
     }
-    effects.users.iter().for_each(|(address, effect)| undo.user(address, effect));
+    effects
+        .users
+        .iter()
+        .for_each(|(address, effect)| undo.user(address, effect));
     for (address, line) in &effects.displaced {
-        undo.leave(Kind::Users, *line, address.as_str(), "the run gave the deleted account's address to another user");
+        undo.leave(
+            Kind::Users,
+            *line,
+            address.as_str(),
+            "the run gave the deleted account's address to another user",
+        );
     }
-    effects.groups.iter().for_each(|(address, effect)| undo.group(address, effect));
-    effects.aliases.iter().for_each(|(alias, effect)| undo.alias(alias, effect));
+    effects
+        .groups
+        .iter()
+        .for_each(|(address, effect)| undo.group(address, effect));
+    effects
+        .aliases
+        .iter()
+        .for_each(|(alias, effect)| undo.alias(alias, effect));
     for ((group, member), effect) in &effects.members {
-        let now = roles.get(&(group, undo.today(member).mailbox().into_owned())).copied();
+        let now = roles
+            .get(&(group, undo.today(member).mailbox().into_owned()))
+            .copied();
         undo.membership(group, member, effect, now);
     }
     // Children first, since a parent can go only if they do.
     let mut units_going = HashSet::new();
-    effects.org_units.iter().rev().for_each(|(path, effect)| undo.org_unit(path, effect, &mut units_going));
-    effects.schemas.iter().for_each(|(name, effect)| undo.schema(name, effect));
+    effects
+        .org_units
+        .iter()
+        .rev()
+        .for_each(|(path, effect)| undo.org_unit(path, effect, &mut units_going));
+    effects
+        .schemas
+        .iter()
+        .for_each(|(name, effect)| undo.schema(name, effect));
     undo.desired
 }
 
@@ -115,32 +183,59 @@ const SINCE: &str = "changed since the run";
 
 impl<'a> Undo<'a> {
     fn push(&mut self, kind: Kind, line: u32, action: Action, record: Record) -> RowId {
-        let source = Kind::ALL.iter().position(|other| *other == kind).unwrap_or_default();
-        self.desired.rows.push(Row { source, line, action, record, faults: Vec::new() });
+        let source = Kind::ALL
+            .iter()
+            .position(|other| *other == kind)
+            .unwrap_or_default();
+        self.desired.rows.push(Row {
+            source,
+            line,
+            action,
+            record,
+            faults: Vec::new(),
+        });
         let row = self.desired.rows.len() - 1;
-        self.options.uncounted.extend((action == Action::Delete).then_some(row));
+        self.options
+            .uncounted
+            .extend((action == Action::Delete).then_some(row));
         row
     }
 
     fn nothing(&mut self, kind: Kind, line: u32, key: &str, reason: &str) -> RowId {
-        self.push(kind, line, Action::Match, Record::Nothing { key: key.into(), reason: reason.into() })
+        self.push(
+            kind,
+            line,
+            Action::Match,
+            Record::Nothing {
+                key: key.into(),
+                reason: reason.into(),
+            },
+        )
     }
 
     fn leave(&mut self, kind: Kind, line: u32, key: &str, reason: &str) {
         let row = self.nothing(kind, line, key, "");
-        self.options.left_alone.insert(row, format!("left alone: {reason}"));
+        self.options
+            .left_alone
+            .insert(row, format!("left alone: {reason}"));
     }
 
     fn remark(&mut self, row: RowId, drifted: &[String], password_reset: bool) {
-        let drifted = (!drifted.is_empty()).then(|| format!("left alone: {} {SINCE}", drifted.join(", ")));
-        let remarks: Vec<String> =
-            drifted.into_iter().chain(password_reset.then(|| "the old password cannot come back".to_owned())).collect();
-        self.options.left_alone.extend((!remarks.is_empty()).then(|| (row, remarks.join("; "))));
+        let drifted =
+            (!drifted.is_empty()).then(|| format!("left alone: {} {SINCE}", drifted.join(", ")));
+        let remarks: Vec<String> = drifted
+            .into_iter()
+            .chain(password_reset.then(|| "the old password cannot come back".to_owned()))
+            .collect();
+        self.options
+            .left_alone
+            .extend((!remarks.is_empty()).then(|| (row, remarks.join("; "))));
     }
 
     /// The address today of whoever the run left at `address`.
     fn today<'b>(&'b self, address: &'b Address) -> &'b Address {
-        let is_known = self.effects.users.contains_key(address) || self.effects.groups.contains_key(address);
+        let is_known =
+            self.effects.users.contains_key(address) || self.effects.groups.contains_key(address);
         match self.accounts.get(address) {
             Some(user) => &user.email,
             // The address of a deleted user or group may be someone else's alias.
@@ -151,20 +246,34 @@ impl<'a> Undo<'a> {
 
     /// Whether `address` can go back to its former holder: it is nobody's, or an alias as the run left it.
     fn reclaim(&mut self, address: &'a Address) -> bool {
-        let given_to = self.effects.aliases.get(address).and_then(|effect| effect.after.as_ref());
-        let is_from_run = given_to.is_some_and(|holder| self.existing.holder_of(address) == Some(self.today(holder)));
+        let given_to = self
+            .effects
+            .aliases
+            .get(address)
+            .and_then(|effect| effect.after.as_ref());
+        let is_from_run = given_to
+            .is_some_and(|holder| self.existing.holder_of(address) == Some(self.today(holder)));
         self.reclaimed.extend(is_from_run.then_some(address));
         is_from_run || !self.existing.has(address)
     }
 
     /// Whether the account that the run removed from a group has given up its address to another.
     fn has_successor(&self, member: &Address) -> bool {
-        let Some((id, holder)) = self.effects.removed_ids.get(member).zip(self.existing.user(self.today(member)))
+        let Some((id, holder)) = self
+            .effects
+            .removed_ids
+            .get(member)
+            .zip(self.existing.user(self.today(member)))
         else {
             return false;
         };
         let has_id = |user: &User| user.id.as_deref() == Some(id);
-        let deleted = self.existing.deleted_users.values().flatten().map(|deleted| &deleted.user);
+        let deleted = self
+            .existing
+            .deleted_users
+            .values()
+            .flatten()
+            .map(|deleted| &deleted.user);
         // The run's own users are followed by id, and get their addresses back.
         !self.effects.users.contains_key(member)
             && !has_id(holder)
@@ -173,12 +282,19 @@ impl<'a> Undo<'a> {
 
     fn has_joined_a_group_since(&self, address: &Address) -> bool {
         let mut groups = self.groups_of.get(address).into_iter().flatten();
-        groups.any(|group| !self.effects.members.contains_key(&((*group).clone(), address.clone())))
+        groups.any(|group| {
+            !self
+                .effects
+                .members
+                .contains_key(&((*group).clone(), address.clone()))
+        })
     }
 
     /// Whether an earlier attempt at this undo brought back what the next row is about.
     fn is_back_by_us(&self) -> bool {
-        self.options.created_earlier.contains_key(&self.desired.rows.len())
+        self.options
+            .created_earlier
+            .contains_key(&self.desired.rows.len())
     }
 }
 

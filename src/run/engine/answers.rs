@@ -20,11 +20,18 @@ impl State<'_> {
                 let errors = results.iter().filter_map(|result| result.as_ref().err());
                 // The server runs the parts side by side, and they get in each other's way.
                 if steps.len() > 1
-                    && errors.filter(|error| error.kind == ErrorKind::Conflict).count() * 2 >= steps.len()
+                    && errors
+                        .filter(|error| error.kind == ErrorKind::Conflict)
+                        .count()
+                        * 2
+                        >= steps.len()
                 {
                     self.lanes.narrow(steps[0], steps.len() / 2);
                 }
-                steps.iter().zip(results).for_each(|(step, result)| self.receive_result(*step, result));
+                steps
+                    .iter()
+                    .zip(results)
+                    .for_each(|(step, result)| self.receive_result(*step, result));
                 self.lanes.release(steps[0]);
             }
             Answer::ReadBack(step, error, Ok(evidence)) => {
@@ -38,11 +45,14 @@ impl State<'_> {
                 );
                 self.follow(step, next, error);
             }
-            Answer::ReadBack(step, _, Err(error)) if error.is_passing() || error.kind == ErrorKind::Fatal => {
+            Answer::ReadBack(step, _, Err(error))
+                if error.is_passing() || error.kind == ErrorKind::Fatal =>
+            {
                 self.follow(step, Next::Stop, error)
             }
             Answer::ReadBack(step, error, Err(unread)) => {
-                let reason = format!("{error}; whether it took effect could not be checked: {unread}");
+                let reason =
+                    format!("{error}; whether it took effect could not be checked: {unread}");
                 self.close(step, Ending::Unconfirmed, None, StepOutcome::Failed(reason));
             }
             Answer::Cleared(step) => self.offer(step, Duration::ZERO),
@@ -52,23 +62,47 @@ impl State<'_> {
     fn receive_result(&mut self, step: StepId, result: Result<Receipt>) {
         let error = match (result, self.change(step)) {
             (Ok(Receipt { id, not_stored }), change) => {
-                let ending = if change.comes_to_nothing_without(&not_stored) { Ending::NoEffect } else { Ending::Done };
+                let ending = if change.comes_to_nothing_without(&not_stored) {
+                    Ending::NoEffect
+                } else {
+                    Ending::Done
+                };
                 return self.close(step, ending, id, StepOutcome::Done { not_stored });
             }
-            (Err(error), Change::UpdateSettings { after, .. }) if error.kind == ErrorKind::Unavailable => {
+            (Err(error), Change::UpdateSettings { after, .. })
+                if error.kind == ErrorKind::Unavailable =>
+            {
                 let not_stored = after.iter().map(|(field, _)| field.clone()).collect();
-                self.warn(format!("email_permission and other group settings are not stored: {error}"));
-                return self.close(step, Ending::NoEffect, None, StepOutcome::Done { not_stored });
+                self.warn(format!(
+                    "email_permission and other group settings are not stored: {error}"
+                ));
+                return self.close(
+                    step,
+                    Ending::NoEffect,
+                    None,
+                    StepOutcome::Done { not_stored },
+                );
             }
             (Err(error), _) => error,
         };
         if error.kind == ErrorKind::OutOfSeats && !std::mem::replace(&mut self.out_of_seats, true) {
             self.warn(format!("no more users are created: {error}"));
         }
-        let error =
-            if error.kind == ErrorKind::OutOfSeats { Error { message: NO_SEATS.into(), ..error } } else { error };
+        let error = if error.kind == ErrorKind::OutOfSeats {
+            Error {
+                message: NO_SEATS.into(),
+                ..error
+            }
+        } else {
+            error
+        };
         let (change, now) = (self.change(step).clone(), self.now());
-        let next = self.attempts.entry(step).or_default().after_error(&change, &error, &mut self.fresh, now);
+        let next = self.attempts.entry(step).or_default().after_error(
+            &change,
+            &error,
+            &mut self.fresh,
+            now,
+        );
         let is_down = error.is_passing() && self.engine.reader.connection().gate.is_down();
         self.follow(step, if is_down { Next::Stop } else { next }, error);
     }
@@ -80,12 +114,22 @@ impl State<'_> {
             Next::ReadBack => self.checks.push(Job::ReadBack(step, error)),
             Next::ClearPending => self.checks.push(Job::ClearPending(step)),
             Next::Amend(change) => {
-                let entry = self.journal.change(self.engine.steps[step].rows.first().copied(), &change);
-                let amended = Attempts { entry, since: self.now(), instead: Some(change), ..Attempts::default() };
+                let entry = self
+                    .journal
+                    .change(self.engine.steps[step].rows.first().copied(), &change);
+                let amended = Attempts {
+                    entry,
+                    since: self.now(),
+                    instead: Some(change),
+                    ..Attempts::default()
+                };
                 self.attempts
                     .insert(step, amended)
                     .into_iter()
-                    .for_each(|old| self.journal.outcome(old.entry, Ending::NoEffect, None, None));
+                    .for_each(|old| {
+                        self.journal
+                            .outcome(old.entry, Ending::NoEffect, None, None)
+                    });
                 self.has_new_entries = true;
                 self.offer(step, Duration::ZERO);
             }
@@ -96,10 +140,21 @@ impl State<'_> {
             {
                 self.close(step, Ending::NoEffect, None, StepOutcome::NotNeeded);
             }
-            Next::Done(id) => self.close(step, Ending::Done, id, StepOutcome::Done { not_stored: Vec::new() }),
+            Next::Done(id) => self.close(
+                step,
+                Ending::Done,
+                id,
+                StepOutcome::Done {
+                    not_stored: Vec::new(),
+                },
+            ),
             Next::NotNeeded => self.close(step, Ending::NoEffect, None, StepOutcome::NotNeeded),
-            Next::Unconfirmed(reason) => self.close(step, Ending::Unconfirmed, None, StepOutcome::Failed(reason)),
-            Next::Fail(reason) => self.close(step, Ending::Failed, None, StepOutcome::Failed(reason)),
+            Next::Unconfirmed(reason) => {
+                self.close(step, Ending::Unconfirmed, None, StepOutcome::Failed(reason))
+            }
+            Next::Fail(reason) => {
+                self.close(step, Ending::Failed, None, StepOutcome::Failed(reason))
+            }
             Next::Stop if error.kind == ErrorKind::Fatal => self.stop(error.message, false),
             Next::Stop => self.stop(format!("the server has not been answering: {error}"), false),
         }

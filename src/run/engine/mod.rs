@@ -114,9 +114,15 @@ impl Engine<'_> {
                 if state.jobs_in_flight == 0 && state.checks.is_empty() && state.lanes.is_idle() {
                     break;
                 }
-                let first =
-                    answers.recv_timeout(wake.map_or(TICK, |moment| connection.clock.until(moment).min(TICK))).ok();
-                first.into_iter().chain(answers.try_iter()).for_each(|answer| state.receive(answer));
+                let first = answers
+                    .recv_timeout(
+                        wake.map_or(TICK, |moment| connection.clock.until(moment).min(TICK)),
+                    )
+                    .ok();
+                first
+                    .into_iter()
+                    .chain(answers.try_iter())
+                    .for_each(|answer| state.receive(answer));
                 state.observer.progress(state.over, state.failed);
             }
         });
@@ -128,12 +134,19 @@ impl Engine<'_> {
         let gate = &self.reader.connection().gate;
         let send = |changes: &[&Change], permit| {
             let results = self.writer.send(changes);
-            gate.leave(permit, &Tally::of(results.iter().map(|result| result.as_ref().err())));
+            gate.leave(
+                permit,
+                &Tally::of(results.iter().map(|result| result.as_ref().err())),
+            );
             results
         };
         match (job, &changes[0]) {
-            (Job::Send(steps, permit), _) => Answer::Sent(steps, send(&changes.iter().collect::<Vec<_>>(), permit)),
-            (Job::ReadBack(step, error), change) => Answer::ReadBack(step, error, readback::look(self.reader, change)),
+            (Job::Send(steps, permit), _) => {
+                Answer::Sent(steps, send(&changes.iter().collect::<Vec<_>>(), permit))
+            }
+            (Job::ReadBack(step, error), change) => {
+                Answer::ReadBack(step, error, readback::look(self.reader, change))
+            }
             (Job::ClearPending(step), change) => {
                 if let Change::Membership(membership) = change {
                     // If this fails, so will the add that follows, and say why.

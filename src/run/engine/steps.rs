@@ -14,14 +14,26 @@ use crate::{
 };
 
 impl<'a> State<'a> {
-    pub(super) fn new(engine: &'a Engine<'a>, journal: &'a mut Journal, observer: &'a mut dyn Observer) -> Self {
+    pub(super) fn new(
+        engine: &'a Engine<'a>,
+        journal: &'a mut Journal,
+        observer: &'a mut dyn Observer,
+    ) -> Self {
         let Engine { steps, history, .. } = engine;
         let mut dependants = vec![Vec::new(); steps.len()];
         for (id, step) in steps.iter().enumerate() {
-            step.needs.iter().for_each(|(_, needed)| dependants[*needed].push(id));
+            step.needs
+                .iter()
+                .for_each(|(_, needed)| dependants[*needed].push(id));
         }
-        let unconfirmed = history.unconfirmed.iter().map(|applied| (identity(&applied.change), false));
-        let resets = history.applied.iter().filter(|applied| matches!(applied.change, Change::SetPassword { .. }));
+        let unconfirmed = history
+            .unconfirmed
+            .iter()
+            .map(|applied| (identity(&applied.change), false));
+        let resets = history
+            .applied
+            .iter()
+            .filter(|applied| matches!(applied.change, Change::SetPassword { .. }));
         let mut state = Self {
             engine,
             journal,
@@ -34,14 +46,23 @@ impl<'a> State<'a> {
             },
             lanes: Lanes::new(steps),
             fresh: Fresh::new(
-                history.applied.iter().chain(&history.unconfirmed).chain(engine.recent),
+                history
+                    .applied
+                    .iter()
+                    .chain(&history.unconfirmed)
+                    .chain(engine.recent),
                 engine.reader.connection().clock.now(),
             ),
             unmet: steps.iter().map(|step| step.needs.len()).collect(),
             dependants,
             attempts: HashMap::new(),
             sent_earlier: unconfirmed
-                .chain(history.applied.iter().map(|applied| (identity(&applied.change), true)))
+                .chain(
+                    history
+                        .applied
+                        .iter()
+                        .map(|applied| (identity(&applied.change), true)),
+                )
                 .collect(),
             reset_earlier: resets.filter_map(|applied| applied.row).collect(),
             checks: Vec::new(),
@@ -53,7 +74,10 @@ impl<'a> State<'a> {
             failed: 0,
         };
         for step in (0..steps.len()).filter(|step| steps[*step].needs.is_empty()) {
-            state.start(step).into_iter().for_each(|outcome| state.conclude(step, outcome));
+            state
+                .start(step)
+                .into_iter()
+                .for_each(|outcome| state.conclude(step, outcome));
         }
         state
     }
@@ -70,7 +94,8 @@ impl<'a> State<'a> {
     }
 
     fn may_send(&self, step: StepId) -> bool {
-        self.outcome.stopped.is_none() || self.completes_moves && self.engine.steps[step].completes_move
+        self.outcome.stopped.is_none()
+            || self.completes_moves && self.engine.steps[step].completes_move
     }
 
     pub(super) fn stop(&mut self, reason: String, completes_moves: bool) {
@@ -78,7 +103,8 @@ impl<'a> State<'a> {
             self.outcome.stopped = Some(reason);
             self.completes_moves = completes_moves;
             let steps = self.engine.steps;
-            self.lanes.retain(|step| completes_moves && steps[step].completes_move);
+            self.lanes
+                .retain(|step| completes_moves && steps[step].completes_move);
         }
     }
 
@@ -91,7 +117,12 @@ impl<'a> State<'a> {
 
     /// Offers a step whose needs are all over, or gives its outcome if it is not to be sent.
     fn start(&mut self, id: StepId) -> Option<StepOutcome> {
-        let Step { change, needs, rows, .. } = &self.engine.steps[id];
+        let Step {
+            change,
+            needs,
+            rows,
+            ..
+        } = &self.engine.steps[id];
         for (need, other) in needs {
             match (need, &self.outcome.steps[*other]) {
                 (Need::Success | Need::Attempt, StepOutcome::Skipped(reason)) => {
@@ -109,7 +140,9 @@ impl<'a> State<'a> {
                 _ => {}
             }
         }
-        if matches!(change, Change::SetPassword { .. }) && rows.iter().any(|row| self.reset_earlier.contains(row)) {
+        if matches!(change, Change::SetPassword { .. })
+            && rows.iter().any(|row| self.reset_earlier.contains(row))
+        {
             return Some(StepOutcome::NotNeeded);
         }
         self.offer(id, Duration::ZERO);
@@ -141,16 +174,28 @@ impl<'a> State<'a> {
     }
 
     /// Concludes a step that was sent.
-    pub(super) fn close(&mut self, step: StepId, ending: Ending, id: Option<String>, outcome: StepOutcome) {
+    pub(super) fn close(
+        &mut self,
+        step: StepId,
+        ending: Ending,
+        id: Option<String>,
+        outcome: StepOutcome,
+    ) {
         if ending == Ending::Done {
             let (change, now) = (self.change(step).clone(), self.now());
             self.fresh.record(&change, now, Duration::ZERO);
         }
         if let Some(attempts) = self.attempts.remove(&step) {
-            let detail = if let StepOutcome::Failed(reason) = &outcome { Some(reason.clone()) } else { None };
+            let detail = if let StepOutcome::Failed(reason) = &outcome {
+                Some(reason.clone())
+            } else {
+                None
+            };
             self.journal.outcome(attempts.entry, ending, id, detail);
         }
-        self.outcome.in_doubt.extend((ending == Ending::Unconfirmed).then_some(step));
+        self.outcome
+            .in_doubt
+            .extend((ending == Ending::Unconfirmed).then_some(step));
         self.conclude(step, outcome);
     }
 
@@ -160,16 +205,20 @@ impl<'a> State<'a> {
             if attempts.may_have_landed {
                 self.outcome.in_doubt.push(step);
             } else {
-                self.journal.outcome(attempts.entry, Ending::NoEffect, None, None);
+                self.journal
+                    .outcome(attempts.entry, Ending::NoEffect, None, None);
             }
         }
         if !self.outcome.steps.contains(&StepOutcome::Pending) {
             self.outcome.stopped = None;
         } else if self.outcome.stopped.is_none() {
-            self.outcome.stopped = Some("some changes wait for each other; import them separately".into());
+            self.outcome.stopped =
+                Some("some changes wait for each other; import them separately".into());
         }
         if let Err(error) = self.journal.flush(true) {
-            self.outcome.stopped.get_or_insert(format!("the journal cannot be written ({error})"));
+            self.outcome
+                .stopped
+                .get_or_insert(format!("the journal cannot be written ({error})"));
         }
         self.outcome
     }

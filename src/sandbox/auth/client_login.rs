@@ -14,11 +14,15 @@ pub fn client_login(auth: &Auth, request: &Request, conditions: &Conditions) -> 
     let field = |name| form.get(name).unwrap_or_default();
     let solved = field("logintoken") == CAPTCHA_TOKEN && field("logincaptcha") == CAPTCHA_ANSWER;
     let failure = match field("Passwd").strip_prefix("error:") {
-        _ if !is_deliverable(field("Email")) || field("service") != "apps" => "BadAuthentication".into(),
+        _ if !is_deliverable(field("Email")) || field("service") != "apps" => {
+            "BadAuthentication".into()
+        }
         None if field("Passwd") == auth.password => return success(auth, conditions),
         Some("CaptchaRequired") if solved => return success(auth, conditions),
         Some("CaptchaRequired") => {
-            format!("CaptchaRequired\nCaptchaToken={CAPTCHA_TOKEN}\nCaptchaUrl=Captcha?ctoken={CAPTCHA_TOKEN}")
+            format!(
+                "CaptchaRequired\nCaptchaToken={CAPTCHA_TOKEN}\nCaptchaUrl=Captcha?ctoken={CAPTCHA_TOKEN}"
+            )
         }
         Some("InvalidSecondFactor") => "BadAuthentication\nInfo=InvalidSecondFactor".into(),
         Some(error) => error.into(),
@@ -29,5 +33,12 @@ pub fn client_login(auth: &Auth, request: &Request, conditions: &Conditions) -> 
 
 fn success(auth: &Auth, conditions: &Conditions) -> Response {
     let (token, _) = auth.issue(Access::Provisioning, conditions);
-    Response::text(200, format!("SID={}\nLSID={}\nAuth={token}\n", random_hex(), random_hex()))
+    Response::text(
+        200,
+        format!(
+            "SID={}\nLSID={}\nAuth={token}\n",
+            random_hex(),
+            random_hex()
+        ),
+    )
 }

@@ -46,7 +46,9 @@ pub struct Auth {
 impl Auth {
     /// The credentials follow from the state's id, so they outlive a restart but not a reset.
     pub fn new(id: &str) -> Auth {
-        let derive = |purpose: &str| hex::encode(&digest(&SHA256, format!("{purpose} {id}").as_bytes()).as_ref()[..12]);
+        let derive = |purpose: &str| {
+            hex::encode(&digest(&SHA256, format!("{purpose} {id}").as_bytes()).as_ref()[..12])
+        };
         Auth {
             password: format!("sandbox-{}", derive("password")),
             lasting_token: format!("sandbox-{}", derive("token")),
@@ -76,7 +78,11 @@ impl Auth {
             (seconds, _) => seconds,
         };
         let token = format!("sandbox-{}", random_hex());
-        let grant = Grant { access, issued: Instant::now(), lifetime: Duration::from_secs(seconds) };
+        let grant = Grant {
+            access,
+            issued: Instant::now(),
+            lifetime: Duration::from_secs(seconds),
+        };
         lock(&self.grants).insert(token.clone(), grant);
         (token, seconds)
     }
@@ -87,7 +93,9 @@ impl Auth {
             return Some(Access::AllScopes);
         }
         let grants = lock(&self.grants);
-        let grant = grants.get(token).filter(|grant| grant.issued.elapsed() < grant.lifetime)?;
+        let grant = grants
+            .get(token)
+            .filter(|grant| grant.issued.elapsed() < grant.lifetime)?;
         Some(grant.access.clone())
     }
 

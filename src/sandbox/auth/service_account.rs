@@ -33,10 +33,16 @@ pub struct ServiceAccount {
 impl ServiceAccount {
     /// The text of a key file. It keeps the key of an `earlier` one, so that copies stay valid.
     pub fn issue(&self, url: &str, earlier: Option<&str>) -> anyhow::Result<String> {
-        let key = earlier.and_then(read_key).or_else(|| KeyPair::generate(KeySize::Rsa2048).ok());
+        let key = earlier
+            .and_then(read_key)
+            .or_else(|| KeyPair::generate(KeySize::Rsa2048).ok());
         let key = key.context("generating an RSA key")?;
         let encoded = STANDARD.encode(key.as_der().ok().context("encoding an RSA key")?.as_ref());
-        let lines: Vec<_> = encoded.as_bytes().chunks(64).map(String::from_utf8_lossy).collect();
+        let lines: Vec<_> = encoded
+            .as_bytes()
+            .chunks(64)
+            .map(String::from_utf8_lossy)
+            .collect();
         *lock(&self.public_key) = Some(key.public_key().as_ref().to_vec());
         let file = json!({
             "type": "service_account",
@@ -59,7 +65,10 @@ impl ServiceAccount {
         let header: Value = serde_json::from_slice(&decode(header)?).ok()?;
         let claims: Claims = serde_json::from_slice(&decode(claims)?).ok()?;
         if claims.iss == CLIENT_EMAIL {
-            let key = UnparsedPublicKey::new(&RSA_PKCS1_2048_8192_SHA256, lock(&self.public_key).clone()?);
+            let key = UnparsedPublicKey::new(
+                &RSA_PKCS1_2048_8192_SHA256,
+                lock(&self.public_key).clone()?,
+            );
             key.verify(signed.as_bytes(), &decode(signature)?).ok()?;
         }
         (header["alg"] == "RS256" && !claims.iss.is_empty()).then_some(claims)
@@ -68,6 +77,10 @@ impl ServiceAccount {
 
 fn read_key(file: &str) -> Option<KeyPair> {
     let file: Value = serde_json::from_str(file).ok()?;
-    let encoded: String = file["private_key"].as_str()?.lines().filter(|line| !line.starts_with('-')).collect();
+    let encoded: String = file["private_key"]
+        .as_str()?
+        .lines()
+        .filter(|line| !line.starts_with('-'))
+        .collect();
     KeyPair::from_pkcs8(&STANDARD.decode(encoded).ok()?).ok()
 }

@@ -8,12 +8,19 @@ use super::{Call, Error, Result};
 pub fn dispatch(call: &mut Call, id: &str, rest: &[&str]) -> Result<Value> {
     let holder = call.store.holder(id).ok_or_else(Error::no_route)?;
     let email = holder.email().to_owned();
-    let render =
-        |alias: &String| json!({"kind": "admin#directory#alias", "id": id, "primaryEmail": email, "alias": alias});
+    let render = |alias: &String| json!({"kind": "admin#directory#alias", "id": id, "primaryEmail": email, "alias": alias});
     match (call.request.method.as_str(), rest) {
-        ("GET", []) => Ok(listing("aliases", "aliases", holder.aliases().iter().map(render))),
+        ("GET", []) => Ok(listing(
+            "aliases",
+            "aliases",
+            holder.aliases().iter().map(render),
+        )),
         ("POST", []) => {
-            let alias = call.body()?.text("alias")?.ok_or_else(|| Error::required("alias"))?.to_ascii_lowercase();
+            let alias = call
+                .body()?
+                .text("alias")?
+                .ok_or_else(|| Error::required("alias"))?
+                .to_ascii_lowercase();
             call.store.add_alias(id, &alias)?;
             Ok(render(&alias))
         }

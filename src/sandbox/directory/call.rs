@@ -26,7 +26,10 @@ pub struct Page {
 
 impl<'a> Call<'a> {
     pub fn parameter(&self, name: &str) -> Option<&'a str> {
-        self.request.query.get(name).filter(|value| !value.is_empty())
+        self.request
+            .query
+            .get(name)
+            .filter(|value| !value.is_empty())
     }
 
     pub fn body(&self) -> Result<Body> {
@@ -44,10 +47,14 @@ impl<'a> Call<'a> {
         let domain = self.parameter("domain");
         match self.parameter("customer") {
             Some(customer) => check_customer(customer)?,
-            None if domain.is_none() && self.parameter("userKey").is_none() => return Err(Error::bad_request()),
+            None if domain.is_none() && self.parameter("userKey").is_none() => {
+                return Err(Error::bad_request());
+            }
             None => {}
         }
-        Ok(move |address: &str| domain.is_none_or(|domain| domain.eq_ignore_ascii_case(domain_of(address))))
+        Ok(move |address: &str| {
+            domain.is_none_or(|domain| domain.eq_ignore_ascii_case(domain_of(address)))
+        })
     }
 
     pub fn page(&self, usual: usize, most: usize) -> Result<Page> {
@@ -60,7 +67,12 @@ impl<'a> Call<'a> {
             None => (0, String::new()),
         };
         let size = size.ok_or_else(|| Error::input("maxResults"))?;
-        Ok(Page { start, number, size, short: self.conditions.short_pages })
+        Ok(Page {
+            start,
+            number,
+            size,
+            short: self.conditions.short_pages,
+        })
     }
 }
 
@@ -77,7 +89,13 @@ impl Page {
         render: impl Fn(&str, T) -> Value,
     ) -> Value {
         let (items, next) = paging::page(items, self.size, self.number, self.short);
-        let mut page = listing(name, name, items.into_iter().map(|(key, item)| render(key.as_ref(), item)));
+        let mut page = listing(
+            name,
+            name,
+            items
+                .into_iter()
+                .map(|(key, item)| render(key.as_ref(), item)),
+        );
         if let Some((key, _)) = next {
             let token = json!([self.number.wrapping_add(1), key.as_ref()]).to_string();
             page["nextPageToken"] = URL_SAFE_NO_PAD.encode(token).into();
@@ -97,7 +115,11 @@ pub fn listing(kind: &str, name: &str, items: impl Iterator<Item = Value>) -> Va
 }
 
 pub fn check_customer(customer: &str) -> Result<()> {
-    if ["my_customer", CUSTOMER_ID].contains(&customer) { Ok(()) } else { Err(Error::bad_request()) }
+    if ["my_customer", CUSTOMER_ID].contains(&customer) {
+        Ok(())
+    } else {
+        Err(Error::bad_request())
+    }
 }
 
 /// A JSON object from a request. Its getters treat `null` as absent.
@@ -112,12 +134,20 @@ impl Body {
         let object = serde_json::from_slice(&request.body)
             .ok()
             .filter(|_| request.header_has("content-type", "application/json"));
-        object.map(Body).ok_or_else(|| Error::new(400, "parseError", "Parse Error"))
+        object
+            .map(Body)
+            .ok_or_else(|| Error::new(400, "parseError", "Parse Error"))
     }
 
-    fn typed<'a, T>(&'a self, name: &str, read: impl Fn(&'a Value) -> Option<T>) -> Result<Option<T>> {
+    fn typed<'a, T>(
+        &'a self,
+        name: &str,
+        read: impl Fn(&'a Value) -> Option<T>,
+    ) -> Result<Option<T>> {
         let value = self.0.get(name).filter(|value| !value.is_null());
-        value.map(|value| read(value).ok_or_else(|| Error::input(name))).transpose()
+        value
+            .map(|value| read(value).ok_or_else(|| Error::input(name)))
+            .transpose()
     }
 
     pub fn text(&self, name: &str) -> Result<Option<&str>> {
@@ -126,16 +156,24 @@ impl Body {
 
     /// Google reads `"true"` as `true`.
     pub fn flag(&self, name: &str) -> Result<Option<bool>> {
-        self.typed(name, |value| value.as_bool().or_else(|| value.as_str()?.parse().ok()))
+        self.typed(name, |value| {
+            value.as_bool().or_else(|| value.as_str()?.parse().ok())
+        })
     }
 
     pub fn object(&self, name: &str) -> Result<Body> {
-        Ok(Body(self.typed(name, Value::as_object)?.cloned().unwrap_or_default()))
+        Ok(Body(
+            self.typed(name, Value::as_object)?
+                .cloned()
+                .unwrap_or_default(),
+        ))
     }
 
     /// Overwrites `field` if the body has a value for it.
     pub fn copy_text(&self, name: &str, field: &mut String) -> Result<()> {
-        self.text(name)?.into_iter().for_each(|text| text.clone_into(field));
+        self.text(name)?
+            .into_iter()
+            .for_each(|text| text.clone_into(field));
         Ok(())
     }
 }

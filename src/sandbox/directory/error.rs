@@ -16,7 +16,11 @@ pub struct Error {
 
 impl Error {
     pub fn new(status: u16, reason: &'static str, message: impl Into<String>) -> Error {
-        Error { status, reason, message: message.into() }
+        Error {
+            status,
+            reason,
+            message: message.into(),
+        }
     }
 
     pub fn invalid(message: impl Into<String>) -> Error {
@@ -52,8 +56,15 @@ impl Error {
     }
 
     pub fn response(&self) -> Response {
-        let Error { status, reason, message } = self;
-        let is_quota = matches!(*reason, "rateLimitExceeded" | "quotaExceeded" | "accessNotConfigured");
+        let Error {
+            status,
+            reason,
+            message,
+        } = self;
+        let is_quota = matches!(
+            *reason,
+            "rateLimitExceeded" | "quotaExceeded" | "accessNotConfigured"
+        );
         let domain = if is_quota { "usageLimits" } else { "global" };
         let mut error = json!({
             "code": status,
@@ -62,7 +73,9 @@ impl Error {
         });
         match *reason {
             "authError" => error["status"] = "UNAUTHENTICATED".into(),
-            "insufficientPermissions" | "accessNotConfigured" => error["status"] = "PERMISSION_DENIED".into(),
+            "insufficientPermissions" | "accessNotConfigured" => {
+                error["status"] = "PERMISSION_DENIED".into()
+            }
             _ => {}
         }
         Response::json(*status, &json!({"error": error}))
@@ -79,7 +92,11 @@ impl From<Refusal> for Error {
             Refusal::BadPassword | Refusal::BadDigest => Error::invalid("Invalid Password"),
             Refusal::BadHashFunction => Error::input("hashFunction"),
             Refusal::TooLong(field) => Error::input(field),
-            Refusal::NoSeats => Error::new(412, "limitExceeded", "Domain user limit reached. Contact Support."),
+            Refusal::NoSeats => Error::new(
+                412,
+                "limitExceeded",
+                "Domain user limit reached. Contact Support.",
+            ),
             Refusal::TooManyAliases => Error::new(412, "limitExceeded", "Alias limit exceeded."),
             Refusal::UnknownMember(address) => Error::not_found(&address),
             Refusal::Cycle => Error::unmet("Cyclic memberships not allowed"),
@@ -96,7 +113,9 @@ pub fn trouble(trouble: Trouble) -> Response {
             "Quota exceeded for quota metric 'Queries' and limit 'Queries per minute per user' of service \
              'admin.googleapis.com' for consumer 'project_number:1'.",
         ),
-        Trouble::Throttled(Limit::PerSecond) => (403, "quotaExceeded", "Request rate higher than configured."),
+        Trouble::Throttled(Limit::PerSecond) => {
+            (403, "quotaExceeded", "Request rate higher than configured.")
+        }
         Trouble::Throttled(Limit::Concurrent) | Trouble::TooManyRequests => {
             (429, "rateLimitExceeded", "Rate Limit Exceeded")
         }

@@ -18,16 +18,26 @@ pub const USER: Shape = Shape(
      isMailboxSetup keywords languages lastLoginTime locations nonEditableAliases notes orgUnitPath organizations \
      password phones posixAccounts primaryEmail recoveryEmail recoveryPhone relations sshPublicKeys suspended \
      suspensionReason suspensionTime thumbnailPhotoEtag thumbnailPhotoUrl websites",
-    &[("name", &Shape("displayName familyName fullName givenName", &[]))],
+    &[(
+        "name",
+        &Shape("displayName familyName fullName givenName", &[]),
+    )],
 );
-pub const GROUP: Shape =
-    Shape("adminCreated aliases description directMembersCount email externalIds id name nonEditableAliases", &[]);
+pub const GROUP: Shape = Shape(
+    "adminCreated aliases description directMembersCount email externalIds id name nonEditableAliases",
+    &[],
+);
 pub const MEMBER: Shape = Shape("delivery_settings email id role status type", &[]);
 pub const ALIAS: Shape = Shape("alias id primaryEmail", &[]);
-pub const UNIT: Shape =
-    Shape("blockInheritance description name orgUnitId orgUnitPath parentOrgUnitId parentOrgUnitPath", &[]);
+pub const UNIT: Shape = Shape(
+    "blockInheritance description name orgUnitId orgUnitPath parentOrgUnitId parentOrgUnitPath",
+    &[],
+);
 pub const SCHEMA: Shape = Shape("displayName fields schemaId schemaName", &[]);
-pub const DOMAIN: Shape = Shape("creationTime domainAliases domainName isPrimary verified", &[]);
+pub const DOMAIN: Shape = Shape(
+    "creationTime domainAliases domainName isPrimary verified",
+    &[],
+);
 pub const USERS: Shape = Shape("nextPageToken trigger_event", &[("users", &USER)]);
 pub const GROUPS: Shape = Shape("nextPageToken", &[("groups", &GROUP)]);
 pub const MEMBERS: Shape = Shape("nextPageToken", &[("members", &MEMBER)]);
@@ -38,8 +48,17 @@ pub const DOMAINS: Shape = Shape("", &[("domains", &DOMAIN)]);
 
 impl Shape {
     fn child(&self, name: &str) -> Option<&'static Shape> {
-        let plain = self.0 == "*" || self.0.split_whitespace().chain(["*", "kind", "etag"]).any(|known| known == name);
-        let nested = self.1.iter().find(|(known, _)| *known == name).map(|(_, shape)| *shape);
+        let plain = self.0 == "*"
+            || self
+                .0
+                .split_whitespace()
+                .chain(["*", "kind", "etag"])
+                .any(|known| known == name);
+        let nested = self
+            .1
+            .iter()
+            .find(|(known, _)| *known == name)
+            .map(|(_, shape)| *shape);
         nested.or(plain.then_some(&ANY))
     }
 }
@@ -53,11 +72,18 @@ pub struct Mask {
 impl Mask {
     pub fn parse(text: Option<&str>, shape: &Shape) -> Result<Mask> {
         let text = text.unwrap_or_default().replace(' ', "");
-        let mut mask = Mask { whole: text.is_empty(), ..Mask::default() };
+        let mut mask = Mask {
+            whole: text.is_empty(),
+            ..Mask::default()
+        };
         if mask.whole || mask.list(&text, shape, 0) == Some("") {
             return Ok(mask);
         }
-        Err(Error::new(400, "invalidParameter", format!("Invalid field selection {text}")))
+        Err(Error::new(
+            400,
+            "invalidParameter",
+            format!("Invalid field selection {text}"),
+        ))
     }
 
     /// Takes `a,b/c,d(e,f)` off the front of `text`, and returns the rest.
@@ -72,8 +98,11 @@ impl Mask {
     }
 
     fn selection<'a>(&mut self, text: &'a str, shape: &Shape, depth: u8) -> Option<&'a str> {
-        let (name, rest) = text.split_at(text.find([',', '/', '.', '(', ')']).unwrap_or(text.len()));
-        let shape = shape.child(name).filter(|_| !name.is_empty() && depth < 16)?;
+        let (name, rest) =
+            text.split_at(text.find([',', '/', '.', '(', ')']).unwrap_or(text.len()));
+        let shape = shape
+            .child(name)
+            .filter(|_| !name.is_empty() && depth < 16)?;
         let part = self.parts.entry(name.to_owned()).or_default();
         if let Some(inner) = rest.strip_prefix(['/', '.']) {
             part.selection(inner, shape, depth + 1)

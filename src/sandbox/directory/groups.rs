@@ -25,27 +25,47 @@ fn render(call: &Call, group: &Group) -> Value {
 
 /// An alias finds its owner, for writes as much as for reads.
 pub fn find<'a>(call: &'a Call, key: &str) -> Result<&'a Group> {
-    call.store.group(key).filter(|group| !call.lags(group.created)).ok_or_else(|| Error::not_found("groupKey"))
+    call.store
+        .group(key)
+        .filter(|group| !call.lags(group.created))
+        .ok_or_else(|| Error::not_found("groupKey"))
 }
 
 pub fn list(call: &Call) -> Result<Value> {
-    let (covers, page, search) = (call.coverage()?, call.page(200, 200)?, Search::of_groups(call)?);
+    let (covers, page, search) = (
+        call.coverage()?,
+        call.page(200, 200)?,
+        Search::of_groups(call)?,
+    );
     let groups: Box<dyn Iterator<Item = &Group>> = match call.parameter("userKey") {
         Some(_) if call.parameter("customer").is_some() => return Err(Error::bad_request()),
         Some(key) => {
             let address = members::address(call, key);
             if call.store.holder(&address).is_none()
-                && call.store.domains().iter().any(|own| own == domain_of(&address))
+                && call
+                    .store
+                    .domains()
+                    .iter()
+                    .any(|own| own == domain_of(&address))
             {
                 return Err(Error::not_found("userKey"));
             }
             let groups = call.store.groups_of(&address, false).into_values();
-            Box::new(groups.map(|(group, _)| group).filter(|group| group.email >= page.start))
+            Box::new(
+                groups
+                    .map(|(group, _)| group)
+                    .filter(|group| group.email >= page.start),
+            )
         }
         None => Box::new(call.store.groups_from(&page.start)),
     };
-    let groups = groups.filter(|group| covers(&group.email) && search.finds_group(call.store, group));
-    Ok(page.of("groups", groups.map(|group| (&group.email, group)), |_, group| render(call, group)))
+    let groups =
+        groups.filter(|group| covers(&group.email) && search.finds_group(call.store, group));
+    Ok(page.of(
+        "groups",
+        groups.map(|group| (&group.email, group)),
+        |_, group| render(call, group),
+    ))
 }
 
 pub fn get(call: &Call, key: &str) -> Result<Value> {

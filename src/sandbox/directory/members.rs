@@ -15,11 +15,17 @@ pub fn dispatch(call: &mut Call, group: &str, rest: &[&str]) -> Result<Value> {
         _ => return Err(Error::no_route()),
     };
     let address = address(call, key);
-    let membership = call.store.membership(&group.id, &address).ok_or_else(|| Error::not_found("memberKey"))?;
+    let membership = call
+        .store
+        .membership(&group.id, &address)
+        .ok_or_else(|| Error::not_found("memberKey"))?;
     match method {
         "GET" => Ok(render_with_delivery(call, &address, membership)),
         "PUT" | "PATCH" => save(call, group, &address, edited(&call.body()?, membership)?),
-        "DELETE" => Ok(call.store.remove_member(&group.id, &address).map(|()| Value::Null)?),
+        "DELETE" => Ok(call
+            .store
+            .remove_member(&group.id, &address)
+            .map(|()| Value::Null)?),
         _ => Err(Error::no_route()),
     }
 }
@@ -44,7 +50,9 @@ fn role_name(role: Role) -> &'static str {
 
 fn parse_role(name: &str) -> Result<Role> {
     let mut roles = [Role::Member, Role::Manager, Role::Owner].into_iter();
-    roles.find(|role| role_name(*role) == name).ok_or_else(|| Error::input("role"))
+    roles
+        .find(|role| role_name(*role) == name)
+        .ok_or_else(|| Error::input("role"))
 }
 
 fn render(call: &Call, address: &str, membership: Membership) -> Value {
@@ -56,8 +64,7 @@ fn render(call: &Call, address: &str, membership: Membership) -> Value {
         None if address == EVERYONE => ("CUSTOMER", CUSTOMER_ID.to_owned(), None),
         None => ("USER", outsider_id(address), None),
     };
-    let mut value =
-        json!({"kind": "admin#directory#member", "id": id, "role": role_name(membership.role), "type": kind});
+    let mut value = json!({"kind": "admin#directory#member", "id": id, "role": role_name(membership.role), "type": kind});
     if address != EVERYONE {
         value["email"] = address.into();
     }
@@ -76,29 +83,48 @@ fn render_with_delivery(call: &Call, address: &str, membership: Membership) -> V
 
 fn list(call: &Call, group: &Group) -> Result<Value> {
     let page = call.page(200, 200)?;
-    let roles = call.parameter("roles").unwrap_or("OWNER,MANAGER,MEMBER").split(',');
-    let roles = roles.map(|name| parse_role(name.trim()).map(role_name)).collect::<Result<Vec<_>>>()?;
+    let roles = call
+        .parameter("roles")
+        .unwrap_or("OWNER,MANAGER,MEMBER")
+        .split(',');
+    let roles = roles
+        .map(|name| parse_role(name.trim()).map(role_name))
+        .collect::<Result<Vec<_>>>()?;
     let members: Box<dyn Iterator<Item = (&str, Membership)>> =
         if call.request.query.is_true("includeDerivedMembership") {
-            Box::new(call.store.derived_members(&group.id).into_iter().filter(|(address, _)| **address >= *page.start))
+            Box::new(
+                call.store
+                    .derived_members(&group.id)
+                    .into_iter()
+                    .filter(|(address, _)| **address >= *page.start),
+            )
         } else {
             Box::new(call.store.members_from(&group.id, &page.start))
         };
     let members = members.filter(|(_, membership)| roles.contains(&role_name(membership.role)));
-    Ok(page.of("members", members, |address, membership| render(call, address, membership)))
+    Ok(page.of("members", members, |address, membership| {
+        render(call, address, membership)
+    }))
 }
 
 fn insert(call: &mut Call, group: &Group) -> Result<Value> {
     let body = call.body()?;
-    let key = body.text("email")?.or(body.text("id")?).ok_or_else(|| Error::required("memberKey"))?;
+    let key = body
+        .text("email")?
+        .or(body.text("id")?)
+        .ok_or_else(|| Error::required("memberKey"))?;
     let address = address(call, key);
     match call.store.holder(key) {
         Some(Holder::User(user)) if call.lags(user.created) => return Err(Error::not_found(key)),
-        Some(Holder::Group(nested)) if call.lags(nested.created) => return Err(Error::not_found(key)),
+        Some(Holder::Group(nested)) if call.lags(nested.created) => {
+            return Err(Error::not_found(key));
+        }
         Some(Holder::Group(nested)) if nested.aliases.contains(&key.to_ascii_lowercase()) => {
             return Err(Error::input("memberKey"));
         }
-        None if address.ends_with("@gmail.com") && address.contains('+') => return Err(Error::not_found(key)),
+        None if address.ends_with("@gmail.com") && address.contains('+') => {
+            return Err(Error::not_found(key));
+        }
         _ => {}
     }
     if call.store.membership(&group.id, &address).is_some() {
@@ -112,13 +138,16 @@ fn edited(body: &Body, mut membership: Membership) -> Result<Membership> {
         membership.role = parse_role(role)?;
     }
     if let Some(delivery) = body.text("delivery_settings")? {
-        membership.delivery = serde_json::from_value(delivery.into()).map_err(|_| Error::input("delivery_settings"))?;
+        membership.delivery = serde_json::from_value(delivery.into())
+            .map_err(|_| Error::input("delivery_settings"))?;
     }
     Ok(membership)
 }
 
 fn save(call: &mut Call, group: &Group, address: &str, membership: Membership) -> Result<Value> {
-    if membership.role != Role::Member && (address == EVERYONE || call.store.group(address).is_some()) {
+    if membership.role != Role::Member
+        && (address == EVERYONE || call.store.group(address).is_some())
+    {
         return Err(Error::input("memberKey"));
     }
     match call.store.set_member(group, address, membership) {
@@ -130,6 +159,11 @@ fn save(call: &mut Call, group: &Group, address: &str, membership: Membership) -
 
 pub fn has_member(call: &Call, group: &str, key: &str) -> Result<Value> {
     let group = groups::find(call, group)?;
-    let member = call.store.holder(key).ok_or_else(|| Error::input("memberKey"))?;
-    Ok(json!({"isMember": call.store.groups_of(member.email(), true).contains_key(group.email.as_str())}))
+    let member = call
+        .store
+        .holder(key)
+        .ok_or_else(|| Error::input("memberKey"))?;
+    Ok(
+        json!({"isMember": call.store.groups_of(member.email(), true).contains_key(group.email.as_str())}),
+    )
 }

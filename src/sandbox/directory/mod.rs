@@ -37,15 +37,32 @@ fn route(request: &Request) -> Vec<&str> {
 }
 
 /// Lets a call through if its token has one of `scopes`, which are given without their prefix.
-fn require_scope(call: &Request, auth: &Auth, scopes: &[String]) -> std::result::Result<(), Response> {
-    let token = call.headers.get("authorization").and_then(|header| header.strip_prefix("Bearer "));
-    let scopes: Vec<String> = scopes.iter().map(|scope| format!("{SCOPE_PREFIX}{scope}")).collect();
+fn require_scope(
+    call: &Request,
+    auth: &Auth,
+    scopes: &[String],
+) -> std::result::Result<(), Response> {
+    let token = call
+        .headers
+        .get("authorization")
+        .and_then(|header| header.strip_prefix("Bearer "));
+    let scopes: Vec<String> = scopes
+        .iter()
+        .map(|scope| format!("{SCOPE_PREFIX}{scope}"))
+        .collect();
     match token.and_then(|token| auth.access(token)) {
         Some(Access::AllScopes) => Ok(()),
         Some(Access::Scopes(held)) if held.iter().any(|scope| scopes.contains(scope)) => Ok(()),
         Some(Access::Scopes(_)) => {
-            let challenge = format!("Bearer error=\"insufficient_scope\", scope=\"{}\"", scopes.join(" "));
-            let error = Error::new(403, "insufficientPermissions", "Request had insufficient authentication scopes.");
+            let challenge = format!(
+                "Bearer error=\"insufficient_scope\", scope=\"{}\"",
+                scopes.join(" ")
+            );
+            let error = Error::new(
+                403,
+                "insufficientPermissions",
+                "Request had insufficient authentication scopes.",
+            );
             Err(error.response().with("WWW-Authenticate", &challenge))
         }
         Some(Access::Provisioning) | None => Err(error::trouble(Trouble::BadToken)),
@@ -53,7 +70,12 @@ fn require_scope(call: &Request, auth: &Auth, scopes: &[String]) -> std::result:
 }
 
 impl Api for Directory {
-    fn authorize(&self, call: &Request, auth: &Auth, _: &Conditions) -> std::result::Result<(), Response> {
+    fn authorize(
+        &self,
+        call: &Request,
+        auth: &Auth,
+        _: &Conditions,
+    ) -> std::result::Result<(), Response> {
         let areas: &[&str] = match route(call)[..] {
             ["users", _, "signOut"] => &["user.security"],
             ["users", _, "aliases", ..] => &["user", "user.alias"],
@@ -66,9 +88,16 @@ impl Api for Directory {
             ["customers", _] => &["customer"],
             _ => return Err(Error::no_route().response()),
         };
-        let forms: &[&str] = if call.is_write() { &[""] } else { &["", ".readonly"] };
-        let scopes =
-            areas.iter().flat_map(|area| forms.iter().map(move |form| format!("admin.directory.{area}{form}")));
+        let forms: &[&str] = if call.is_write() {
+            &[""]
+        } else {
+            &["", ".readonly"]
+        };
+        let scopes = areas.iter().flat_map(|area| {
+            forms
+                .iter()
+                .map(move |form| format!("admin.directory.{area}{form}"))
+        });
         require_scope(call, auth, &scopes.collect::<Vec<_>>())
     }
 
@@ -81,7 +110,15 @@ impl Api for Directory {
     }
 
     fn target(&self, call: &Request, store: &Store) -> Option<Target> {
-        let sent = |name| Some(Body::parse(call).ok()?.text(name).ok()??.to_ascii_lowercase());
+        let sent = |name| {
+            Some(
+                Body::parse(call)
+                    .ok()?
+                    .text(name)
+                    .ok()??
+                    .to_ascii_lowercase(),
+            )
+        };
         match route(call)[..] {
             ["users"] => sent("primaryEmail").map(Target::User),
             ["groups"] => sent("email").map(Target::Group),
@@ -98,11 +135,19 @@ impl Api for Directory {
     fn execute(&self, request: &Request, gateway: &Gateway, conditions: &Conditions) -> Response {
         let path = route(request);
         // The mask comes first, since a bad one must stop a write.
-        let result = Mask::parse(request.query.get("fields"), shape(request, &path)).and_then(|mask| {
-            let mut value = dispatch(&mut Call { request, conditions, store: &mut gateway.store() }, &path)?;
-            mask.trim(&mut value);
-            Ok(value)
-        });
+        let result =
+            Mask::parse(request.query.get("fields"), shape(request, &path)).and_then(|mask| {
+                let mut value = dispatch(
+                    &mut Call {
+                        request,
+                        conditions,
+                        store: &mut gateway.store(),
+                    },
+                    &path,
+                )?;
+                mask.trim(&mut value);
+                Ok(value)
+            });
         match result {
             Ok(Value::Null) => Response::empty(204),
             Ok(value) => Response::json(200, &value),
@@ -123,7 +168,11 @@ fn shape(request: &Request, path: &[&str]) -> &'static Shape {
         [_, _, "domains", rest @ ..] => (&fields::DOMAINS, &fields::DOMAIN, rest),
         _ => return &fields::ANY,
     };
-    if rest.is_empty() && !request.is_write() { many } else { one }
+    if rest.is_empty() && !request.is_write() {
+        many
+    } else {
+        one
+    }
 }
 
 /// `Null` is an answer with no body.
@@ -140,7 +189,9 @@ fn dispatch(call: &mut Call, path: &[&str]) -> Result<Value> {
         ("POST", ["users", key, "makeAdmin"]) => users::make_admin(call, key),
         ("POST", ["users", id, "undelete"]) => users::undelete(call, id),
         ("POST", ["users", key, "signOut"]) => users::find(call, key).map(|_| Value::Null),
-        (_, ["users", key, "aliases", rest @ ..]) => aliases::dispatch(call, &users::find(call, key)?.id.clone(), rest),
+        (_, ["users", key, "aliases", rest @ ..]) => {
+            aliases::dispatch(call, &users::find(call, key)?.id.clone(), rest)
+        }
 
         ("GET", ["groups"]) => groups::list(call),
         ("POST", ["groups"]) => groups::insert(call),

@@ -36,11 +36,18 @@ pub enum Projection<'a> {
 
 impl<'a> Projection<'a> {
     pub fn asked(call: &Call<'a>) -> Result<Projection<'a>> {
-        match call.parameter("projection").unwrap_or("basic").to_ascii_lowercase().as_str() {
+        match call
+            .parameter("projection")
+            .unwrap_or("basic")
+            .to_ascii_lowercase()
+            .as_str()
+        {
             "basic" => Ok(Projection::Only(Vec::new())),
             "full" => Ok(Projection::Full),
             "custom" => {
-                let names = call.parameter("customFieldMask").ok_or_else(Error::bad_request)?;
+                let names = call
+                    .parameter("customFieldMask")
+                    .ok_or_else(Error::bad_request)?;
                 Ok(Projection::Only(names.split(',').collect()))
             }
             _ => Err(Error::input("projection")),
@@ -84,7 +91,12 @@ pub fn render(store: &Store, user: &User, projection: &Projection) -> Value {
     for (name, field) in &user.profile {
         value[name] = field.clone();
     }
-    let mut emails = user.profile.get("emails").and_then(Value::as_array).cloned().unwrap_or_default();
+    let mut emails = user
+        .profile
+        .get("emails")
+        .and_then(Value::as_array)
+        .cloned()
+        .unwrap_or_default();
     emails.push(json!({"address": user.email, "primary": true}));
     emails.extend(user.aliases.iter().map(|alias| json!({"address": alias})));
     value["emails"] = emails.into();
@@ -100,15 +112,24 @@ pub fn render(store: &Store, user: &User, projection: &Projection) -> Value {
     if let Some(time) = user.deleted {
         value["deletionTime"] = timestamp(time).into();
     }
-    for (schema, values) in user.custom.iter().filter(|(schema, _)| projection.shows(schema)) {
+    for (schema, values) in user
+        .custom
+        .iter()
+        .filter(|(schema, _)| projection.shows(schema))
+    {
         value["customSchemas"][schema] = values.clone().into();
     }
     value
 }
 
 pub fn unit_id(store: &Store, path: &str) -> Result<String> {
-    let unit = store.unit(path).filter(|_| path.starts_with('/') || path.starts_with("id:"));
-    Ok(unit.ok_or_else(|| Error::input("INVALID_OU_ID"))?.id.clone())
+    let unit = store
+        .unit(path)
+        .filter(|_| path.starts_with('/') || path.starts_with("id:"));
+    Ok(unit
+        .ok_or_else(|| Error::input("INVALID_OU_ID"))?
+        .id
+        .clone())
 }
 
 /// `user` with whatever the request names.
@@ -140,7 +161,9 @@ pub fn edited(call: &Call, mut user: User) -> Result<User> {
     ] {
         *flag = body.flag(name)?.unwrap_or(*flag);
     }
-    user.unlisted = !body.flag("includeInGlobalAddressList")?.unwrap_or(!user.unlisted);
+    user.unlisted = !body
+        .flag("includeInGlobalAddressList")?
+        .unwrap_or(!user.unlisted);
     edit_recovery(&body, &mut user.profile)?;
     edit_lists(&body, &mut user.profile, call.request.method == "PATCH")?;
     drop_own_addresses(&mut user, &old_email);
@@ -151,7 +174,11 @@ pub fn edited(call: &Call, mut user: User) -> Result<User> {
 /// Only `""` clears these two; `null` leaves them as they are.
 fn edit_recovery(body: &Body, profile: &mut Map<String, Value>) -> Result<()> {
     for (name, is_valid, complaint) in [
-        ("recoveryEmail", is_deliverable as fn(&str) -> bool, "Invalid recovery email."),
+        (
+            "recoveryEmail",
+            is_deliverable as fn(&str) -> bool,
+            "Invalid recovery email.",
+        ),
         ("recoveryPhone", is_e164, "Invalid recovery phone."),
     ] {
         match body.text(name)? {
@@ -190,7 +217,11 @@ fn edit_lists(body: &Body, profile: &mut Map<String, Value>, is_patch: bool) -> 
                     && (name != "locations" || entry["area"].is_string())
             };
             let is_small = value.to_string().len() <= kilobytes * 1024;
-            if !is_small || !value.as_array().is_some_and(|entries| entries.iter().all(is_sound)) {
+            if !is_small
+                || !value
+                    .as_array()
+                    .is_some_and(|entries| entries.iter().all(is_sound))
+            {
                 return Err(Error::input(name));
             }
         }
@@ -201,10 +232,16 @@ fn edit_lists(body: &Body, profile: &mut Map<String, Value>, is_patch: bool) -> 
 
 /// Reads add the primary address and the aliases to `emails`, so clients send them back.
 fn drop_own_addresses(user: &mut User, old_email: &str) {
-    let Some(Value::Array(emails)) = user.profile.get_mut("emails") else { return };
+    let Some(Value::Array(emails)) = user.profile.get_mut("emails") else {
+        return;
+    };
     emails.retain(|entry| {
-        let address = entry["address"].as_str().unwrap_or_default().to_ascii_lowercase();
-        let is_own = address == user.email || address == old_email || user.aliases.contains(&address);
+        let address = entry["address"]
+            .as_str()
+            .unwrap_or_default()
+            .to_ascii_lowercase();
+        let is_own =
+            address == user.email || address == old_email || user.aliases.contains(&address);
         !is_own || !entry["type"].is_null()
     });
     if emails.is_empty() {

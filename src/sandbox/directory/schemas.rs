@@ -9,24 +9,46 @@ use super::{Body, Call, Error, Result};
 use crate::sandbox::store::address::is_deliverable;
 use crate::sandbox::store::{Schema, SchemaField, Store, short_id};
 
-const TYPES: [&str; 7] = ["STRING", "INT64", "DOUBLE", "BOOL", "DATE", "EMAIL", "PHONE"];
+const TYPES: [&str; 7] = [
+    "STRING", "INT64", "DOUBLE", "BOOL", "DATE", "EMAIL", "PHONE",
+];
 /// Across all of an account's schemas.
 const MAX_FIELDS: usize = 100;
 
 pub fn dispatch(call: &mut Call, rest: &[&str]) -> Result<Value> {
-    let find = |key| call.store.schema(key).cloned().ok_or_else(|| Error::not_found("schemaKey"));
+    let find = |key| {
+        call.store
+            .schema(key)
+            .cloned()
+            .ok_or_else(|| Error::not_found("schemaKey"))
+    };
     match (call.request.method.as_str(), rest) {
-        ("GET", []) => Ok(listing("schemas", "schemas", call.store.schemas().map(render))),
+        ("GET", []) => Ok(listing(
+            "schemas",
+            "schemas",
+            call.store.schemas().map(render),
+        )),
         ("POST", []) => {
             let name = name(&call.body()?, "schemaName")?;
             if call.store.schema(&name).is_some() {
                 return Err(Error::duplicate());
             }
-            save(call, Schema { id: short_id(), display_name: name.clone(), name, fields: Vec::new() })
+            save(
+                call,
+                Schema {
+                    id: short_id(),
+                    display_name: name.clone(),
+                    name,
+                    fields: Vec::new(),
+                },
+            )
         }
         ("GET", [key]) => Ok(render(&find(key)?)),
         ("PUT" | "PATCH", [key]) => save(call, find(key)?),
-        ("DELETE", [key]) => Ok(call.store.delete_schema(&find(key)?.name).map(|()| Value::Null)?),
+        ("DELETE", [key]) => Ok(call
+            .store
+            .delete_schema(&find(key)?.name)
+            .map(|()| Value::Null)?),
         _ => Err(Error::no_route()),
     }
 }
@@ -58,14 +80,24 @@ fn render(schema: &Schema) -> Value {
 }
 
 fn name(body: &Body, key: &str) -> Result<String> {
-    let name = body.text(key)?.filter(|name| !name.is_empty()).ok_or_else(|| Error::required(key))?;
-    let is_sound = name.bytes().all(|b| b.is_ascii_alphanumeric() || b"_-".contains(&b));
-    is_sound.then(|| name.to_owned()).ok_or_else(|| Error::input(key))
+    let name = body
+        .text(key)?
+        .filter(|name| !name.is_empty())
+        .ok_or_else(|| Error::required(key))?;
+    let is_sound = name
+        .bytes()
+        .all(|b| b.is_ascii_alphanumeric() || b"_-".contains(&b));
+    is_sound
+        .then(|| name.to_owned())
+        .ok_or_else(|| Error::input(key))
 }
 
 fn save(call: &mut Call, mut schema: Schema) -> Result<Value> {
     let body = call.body()?;
-    if body.text("schemaName")?.is_some_and(|name| name != schema.name) {
+    if body
+        .text("schemaName")?
+        .is_some_and(|name| name != schema.name)
+    {
         return Err(Error::input("schemaName"));
     }
     body.copy_text("displayName", &mut schema.display_name)?;
@@ -73,13 +105,19 @@ fn save(call: &mut Call, mut schema: Schema) -> Result<Value> {
         let sent = sent.as_array().ok_or_else(|| Error::input("fields"))?;
         let others = call.store.schemas().filter(|other| other.id != schema.id);
         if others.map(|other| other.fields.len()).sum::<usize>() + sent.len() > MAX_FIELDS {
-            return Err(Error::new(412, "limitExceeded", "Custom field limit exceeded."));
+            return Err(Error::new(
+                412,
+                "limitExceeded",
+                "Custom field limit exceeded.",
+            ));
         }
         let before = std::mem::take(&mut schema.fields);
         for value in sent {
             let field = parse_field(value)?;
             let old = before.iter().find(|old| old.name == field.name);
-            let retyped = old.is_some_and(|old| old.kind != field.kind || old.multi_valued != field.multi_valued);
+            let retyped = old.is_some_and(|old| {
+                old.kind != field.kind || old.multi_valued != field.multi_valued
+            });
             if retyped || schema.fields.iter().any(|other| other.name == field.name) {
                 return Err(Error::input(&field.name));
             }
@@ -95,32 +133,58 @@ fn save(call: &mut Call, mut schema: Schema) -> Result<Value> {
 }
 
 fn parse_field(value: &Value) -> Result<SchemaField> {
-    let body = Body(value.as_object().cloned().ok_or_else(|| Error::input("fields"))?);
+    let body = Body(
+        value
+            .as_object()
+            .cloned()
+            .ok_or_else(|| Error::input("fields"))?,
+    );
     let name = name(&body, "fieldName")?;
-    let kind = body.text("fieldType")?.filter(|kind| TYPES.contains(kind)).ok_or_else(|| Error::input("fieldType"))?;
+    let kind = body
+        .text("fieldType")?
+        .filter(|kind| TYPES.contains(kind))
+        .ok_or_else(|| Error::input("fieldType"))?;
     Ok(SchemaField {
         display_name: body.text("displayName")?.unwrap_or(&name).to_owned(),
         name,
         kind: kind.to_owned(),
         multi_valued: body.flag("multiValued")?.unwrap_or(false),
         indexed: body.flag("indexed")?.unwrap_or(true),
-        read_access: body.text("readAccessType")?.unwrap_or("ALL_DOMAIN_USERS").to_owned(),
-        numeric_range: body.0.get("numericIndexingSpec").filter(|range| range.is_object()).cloned(),
+        read_access: body
+            .text("readAccessType")?
+            .unwrap_or("ALL_DOMAIN_USERS")
+            .to_owned(),
+        numeric_range: body
+            .0
+            .get("numericIndexingSpec")
+            .filter(|range| range.is_object())
+            .cloned(),
     })
 }
 
 /// Merges a request's `customSchemas` field by field. `null` removes a field or a whole schema.
-pub fn edit_values(store: &Store, sent: &Body, custom: &mut BTreeMap<String, Map<String, Value>>) -> Result<()> {
+pub fn edit_values(
+    store: &Store,
+    sent: &Body,
+    custom: &mut BTreeMap<String, Map<String, Value>>,
+) -> Result<()> {
     let refused = || Error::input("custom_schema");
     for (name, changes) in &sent.0 {
-        let schema = store.schema(name).filter(|schema| schema.name == *name).ok_or_else(refused)?;
+        let schema = store
+            .schema(name)
+            .filter(|schema| schema.name == *name)
+            .ok_or_else(refused)?;
         let values = custom.entry(name.clone()).or_default();
         if changes.is_null() {
             values.clear();
             continue;
         }
         for (name, value) in changes.as_object().ok_or_else(refused)? {
-            let field = schema.fields.iter().find(|field| field.name == *name).ok_or_else(refused)?;
+            let field = schema
+                .fields
+                .iter()
+                .find(|field| field.name == *name)
+                .ok_or_else(refused)?;
             if value.is_null() || (field.multi_valued && *value == json!([])) {
                 values.remove(name);
             } else {
@@ -156,7 +220,9 @@ fn typed(kind: &str, value: &Value) -> Option<Value> {
         "INT64" => Some(text.parse::<i64>().ok()?.to_string().into()),
         "DOUBLE" => serde_json::Number::from_f64(text.parse().ok()?).map(Value::Number),
         "BOOL" => Some(text.parse::<bool>().ok()?.into()),
-        "DATE" => (text.len() == 10 && text.parse::<jiff::civil::Date>().is_ok()).then(|| text.into()),
+        "DATE" => {
+            (text.len() == 10 && text.parse::<jiff::civil::Date>().is_ok()).then(|| text.into())
+        }
         "EMAIL" => is_deliverable(&text).then(|| text.into()),
         _ => (text.chars().count() <= 500).then(|| text.into()),
     }

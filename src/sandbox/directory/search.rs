@@ -5,8 +5,17 @@ use serde_json::Value;
 use super::{Call, Error, Result};
 use crate::sandbox::store::{Group, Store, User};
 
-const USER_FIELDS: [&str; 9] =
-    ["email", "givenName", "familyName", "name", "isAdmin", "isSuspended", "isArchived", "externalId", "orgUnitPath"];
+const USER_FIELDS: [&str; 9] = [
+    "email",
+    "givenName",
+    "familyName",
+    "name",
+    "isAdmin",
+    "isSuspended",
+    "isArchived",
+    "externalId",
+    "orgUnitPath",
+];
 
 struct Clause {
     field: String,
@@ -44,14 +53,19 @@ impl Search {
 
     fn parse(call: &Call, fields: &[&str]) -> Result<Search> {
         let clause = |word: &String| {
-            let (field, value) = word.split_once(['=', ':']).filter(|(field, _)| fields.contains(field))?;
+            let (field, value) = word
+                .split_once(['=', ':'])
+                .filter(|(field, _)| fields.contains(field))?;
             Some(Clause {
                 field: field.to_owned(),
                 exact: word[field.len()..].starts_with('='),
                 value: value.to_lowercase(),
             })
         };
-        let clauses: Option<_> = words(call.parameter("query").unwrap_or_default()).iter().map(clause).collect();
+        let clauses: Option<_> = words(call.parameter("query").unwrap_or_default())
+            .iter()
+            .map(clause)
+            .collect();
         clauses.map(Search).ok_or_else(|| Error::input("query"))
     }
 
@@ -65,8 +79,14 @@ impl Search {
             "isSuspended" => clause.matches(&user.suspended.to_string()),
             "isArchived" => clause.matches(&user.archived.to_string()),
             "externalId" => {
-                let ids = user.profile.get("externalIds").and_then(Value::as_array).into_iter().flatten();
-                ids.filter_map(|id| id["value"].as_str()).any(|id| clause.matches(id))
+                let ids = user
+                    .profile
+                    .get("externalIds")
+                    .and_then(Value::as_array)
+                    .into_iter()
+                    .flatten();
+                ids.filter_map(|id| id["value"].as_str())
+                    .any(|id| clause.matches(id))
             }
             // A path matches its whole subtree.
             _ => format!("{}/", store.unit_path(&user.org_unit).to_lowercase())
@@ -78,7 +98,9 @@ impl Search {
         self.0.iter().all(|clause| match clause.field.as_str() {
             "email" => clause.matches_address(&group.email, &group.aliases),
             "name" => clause.matches(&group.name),
-            _ => store.membership(&group.id, &store.member_address(&clause.value)).is_some(),
+            _ => store
+                .membership(&group.id, &store.member_address(&clause.value))
+                .is_some(),
         })
     }
 }

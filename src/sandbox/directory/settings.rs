@@ -21,11 +21,17 @@ fn group_key(request: &Request) -> Option<&str> {
 }
 
 impl Api for GroupsSettings {
-    fn authorize(&self, call: &Request, auth: &Auth, conditions: &Conditions) -> std::result::Result<(), Response> {
+    fn authorize(
+        &self,
+        call: &Request,
+        auth: &Auth,
+        conditions: &Conditions,
+    ) -> std::result::Result<(), Response> {
         // This API has no read-only scope.
         require_scope(call, auth, &["apps.groups.settings".to_owned()])?;
         if conditions.settings_api_off {
-            let message = "Groups Settings API has not been used in project 1 before or it is disabled.";
+            let message =
+                "Groups Settings API has not been used in project 1 before or it is disabled.";
             return Err(Error::new(403, "accessNotConfigured", message).response());
         }
         Ok(())
@@ -44,14 +50,21 @@ impl Api for GroupsSettings {
     }
 
     fn execute(&self, request: &Request, gateway: &Gateway, conditions: &Conditions) -> Response {
-        answer(&mut Call { request, conditions, store: &mut gateway.store() }).unwrap_or_else(|error| error.response())
+        answer(&mut Call {
+            request,
+            conditions,
+            store: &mut gateway.store(),
+        })
+        .unwrap_or_else(|error| error.response())
     }
 }
 
 fn answer(call: &mut Call) -> Result<Response> {
     let mask = Mask::parse(call.parameter("fields"), &ANY)?;
     // An id is no key here.
-    let key = group_key(call.request).filter(|key| key.contains('@')).ok_or_else(Error::no_route)?;
+    let key = group_key(call.request)
+        .filter(|key| key.contains('@'))
+        .ok_or_else(Error::no_route)?;
     let group = groups::find(call, key)?.clone();
     let group = match call.request.method.as_str() {
         "GET" => group,
@@ -65,12 +78,20 @@ fn answer(call: &mut Call) -> Result<Response> {
         value[name] = group.setting(name).into();
     }
     mask.trim(&mut value);
-    Ok(if call.parameter("alt") == Some("json") { Response::json(200, &value) } else { atom(&value) })
+    Ok(if call.parameter("alt") == Some("json") {
+        Response::json(200, &value)
+    } else {
+        atom(&value)
+    })
 }
 
 fn edited(call: &Call, mut group: Group) -> Result<Group> {
     if address::is_reserved(&group.email) {
-        return Err(Error::new(403, "forbidden", "The settings of this group cannot be changed."));
+        return Err(Error::new(
+            403,
+            "forbidden",
+            "The settings of this group cannot be changed.",
+        ));
     }
     let body = call.body()?;
     let was_archive = group.setting("archiveOnly") == "true";
@@ -94,7 +115,9 @@ fn edited(call: &Call, mut group: Group) -> Result<Group> {
     } else if was_archive && body.text(WHO_CAN_POST)?.is_none() {
         group.set(WHO_CAN_POST, "ALL_MANAGERS_CAN_POST");
     } else if group.setting(WHO_CAN_POST) == "NONE_CAN_POST" {
-        return Err(Error::invalid("Invalid Value: NONE_CAN_POST needs archiveOnly"));
+        return Err(Error::invalid(
+            "Invalid Value: NONE_CAN_POST needs archiveOnly",
+        ));
     }
     Ok(group)
 }
@@ -106,7 +129,14 @@ fn atom(settings: &Value) -> Response {
          <entry xmlns=\"http://www.w3.org/2005/Atom\" xmlns:apps=\"http://schemas.google.com/apps/2006\">\n",
     );
     for (name, value) in settings.as_object().into_iter().flatten() {
-        xml += &format!(" <apps:{name}>{}</apps:{name}>\n", escape_xml(value.as_str().unwrap_or_default()));
+        xml += &format!(
+            " <apps:{name}>{}</apps:{name}>\n",
+            escape_xml(value.as_str().unwrap_or_default())
+        );
     }
-    Response::new(200, "application/atom+xml; charset=UTF-8", xml + "</entry>\n")
+    Response::new(
+        200,
+        "application/atom+xml; charset=UTF-8",
+        xml + "</entry>\n",
+    )
 }

@@ -15,9 +15,16 @@ struct Part {
 
 impl Gateway {
     /// `path` is what follows `/batch`.
-    pub(super) fn batch(&self, request: &Request, path: &[&str], conditions: &Conditions) -> Option<Response> {
+    pub(super) fn batch(
+        &self,
+        request: &Request,
+        path: &[&str],
+        conditions: &Conditions,
+    ) -> Option<Response> {
         let (api, prefix): (&dyn Api, _) = match path {
-            [] | ["admin", "directory", "v1"] | ["admin", "directory_v1"] => (&Directory, "/admin/directory/v1/"),
+            [] | ["admin", "directory", "v1"] | ["admin", "directory_v1"] => {
+                (&Directory, "/admin/directory/v1/")
+            }
             ["groupssettings", "v1"] => (&GroupsSettings, "/groups/v1/"),
             _ => return Some(Response::html(404, "Not Found")),
         };
@@ -26,7 +33,12 @@ impl Gateway {
                 return Some(Response::html(400, "A batch holds at most 1000 calls"));
             }
             Some(parts) if parts.iter().all(|part| part.call.path.starts_with(prefix)) => parts,
-            Some(_) => return Some(Response::html(400, "Every call in a batch must be to the batch's own API")),
+            Some(_) => {
+                return Some(Response::html(
+                    400,
+                    "Every call in a batch must be to the batch's own API",
+                ));
+            }
             None => return Some(Response::html(400, "Failed to parse batch request")),
         };
         for part in &parts {
@@ -34,16 +46,24 @@ impl Gateway {
         }
         self.suffer(api, conditions, false, || {
             let _in_flight = self.begin(api, parts.iter().map(|part| &part.call));
-            let answers = parts.chunks(PARTS_AT_ONCE).flat_map(|wave| self.wave(api, wave, conditions));
+            let answers = parts
+                .chunks(PARTS_AT_ONCE)
+                .flat_map(|wave| self.wave(api, wave, conditions));
             respond(parts.iter().zip(answers))
         })
     }
 
     /// Parts that run side by side, and so take as long as the slowest.
     fn wave(&self, api: &dyn Api, parts: &[Part], conditions: &Conditions) -> Vec<Response> {
-        let mut running: Vec<_> =
-            parts.iter().map(|part| (&part.call, self.admit(api, &part.call, conditions))).enumerate().collect();
-        let slowest = running.iter().map(|(_, (call, admitted))| latency(call, admitted.is_ok(), conditions)).max();
+        let mut running: Vec<_> = parts
+            .iter()
+            .map(|part| (&part.call, self.admit(api, &part.call, conditions)))
+            .enumerate()
+            .collect();
+        let slowest = running
+            .iter()
+            .map(|(_, (call, admitted))| latency(call, admitted.is_ok(), conditions))
+            .max();
         self.stop.sleep(slowest.unwrap_or(0));
         // Google promises no order, so a client that relies on one should fail here too.
         if conditions.fault_rate > 0.0 {
@@ -52,7 +72,9 @@ impl Gateway {
         let mut answers = Vec::new();
         for (position, (call, admitted)) in running {
             let answer = match admitted {
-                Ok(_running) => self.suffer(api, conditions, true, || self.execute(api, call, conditions)),
+                Ok(_running) => self.suffer(api, conditions, true, || {
+                    self.execute(api, call, conditions)
+                }),
                 Err(refusal) => Some(refusal),
             };
             answers.push((position, answer.unwrap_or_else(|| Response::empty(500))));
@@ -63,13 +85,24 @@ impl Gateway {
 }
 
 fn parse(outer: &Request) -> Option<Vec<Part>> {
-    let content_type =
-        outer.headers.get("content-type").filter(|_| outer.header_has("content-type", "multipart/mixed"))?;
-    let boundary = content_type.split_once("boundary=")?.1.split(';').next()?.trim().trim_matches('"');
+    let content_type = outer
+        .headers
+        .get("content-type")
+        .filter(|_| outer.header_has("content-type", "multipart/mixed"))?;
+    let boundary = content_type
+        .split_once("boundary=")?
+        .1
+        .split(';')
+        .next()?
+        .trim()
+        .trim_matches('"');
     let body = format!("\n{}", std::str::from_utf8(&outer.body).ok()?);
     let (body, _epilogue) = body.split_once(&format!("\n--{boundary}--"))?;
-    let parts: Option<Vec<Part>> =
-        body.split(&format!("\n--{boundary}")).skip(1).map(|part| parse_part(part, outer)).collect();
+    let parts: Option<Vec<Part>> = body
+        .split(&format!("\n--{boundary}"))
+        .skip(1)
+        .map(|part| parse_part(part, outer))
+        .collect();
     parts.filter(|parts| !parts.is_empty())
 }
 
@@ -97,13 +130,26 @@ fn parse_part(text: &str, outer: &Request) -> Option<Part> {
     let (head, body) = split_head(message);
     let (request_line, headers) = head.split_once('\n').unwrap_or((head, ""));
     // The version is optional here, and a full URL is not allowed.
-    let (method, target) = request_line.trim_end().trim_end_matches(" HTTP/1.1").split_once(' ')?;
+    let (method, target) = request_line
+        .trim_end()
+        .trim_end_matches(" HTTP/1.1")
+        .split_once(' ')?;
     let head = format!("{method} {target} HTTP/1.1\n{}\n\n", headers.trim_end());
     let mut call = Request::parse_head(head.as_bytes()).filter(|_| target.starts_with('/'))?;
-    let length = call.headers.get("content-length").map_or(Some(body.len()), |length| length.parse().ok())?;
+    let length = call
+        .headers
+        .get("content-length")
+        .map_or(Some(body.len()), |length| length.parse().ok())?;
     call.body = body.as_bytes().get(..length)?.trim_ascii().to_vec();
     // A look-up takes the first match, so the part's own values win.
-    call.headers.0.extend(outer.headers.0.iter().filter(|(name, _)| !name.starts_with("content-")).cloned());
+    call.headers.0.extend(
+        outer
+            .headers
+            .0
+            .iter()
+            .filter(|(name, _)| !name.starts_with("content-"))
+            .cloned(),
+    );
     call.query.0.extend(outer.query.0.iter().cloned());
     Some(Part { content_id, call })
 }

@@ -28,7 +28,11 @@ struct Window(VecDeque<Instant>);
 
 impl Window {
     fn is_full(&mut self, limit: u32, seconds: u64, now: Instant) -> bool {
-        while self.0.front().is_some_and(|time| now - *time >= Duration::from_secs(seconds)) {
+        while self
+            .0
+            .front()
+            .is_some_and(|time| now - *time >= Duration::from_secs(seconds))
+        {
             self.0.pop_front();
         }
         limit > 0 && self.0.len() >= limit as usize
@@ -57,7 +61,11 @@ impl Limits {
     pub fn admit(&self, cost: Cost, conditions: &Conditions) -> Result<Running<'_>, Limit> {
         let usage = &mut *lock(&self.0);
         let now = Instant::now();
-        let per_minute = if cost == Cost::Settings { 0 } else { conditions.calls_per_minute };
+        let per_minute = if cost == Cost::Settings {
+            0
+        } else {
+            conditions.calls_per_minute
+        };
         if conditions.concurrent_calls > 0 && usage.running >= conditions.concurrent_calls {
             return Err(Limit::Concurrent);
         }
@@ -66,7 +74,10 @@ impl Limits {
         }
         let per_second = match cost {
             Cost::NewUser => Some((&mut usage.new_users, conditions.creates_per_second)),
-            Cost::OrgUnitWrite => Some((&mut usage.org_unit_writes, conditions.org_unit_writes_per_second)),
+            Cost::OrgUnitWrite => Some((
+                &mut usage.org_unit_writes,
+                conditions.org_unit_writes_per_second,
+            )),
             Cost::Call | Cost::Settings => None,
         };
         if let Some((window, limit)) = per_second {

@@ -23,7 +23,12 @@ use super::{Conditions, control, directory, lock, provisioning};
 /// What the gateway needs to know of an API.
 pub trait Api {
     /// The answer to a call that may not be made, whatever its content.
-    fn authorize(&self, call: &Request, auth: &Auth, conditions: &Conditions) -> Result<(), Response>;
+    fn authorize(
+        &self,
+        call: &Request,
+        auth: &Auth,
+        conditions: &Conditions,
+    ) -> Result<(), Response>;
     fn cost(&self, call: &Request) -> Cost;
     /// The user or group that a write changes.
     fn target(&self, call: &Request, store: &Store) -> Option<Target>;
@@ -76,17 +81,31 @@ impl Gateway {
         let signs_in = matches!(path[..], ["token"] | ["accounts", "ClientLogin"]);
         self.traffic.count(|stats| {
             stats.connections += u64::from(new_connection);
-            *if signs_in { &mut stats.token_requests } else { &mut stats.requests } += 1;
+            *if signs_in {
+                &mut stats.token_requests
+            } else {
+                &mut stats.requests
+            } += 1;
         });
         match (request.method.as_str(), &path[..]) {
             _ if conditions.down => Some(Response::html(503, "Service Unavailable")),
-            ("POST", ["accounts", "ClientLogin"]) => Some(auth::client_login(&self.auth, request, conditions)),
+            ("POST", ["accounts", "ClientLogin"]) => {
+                Some(auth::client_login(&self.auth, request, conditions))
+            }
             ("POST", ["token"]) => Some(auth::token(self, request, conditions)),
-            ("GET", ["o", "oauth2", "v2", "auth"]) => Some(auth::consent(self, request, conditions)),
+            ("GET", ["o", "oauth2", "v2", "auth"]) => {
+                Some(auth::consent(self, request, conditions))
+            }
             ("POST", ["batch", path @ ..]) => self.batch(request, path, conditions),
-            (_, ["admin", "directory", "v1", ..]) => self.single(&directory::Directory, request, conditions),
-            (_, ["groups", "v1", ..]) => self.single(&directory::GroupsSettings, request, conditions),
-            (_, ["a", "feeds", ..]) => self.single(&provisioning::Provisioning, request, conditions),
+            (_, ["admin", "directory", "v1", ..]) => {
+                self.single(&directory::Directory, request, conditions)
+            }
+            (_, ["groups", "v1", ..]) => {
+                self.single(&directory::GroupsSettings, request, conditions)
+            }
+            (_, ["a", "feeds", ..]) => {
+                self.single(&provisioning::Provisioning, request, conditions)
+            }
             _ => Some(Response::html(404, "Not Found")),
         }
     }
@@ -112,7 +131,8 @@ impl Gateway {
         in_batch: bool,
         work: impl FnOnce() -> Response,
     ) -> Option<Response> {
-        let Some(fault) = faults::draw(&mut lock(&self.dice), conditions.fault_rate, in_batch) else {
+        let Some(fault) = faults::draw(&mut lock(&self.dice), conditions.fault_rate, in_batch)
+        else {
             return Some(work());
         };
         self.traffic.count(|stats| stats.faults += 1);
@@ -128,17 +148,32 @@ impl Gateway {
         }
     }
 
-    fn begin<'a>(&self, api: &dyn Api, calls: impl IntoIterator<Item = &'a Request>) -> InFlight<'_> {
+    fn begin<'a>(
+        &self,
+        api: &dyn Api,
+        calls: impl IntoIterator<Item = &'a Request>,
+    ) -> InFlight<'_> {
         let writes = calls.into_iter().filter(|call| call.is_write());
-        self.traffic.begin(writes.filter_map(|call| api.target(call, &self.store())).collect())
+        self.traffic.begin(
+            writes
+                .filter_map(|call| api.target(call, &self.store()))
+                .collect(),
+        )
     }
 
-    fn admit(&self, api: &dyn Api, call: &Request, conditions: &Conditions) -> Result<Running<'_>, Response> {
+    fn admit(
+        &self,
+        api: &dyn Api,
+        call: &Request,
+        conditions: &Conditions,
+    ) -> Result<Running<'_>, Response> {
         api.authorize(call, &self.auth, conditions)?;
-        self.limits.admit(api.cost(call), conditions).map_err(|limit| {
-            self.traffic.count(|stats| stats.throttled += 1);
-            api.trouble(Trouble::Throttled(limit))
-        })
+        self.limits
+            .admit(api.cost(call), conditions)
+            .map_err(|limit| {
+                self.traffic.count(|stats| stats.throttled += 1);
+                api.trouble(Trouble::Throttled(limit))
+            })
     }
 
     fn execute(&self, api: &dyn Api, call: &Request, conditions: &Conditions) -> Response {
@@ -152,5 +187,9 @@ impl Gateway {
 
 /// A refusal takes as long as a read.
 fn latency(call: &Request, admitted: bool, conditions: &Conditions) -> u64 {
-    if admitted && call.is_write() { conditions.write_latency_ms } else { conditions.read_latency_ms }
+    if admitted && call.is_write() {
+        conditions.write_latency_ms
+    } else {
+        conditions.read_latency_ms
+    }
 }

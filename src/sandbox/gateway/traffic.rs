@@ -95,7 +95,12 @@ impl Traffic {
 
     /// Counts one HTTP request as in flight until the result is dropped.
     pub fn begin(&self, targets: HashSet<Target>) -> InFlight<'_> {
-        let Tally { stats, in_flight, writers, .. } = &mut *lock(&self.0);
+        let Tally {
+            stats,
+            in_flight,
+            writers,
+            ..
+        } = &mut *lock(&self.0);
         *in_flight += 1;
         stats.max_requests_in_flight = stats.max_requests_in_flight.max(*in_flight);
         for target in &targets {
@@ -107,9 +112,15 @@ impl Traffic {
                 Target::User(_) => stats.overlapping_writes_to_one_user += 1,
             }
         }
-        let groups = writers.keys().filter(|target| matches!(target, Target::Group(_))).count();
+        let groups = writers
+            .keys()
+            .filter(|target| matches!(target, Target::Group(_)))
+            .count();
         stats.max_groups_written_at_once = stats.max_groups_written_at_once.max(groups);
-        InFlight { traffic: self, targets }
+        InFlight {
+            traffic: self,
+            targets,
+        }
     }
 }
 

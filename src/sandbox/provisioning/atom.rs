@@ -21,7 +21,14 @@ pub fn element(name: &str, attributes: &[(&str, &str)]) -> String {
 }
 
 fn link(rel: &str, href: &str) -> String {
-    element("link", &[("rel", rel), ("type", "application/atom+xml"), ("href", href)])
+    element(
+        "link",
+        &[
+            ("rel", rel),
+            ("type", "application/atom+xml"),
+            ("href", href),
+        ],
+    )
 }
 
 /// What feeds and entries begin with. `label` is a kind and a title, which groups, members
@@ -53,13 +60,19 @@ pub struct Entry {
 
 impl Entry {
     pub fn new(url: String, label: Option<(&str, &str)>, content: &[String]) -> Entry {
-        let xml = heading(&url, label) + &link("self", &url) + &link("edit", &url) + &content.concat();
+        let xml =
+            heading(&url, label) + &link("self", &url) + &link("edit", &url) + &content.concat();
         Entry { url, xml }
     }
 
     pub fn of_properties(url: String, properties: &[(&str, &str)]) -> Entry {
-        let property = |&(name, value)| element("apps:property", &[("name", name), ("value", value)]);
-        Entry::new(url, None, &properties.iter().map(property).collect::<Vec<_>>())
+        let property =
+            |&(name, value)| element("apps:property", &[("name", name), ("value", value)]);
+        Entry::new(
+            url,
+            None,
+            &properties.iter().map(property).collect::<Vec<_>>(),
+        )
     }
 
     pub fn ok(&self) -> Response {
@@ -80,7 +93,12 @@ pub struct Feed<'a> {
 }
 
 impl Feed<'_> {
-    pub fn respond(&self, own: &str, next: Option<&str>, entries: impl Iterator<Item = Entry>) -> Response {
+    pub fn respond(
+        &self,
+        own: &str,
+        next: Option<&str>,
+        entries: impl Iterator<Item = Entry>,
+    ) -> Response {
         let mut xml = heading(&self.url, self.label);
         xml.extend(next.map(|next| link("next", next)));
         xml += &link(&format!("{GD}#feed"), &self.url);
@@ -104,8 +122,12 @@ pub struct Sent(HashMap<String, String>);
 impl Sent {
     pub fn parse(body: &[u8]) -> Result<Sent> {
         let text = std::str::from_utf8(body).map_err(|_| Error::Malformed)?;
-        let options = roxmltree::ParsingOptions { nodes_limit: 1_000, ..Default::default() };
-        let document = roxmltree::Document::parse_with_options(text, options).map_err(|_| Error::Malformed)?;
+        let options = roxmltree::ParsingOptions {
+            nodes_limit: 1_000,
+            ..Default::default()
+        };
+        let document =
+            roxmltree::Document::parse_with_options(text, options).map_err(|_| Error::Malformed)?;
         if !document.root_element().has_tag_name((ATOM, "entry")) {
             return Err(Error::Malformed);
         }
@@ -114,12 +136,18 @@ impl Sent {
             let tag = node.tag_name();
             match (tag.namespace(), tag.name()) {
                 (Some(APPS), "property") => {
-                    let (name, value) = node.attribute("name").zip(node.attribute("value")).ok_or(Error::Malformed)?;
+                    let (name, value) = node
+                        .attribute("name")
+                        .zip(node.attribute("value"))
+                        .ok_or(Error::Malformed)?;
                     values.insert(format!("property.{name}"), value.to_owned());
                 }
                 (Some(APPS), name) | (Some(GD), name @ "who") => {
                     for attribute in node.attributes() {
-                        values.insert(format!("{name}.{}", attribute.name()), attribute.value().to_owned());
+                        values.insert(
+                            format!("{name}.{}", attribute.name()),
+                            attribute.value().to_owned(),
+                        );
                     }
                 }
                 _ => {}

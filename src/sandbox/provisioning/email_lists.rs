@@ -8,8 +8,14 @@ use crate::sandbox::store::{Group, Refusal};
 
 fn entry(call: &Call, name: &str) -> Entry {
     let url = format!("{}/{}", call.url("emailList"), encode(name));
-    let recipients = [("rel", &*format!("{APPS}#emailList.recipients")), ("href", &format!("{url}/recipient/"))];
-    let content = [element("apps:emailList", &[("name", name)]), element("gd:feedLink", &recipients)];
+    let recipients = [
+        ("rel", &*format!("{APPS}#emailList.recipients")),
+        ("href", &format!("{url}/recipient/")),
+    ];
+    let content = [
+        element("apps:emailList", &[("name", name)]),
+        element("gd:feedLink", &recipients),
+    ];
     Entry::new(url, Some(("emailList", name)), &content)
 }
 
@@ -22,7 +28,11 @@ pub fn list(call: &Call) -> Result<Response> {
     };
     let start = call.start(&feed);
     let groups: Box<dyn Iterator<Item = &Group>> = match call.request.query.get("recipient") {
-        Some(address) => Box::new(groups::containing(call, address, false, &start)?.into_iter().map(|found| found.0)),
+        Some(address) => Box::new(
+            groups::containing(call, address, false, &start)?
+                .into_iter()
+                .map(|found| found.0),
+        ),
         None => Box::new(call.store.groups_from(&start)),
     };
     let names = groups.filter_map(|group| Some((call.name(&group.email)?, ())));
@@ -39,6 +49,10 @@ pub fn create(call: &mut Call) -> Result<Response> {
     if name.contains('@') {
         return Err(Refusal::BadAddress(name.to_owned()).into());
     }
-    call.store.save_group(Group { email: call.address(name), name: name.to_owned(), ..Group::blank() })?;
+    call.store.save_group(Group {
+        email: call.address(name),
+        name: name.to_owned(),
+        ..Group::blank()
+    })?;
     Ok(entry(call, name).created())
 }

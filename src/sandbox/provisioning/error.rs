@@ -70,7 +70,9 @@ pub fn trouble(trouble: Trouble) -> Response {
         Trouble::Throttled(Limit::PerMinute | Limit::PerSecond) => {
             Response::html(503, "Quota exceeded for the current request")
         }
-        Trouble::Throttled(Limit::Concurrent) | Trouble::Server(503) => coded(503, 1001, "ServerBusy", ""),
+        Trouble::Throttled(Limit::Concurrent) | Trouble::Server(503) => {
+            coded(503, 1001, "ServerBusy", "")
+        }
         Trouble::TooManyRequests => coded(400, 1001, "ServerBusy", ""),
         Trouble::Server(status) => coded(status, 1000, "UnknownError", ""),
         Trouble::Page(status) => Response::html(status, reason(status)),

@@ -16,48 +16,86 @@ const PERMISSIONS: [(&str, &str); 4] = [
 /// `id` is the full address on a read; a write echoes the form that was sent.
 fn entry(call: &Call, id: &str, group: &Group, extra: &[(&str, &str)]) -> Entry {
     // The two settings that this API has no word for are both stricter than `Member`.
-    let permission = PERMISSIONS.iter().find(|(_, setting)| *setting == group.setting(WHO_CAN_POST));
+    let permission = PERMISSIONS
+        .iter()
+        .find(|(_, setting)| *setting == group.setting(WHO_CAN_POST));
     let properties = [
         ("groupId", id),
         ("groupName", &group.name),
-        ("emailPermission", permission.map_or("Owner", |(word, _)| word)),
+        (
+            "emailPermission",
+            permission.map_or("Owner", |(word, _)| word),
+        ),
         ("description", &group.description),
     ];
-    Entry::of_properties(format!("{}/{}", call.url("group"), encode(id)), &[&properties, extra].concat())
+    Entry::of_properties(
+        format!("{}/{}", call.url("group"), encode(id)),
+        &[&properties, extra].concat(),
+    )
 }
 
 const PRESET: (&str, &str) = ("permissionPreset", "Custom");
 
 pub fn find<'a>(call: &'a Call, name: &str) -> Result<&'a Group> {
     let address = call.address(name);
-    call.store.group(&address).filter(|group| group.email == address).ok_or_else(|| Error::missing(&address))
+    call.store
+        .group(&address)
+        .filter(|group| group.email == address)
+        .ok_or_else(|| Error::missing(&address))
 }
 
 /// The groups from `start` on that `member` is in, each with whether it is in directly.
-pub fn containing<'a>(call: &'a Call, member: &str, nested: bool, start: &str) -> Result<Vec<(&'a Group, bool)>> {
+pub fn containing<'a>(
+    call: &'a Call,
+    member: &str,
+    nested: bool,
+    start: &str,
+) -> Result<Vec<(&'a Group, bool)>> {
     let address = call.store.member_address(&call.address(member));
     if call.name(&address).is_some() && call.store.holder(&address).is_none() {
         return Err(Error::missing(&address));
     }
-    let mut groups: Vec<_> = call.store.groups_of(&address, nested).into_values().collect();
+    let mut groups: Vec<_> = call
+        .store
+        .groups_of(&address, nested)
+        .into_values()
+        .collect();
     groups.retain(|(group, direct)| {
-        let role = call.store.membership(&group.id, &address).map(|membership| membership.role);
-        (!direct || role != Some(Role::OwnerOnly)) && group.email.as_str() >= start && call.name(&group.email).is_some()
+        let role = call
+            .store
+            .membership(&group.id, &address)
+            .map(|membership| membership.role);
+        (!direct || role != Some(Role::OwnerOnly))
+            && group.email.as_str() >= start
+            && call.name(&group.email).is_some()
     });
     Ok(groups)
 }
 
 pub fn list(call: &Call) -> Result<Response> {
-    let feed = Feed { url: call.url("group"), label: None, start: "start", page_size: 200 };
+    let feed = Feed {
+        url: call.url("group"),
+        label: None,
+        start: "start",
+        page_size: 200,
+    };
     let (start, query) = (call.start(&feed), &call.request.query);
     if let Some(member) = query.get("member") {
         let groups = containing(call, member, !query.is_true("directOnly"), &start)?;
         let groups = groups.iter().map(|found| (found.0.email.as_str(), found));
         return Ok(call.page(&feed, groups, |id, (group, direct)| {
-            entry(call, id, group, &[PRESET, ("directMember", &direct.to_string())])
+            entry(
+                call,
+                id,
+                group,
+                &[PRESET, ("directMember", &direct.to_string())],
+            )
         }));
     }
-    let groups = call.store.groups_from(&start).filter(|group| call.name(&group.email).is_some());
+    let groups = call
+        .store
+        .groups_from(&start)
+        .filter(|group| call.name(&group.email).is_some());
     let groups = groups.map(|group| (group.email.as_str(), group));
     Ok(call.page(&feed, groups, |id, group| entry(call, id, group, &[PRESET])))
 }
@@ -70,7 +108,13 @@ pub fn get(call: &Call, name: &str) -> Result<Response> {
 pub fn create(call: &mut Call) -> Result<Response> {
     let sent = call.sent()?;
     let id = sent.text("property.groupId");
-    let group = edited(&sent, Group { email: call.address(id), ..Group::blank() })?;
+    let group = edited(
+        &sent,
+        Group {
+            email: call.address(id),
+            ..Group::blank()
+        },
+    )?;
     let group = call.store.save_group(group)?;
     Ok(entry(call, id, &group, &[]).created())
 }
@@ -99,7 +143,8 @@ fn edited(sent: &Sent, mut group: Group) -> Result<Group> {
     }
     if let Some(word) = sent.get("property.emailPermission") {
         let known = PERMISSIONS.iter().find(|(known, _)| *known == word);
-        let (_, setting) = known.ok_or_else(|| Error::Coded(1701, "InvalidGroupPermissions", word.to_owned()))?;
+        let (_, setting) =
+            known.ok_or_else(|| Error::Coded(1701, "InvalidGroupPermissions", word.to_owned()))?;
         group.set(WHO_CAN_POST, setting);
         group.set("archiveOnly", "false");
     }

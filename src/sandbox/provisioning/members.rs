@@ -33,8 +33,18 @@ impl Roll {
     fn feed(self, call: &Call, group: &str) -> Feed<'static> {
         let url = |feed, roll| format!("{}/{}/{roll}", call.url(feed), encode(group));
         match self {
-            Roll::Members => Feed { url: url("group", "member"), label: None, start: "start", page_size: 200 },
-            Roll::Owners => Feed { url: url("group", "owner"), label: None, start: "start", page_size: 200 },
+            Roll::Members => Feed {
+                url: url("group", "member"),
+                label: None,
+                start: "start",
+                page_size: 200,
+            },
+            Roll::Owners => Feed {
+                url: url("group", "owner"),
+                label: None,
+                start: "start",
+                page_size: 200,
+            },
             Roll::Recipients => Feed {
                 url: url("emailList", "recipient"),
                 label: Some(("emailList.recipient", "Recipients for email list")),
@@ -53,34 +63,54 @@ impl Roll {
 
     fn entry(self, call: &Call, feed: &Feed, id: &str) -> Entry {
         let url = format!("{}/{}", feed.url, encode(id));
-        let kind = if call.store.group(&call.address(id)).is_some() { "Group" } else { "User" };
+        let kind = if call.store.group(&call.address(id)).is_some() {
+            "Group"
+        } else {
+            "User"
+        };
         match self {
-            Roll::Members => {
-                Entry::of_properties(url, &[("memberType", kind), ("memberId", id), ("directMember", "true")])
-            }
+            Roll::Members => Entry::of_properties(
+                url,
+                &[
+                    ("memberType", kind),
+                    ("memberId", id),
+                    ("directMember", "true"),
+                ],
+            ),
             Roll::Owners => Entry::of_properties(url, &[("email", id), ("type", kind)]),
             Roll::Recipients => {
-                let who = element("gd:who", &[("rel", &format!("{GD}#message.to")), ("email", id)]);
+                let who = element(
+                    "gd:who",
+                    &[("rel", &format!("{GD}#message.to")), ("email", id)],
+                );
                 Entry::new(url, Some(("emailList.recipient", id)), &[who])
             }
         }
     }
 
     fn list(self, call: &Call, feed: &Feed, group: &Group) -> Response {
-        let everyone = self == Roll::Recipients || call.request.query.is_true("includeSuspendedUsers");
+        let everyone =
+            self == Roll::Recipients || call.request.query.is_true("includeSuspendedUsers");
         let start = match call.request.query.get(feed.start) {
             Some(EVERYONE) => EVERYONE.to_owned(),
             _ => call.start(feed),
         };
-        let members = call.store.members_from(&group.id, &start).filter(|(address, membership)| {
-            self.shows(*membership) && (everyone || !call.store.user(address).is_some_and(|user| user.suspended))
-        });
+        let members = call
+            .store
+            .members_from(&group.id, &start)
+            .filter(|(address, membership)| {
+                self.shows(*membership)
+                    && (everyone || !call.store.user(address).is_some_and(|user| user.suspended))
+            });
         call.page(feed, members, |address, _| self.entry(call, feed, address))
     }
 
     fn find(self, call: &Call, group: &Group, key: &str) -> Result<(String, Membership)> {
         let address = member_address(call, key);
-        let membership = call.store.membership(&group.id, &address).filter(|found| self.shows(*found));
+        let membership = call
+            .store
+            .membership(&group.id, &address)
+            .filter(|found| self.shows(*found));
         Ok((address, membership.ok_or_else(|| Error::missing(key))?))
     }
 
@@ -100,10 +130,23 @@ impl Roll {
             None => Role::Member,
         };
         if self == Roll::Recipients && call.store.member_count(&group.id) >= MAX_RECIPIENTS {
-            return Err(Error::Coded(1500, "TooManyRecipientsOnEmailList", id.to_owned()));
+            return Err(Error::Coded(
+                1500,
+                "TooManyRecipientsOnEmailList",
+                id.to_owned(),
+            ));
         }
-        match call.store.set_member(group, &address, Membership { role, ..before.unwrap_or_default() }) {
-            Err(Refusal::BadAddress(_)) => Err(Error::Coded(1406, "InvalidEmailAddress", id.to_owned())),
+        match call.store.set_member(
+            group,
+            &address,
+            Membership {
+                role,
+                ..before.unwrap_or_default()
+            },
+        ) {
+            Err(Refusal::BadAddress(_)) => {
+                Err(Error::Coded(1406, "InvalidEmailAddress", id.to_owned()))
+            }
             Err(refusal) => Err(refusal.into()),
             Ok(()) => Ok(self.entry(call, feed, id).created()),
         }
@@ -113,8 +156,13 @@ impl Roll {
     fn remove(self, call: &mut Call, group: &Group, key: &str) -> Result<Response> {
         let (address, before) = self.find(call, group, key)?;
         if before.role == Role::Owner {
-            let role = if self == Roll::Owners { Role::Member } else { Role::OwnerOnly };
-            call.store.add_members(&group.id, vec![(address, Membership { role, ..before })])?;
+            let role = if self == Roll::Owners {
+                Role::Member
+            } else {
+                Role::OwnerOnly
+            };
+            call.store
+                .add_members(&group.id, vec![(address, Membership { role, ..before })])?;
         } else {
             call.store.remove_member(&group.id, &address)?;
         }
@@ -123,5 +171,9 @@ impl Roll {
 }
 
 fn member_address(call: &Call, key: &str) -> String {
-    if key == EVERYONE { key.to_owned() } else { call.store.member_address(&call.address(key)) }
+    if key == EVERYONE {
+        key.to_owned()
+    } else {
+        call.store.member_address(&call.address(key))
+    }
 }

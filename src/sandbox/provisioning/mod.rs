@@ -24,20 +24,34 @@ pub struct Provisioning;
 fn route<'a>(path: &'a [&'a str]) -> Option<(String, &'a str, &'a [&'a str])> {
     match path {
         ["a", "feeds", feed @ "group", "2.0", domain, rest @ ..]
-        | ["a", "feeds", domain, feed @ ("user" | "nickname" | "emailList"), "2.0", rest @ ..] => {
-            Some((domain.to_ascii_lowercase(), feed, rest))
-        }
+        | [
+            "a",
+            "feeds",
+            domain,
+            feed @ ("user" | "nickname" | "emailList"),
+            "2.0",
+            rest @ ..,
+        ] => Some((domain.to_ascii_lowercase(), feed, rest)),
         _ => None,
     }
 }
 
 fn full_address(name: &str, domain: &str) -> String {
     let name = name.to_ascii_lowercase();
-    if name.contains('@') { name } else { format!("{name}@{domain}") }
+    if name.contains('@') {
+        name
+    } else {
+        format!("{name}@{domain}")
+    }
 }
 
 impl Api for Provisioning {
-    fn authorize(&self, call: &Request, auth: &Auth, _: &Conditions) -> std::result::Result<(), Response> {
+    fn authorize(
+        &self,
+        call: &Request,
+        auth: &Auth,
+        _: &Conditions,
+    ) -> std::result::Result<(), Response> {
         let header = call.headers.get("authorization").unwrap_or_default();
         let Some(token) = header.strip_prefix("GoogleLogin auth=") else {
             return Err(Response::html(401, "Authorization required"));
@@ -80,8 +94,15 @@ impl Api for Provisioning {
             return Error::NoSuchFeed.response();
         };
         let store = &mut gateway.store();
-        let mut call = Call { request, conditions, store, origin: &gateway.url, domain };
-        call.dispatch(feed, rest).unwrap_or_else(|error| error.response())
+        let mut call = Call {
+            request,
+            conditions,
+            store,
+            origin: &gateway.url,
+            domain,
+        };
+        call.dispatch(feed, rest)
+            .unwrap_or_else(|error| error.response())
     }
 }
 
@@ -121,13 +142,18 @@ impl Call<'_> {
 
             (_, "group", [name, "member", rest @ ..]) => Roll::Members.dispatch(self, name, rest),
             (_, "group", [name, "owner", rest @ ..]) => Roll::Owners.dispatch(self, name, rest),
-            (_, "emailList", [name, "recipient", rest @ ..]) => Roll::Recipients.dispatch(self, name, rest),
+            (_, "emailList", [name, "recipient", rest @ ..]) => {
+                Roll::Recipients.dispatch(self, name, rest)
+            }
             _ => Err(Error::NoSuchFeed),
         }
     }
 
     fn sent(&self) -> Result<Sent> {
-        if !self.request.header_has("content-type", "application/atom+xml") {
+        if !self
+            .request
+            .header_has("content-type", "application/atom+xml")
+        {
             return Err(Error::Malformed);
         }
         Sent::parse(&self.request.body)
@@ -166,14 +192,22 @@ impl Call<'_> {
     ) -> Response {
         let mut query = self.request.query.clone();
         let own = format!("{}?{}", feed.url, query.to_form());
-        let number = query.get("page").and_then(|number| number.parse().ok()).unwrap_or(0_u32);
-        let (items, next) = paging::page(items, feed.page_size, number, self.conditions.short_pages);
+        let number = query
+            .get("page")
+            .and_then(|number| number.parse().ok())
+            .unwrap_or(0_u32);
+        let (items, next) =
+            paging::page(items, feed.page_size, number, self.conditions.short_pages);
         let next = next.map(|(key, _)| {
-            query.0.retain(|(name, _)| name != feed.start && name != "page");
+            query
+                .0
+                .retain(|(name, _)| name != feed.start && name != "page");
             query.0.push((feed.start.to_owned(), key.to_owned()));
             // Without a number, the link after an empty page would look like a loop.
             if self.conditions.short_pages {
-                query.0.push(("page".to_owned(), number.wrapping_add(1).to_string()));
+                query
+                    .0
+                    .push(("page".to_owned(), number.wrapping_add(1).to_string()));
             }
             format!("{}?{}", feed.url, query.to_form())
         });

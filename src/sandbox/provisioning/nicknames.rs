@@ -9,14 +9,24 @@ use crate::sandbox::store::{Holder, Refusal, User};
 fn entry(call: &Call, name: &str, user: &User) -> Entry {
     let content = [
         element("apps:nickname", &[("name", name)]),
-        element("apps:login", &[("userName", call.name(&user.email).unwrap_or(&user.email))]),
+        element(
+            "apps:login",
+            &[("userName", call.name(&user.email).unwrap_or(&user.email))],
+        ),
     ];
-    Entry::new(format!("{}/{}", call.url("nickname"), encode(name)), Some(("nickname", name)), &content)
+    Entry::new(
+        format!("{}/{}", call.url("nickname"), encode(name)),
+        Some(("nickname", name)),
+        &content,
+    )
 }
 
 fn holder<'a>(call: &'a Call, name: &str) -> Result<&'a User> {
     let alias = call.address(name);
-    call.store.user(&alias).filter(|user| user.email != alias).ok_or_else(|| Error::missing(name))
+    call.store
+        .user(&alias)
+        .filter(|user| user.email != alias)
+        .ok_or_else(|| Error::missing(name))
 }
 
 pub fn list(call: &Call) -> Result<Response> {
@@ -31,12 +41,19 @@ pub fn list(call: &Call) -> Result<Response> {
     if let Some(name) = call.request.query.get("username") {
         let user = users::find(call, name)?;
         let aliases = user.aliases.iter().filter(|alias| **alias >= start);
-        return Ok(call.page(&feed, aliases.filter_map(|alias| Some((call.name(alias)?, user))), render));
+        return Ok(call.page(
+            &feed,
+            aliases.filter_map(|alias| Some((call.name(alias)?, user))),
+            render,
+        ));
     }
-    let nicknames = call.store.aliases_from(&start).filter_map(|(alias, holder)| match holder {
-        Holder::User(user) => Some((call.name(alias)?, user)),
-        Holder::Group(_) => None,
-    });
+    let nicknames = call
+        .store
+        .aliases_from(&start)
+        .filter_map(|(alias, holder)| match holder {
+            Holder::User(user) => Some((call.name(alias)?, user)),
+            Holder::Group(_) => None,
+        });
     Ok(call.page(&feed, nicknames, render))
 }
 

@@ -9,8 +9,12 @@ use crate::sandbox::store::{Password, Refusal, User};
 fn entry(call: &Call, user: &User) -> Entry {
     let name = local_part(&user.email);
     let flag = |on| if on { "true" } else { "false" };
-    let feed_link =
-        |rel: &str, href: String| element("gd:feedLink", &[("rel", &format!("{APPS}#user.{rel}")), ("href", &href)]);
+    let feed_link = |rel: &str, href: String| {
+        element(
+            "gd:feedLink",
+            &[("rel", &format!("{APPS}#user.{rel}")), ("href", &href)],
+        )
+    };
     let login = [
         ("userName", name),
         ("suspended", flag(user.suspended)),
@@ -22,21 +26,49 @@ fn entry(call: &Call, user: &User) -> Entry {
     let content = [
         element("apps:login", &login),
         element("apps:quota", &[("limit", &user.quota_mb.to_string())]),
-        element("apps:name", &[("familyName", &user.family_name), ("givenName", &user.given_name)]),
-        feed_link("nicknames", format!("{}?username={}", call.url("nickname"), encode(name))),
-        feed_link("emailLists", format!("{}?recipient={}", call.url("emailList"), encode(&user.email))),
+        element(
+            "apps:name",
+            &[
+                ("familyName", &user.family_name),
+                ("givenName", &user.given_name),
+            ],
+        ),
+        feed_link(
+            "nicknames",
+            format!("{}?username={}", call.url("nickname"), encode(name)),
+        ),
+        feed_link(
+            "emailLists",
+            format!(
+                "{}?recipient={}",
+                call.url("emailList"),
+                encode(&user.email)
+            ),
+        ),
     ];
-    Entry::new(format!("{}/{}", call.url("user"), encode(name)), Some(("user", name)), &content)
+    Entry::new(
+        format!("{}/{}", call.url("user"), encode(name)),
+        Some(("user", name)),
+        &content,
+    )
 }
 
 /// Unlike on the Directory API, a nickname does not find its user.
 pub fn find<'a>(call: &'a Call, name: &str) -> Result<&'a User> {
     let address = call.address(name);
-    call.store.user(&address).filter(|user| user.email == address).ok_or_else(|| Error::missing(name))
+    call.store
+        .user(&address)
+        .filter(|user| user.email == address)
+        .ok_or_else(|| Error::missing(name))
 }
 
 pub fn list(call: &Call) -> Response {
-    let feed = Feed { url: call.url("user"), label: Some(("user", "Users")), start: "startUsername", page_size: 100 };
+    let feed = Feed {
+        url: call.url("user"),
+        label: Some(("user", "Users")),
+        start: "startUsername",
+        page_size: 100,
+    };
     let users = call.store.users_from(&call.start(&feed));
     let users = users.filter_map(|user| Some((call.name(&user.email)?, user)));
     call.page(&feed, users, |_, user| entry(call, user))
@@ -70,12 +102,16 @@ pub fn delete(call: &mut Call, name: &str) -> Result<Response> {
 /// `user` with whatever the request names.
 fn edited(call: &Call, mut user: User) -> Result<User> {
     let sent = call.sent()?;
-    if let Some(name) = sent.get("login.userName").filter(|name| call.address(name) != user.email) {
+    if let Some(name) = sent
+        .get("login.userName")
+        .filter(|name| call.address(name) != user.email)
+    {
         user.email = call.address(name);
         if name.contains('@') || !is_hostable(&user.email) {
             return Err(Error::Coded(1403, "InvalidUsername", name.to_owned()));
         }
-        if call.store.holder(&user.email).is_none() && call.store.was_deleted_within(&user.email, 5) {
+        if call.store.holder(&user.email).is_none() && call.store.was_deleted_within(&user.email, 5)
+        {
             return Err(Error::Coded(1100, "UserDeletedRecently", name.to_owned()));
         }
         // A username cannot equal a nickname, not even the user's own.
@@ -90,7 +126,10 @@ fn edited(call: &Call, mut user: User) -> Result<User> {
         }
         user.password = Password::new(password, function)?;
     }
-    for (name, text) in [("name.givenName", &mut user.given_name), ("name.familyName", &mut user.family_name)] {
+    for (name, text) in [
+        ("name.givenName", &mut user.given_name),
+        ("name.familyName", &mut user.family_name),
+    ] {
         if let Some(value) = sent.get(name) {
             value.clone_into(text);
         }

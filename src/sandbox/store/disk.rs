@@ -67,12 +67,24 @@ impl Disk {
             length += line.len() as u64;
             events += 1;
         }
-        let logged = events.checked_sub(header.snapshot).with_context(|| damaged(&path, events + 2))?;
+        let logged = events
+            .checked_sub(header.snapshot)
+            .with_context(|| damaged(&path, events + 2))?;
         if !line.is_empty() {
             cut(&path, length).with_context(context)?;
         }
-        let log = File::options().append(true).open(&path).with_context(context)?;
-        Ok(Disk { dir: dir.to_owned(), id: header.id, log, length, logged, _lock: lock })
+        let log = File::options()
+            .append(true)
+            .open(&path)
+            .with_context(context)?;
+        Ok(Disk {
+            dir: dir.to_owned(),
+            id: header.id,
+            log,
+            length,
+            logged,
+            _lock: lock,
+        })
     }
 
     pub fn append(&mut self, event: &Event) -> io::Result<()> {
@@ -100,7 +112,10 @@ impl Disk {
 }
 
 fn damaged(path: &Path, line: usize) -> String {
-    format!("{} is damaged at line {line}; `rollbook sandbox reset` starts afresh", path.display())
+    format!(
+        "{} is damaged at line {line}; `rollbook sandbox reset` starts afresh",
+        path.display()
+    )
 }
 
 fn cut(path: &Path, length: u64) -> io::Result<()> {
@@ -117,14 +132,21 @@ fn read_header(line: &[u8], path: &Path) -> anyhow::Result<Header> {
              upgrade Rollbook, or start afresh with `rollbook sandbox reset`",
             path.display()
         ),
-        None => bail!("{} is not a sandbox's state; move it, or choose another folder", path.display()),
+        None => bail!(
+            "{} is not a sandbox's state; move it, or choose another folder",
+            path.display()
+        ),
     }
 }
 
 fn write_snapshot(dir: &Path, id: &str, events: &[Event]) -> io::Result<()> {
     let next = dir.join(NEXT_STATE);
     let mut output = BufWriter::new(create_private(&next)?);
-    let header = Header { rollbook_sandbox: FORMAT, id: id.to_owned(), snapshot: events.len() };
+    let header = Header {
+        rollbook_sandbox: FORMAT,
+        id: id.to_owned(),
+        snapshot: events.len(),
+    };
     serde_json::to_writer(&mut output, &header)?;
     output.write_all(b"\n")?;
     for event in events {
@@ -146,7 +168,12 @@ pub fn create_private(path: &Path) -> io::Result<File> {
 fn take_lock(dir: &Path) -> anyhow::Result<File> {
     let path = dir.join(LOCK);
     let context = || format!("locking {}", path.display());
-    let file = File::options().append(true).create(true).read(true).open(&path).with_context(context)?;
+    let file = File::options()
+        .append(true)
+        .create(true)
+        .read(true)
+        .open(&path)
+        .with_context(context)?;
     match file.try_lock() {
         Ok(()) => Ok(file),
         Err(TryLockError::WouldBlock) => bail!(
@@ -164,9 +191,16 @@ pub fn reset(dir: &Path) -> anyhow::Result<()> {
         return Ok(());
     }
     if let Ok(file) = File::open(&state) {
-        let first = BufReader::new(file).lines().next().and_then(Result::ok).unwrap_or_default();
+        let first = BufReader::new(file)
+            .lines()
+            .next()
+            .and_then(Result::ok)
+            .unwrap_or_default();
         if !first.contains("\"rollbook_sandbox\"") {
-            bail!("{} is not a sandbox's state, so nothing was removed", state.display());
+            bail!(
+                "{} is not a sandbox's state, so nothing was removed",
+                state.display()
+            );
         }
     }
     let _lock = take_lock(dir)?;

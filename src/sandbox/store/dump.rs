@@ -26,12 +26,21 @@ impl Store {
         let groups = self.groups_from("").map(|group| {
             let members = self.members_from(&group.id, "");
             let mut value = content(group);
-            value["members"] = members.map(|(address, member)| (address, json!(member.role))).collect();
+            value["members"] = members
+                .map(|(address, member)| (address, json!(member.role)))
+                .collect();
             (group.email.clone(), value)
         });
         let units = self.subtree(ROOT_UNIT).into_iter().skip(1);
-        let units = units.map(|unit| (self.unit_path(&unit.id), json!({"description": unit.description})));
-        let schemas = self.schemas().map(|schema| (schema.name.clone(), content(schema)));
+        let units = units.map(|unit| {
+            (
+                self.unit_path(&unit.id),
+                json!({"description": unit.description}),
+            )
+        });
+        let schemas = self
+            .schemas()
+            .map(|schema| (schema.name.clone(), content(schema)));
         Value::from_iter([
             ("users", Map::from_iter(users)),
             ("groups", Map::from_iter(groups)),

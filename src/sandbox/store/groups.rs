@@ -2,13 +2,19 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use super::{EVERYONE, Event, Group, Holder, Membership, Refusal, Role, Store, address, from, short_id};
+use super::{
+    EVERYONE, Event, Group, Holder, Membership, Refusal, Role, Store, address, from, short_id,
+};
 use crate::sandbox::now_ms;
 
 impl Group {
     /// A group with a fresh id, not yet saved.
     pub fn blank() -> Group {
-        Group { id: short_id(), created: now_ms(), ..Group::default() }
+        Group {
+            id: short_id(),
+            created: now_ms(),
+            ..Group::default()
+        }
     }
 }
 
@@ -44,9 +50,20 @@ impl Store {
     }
 
     /// A group's direct members in address order, from `start` on.
-    pub fn members_from(&self, group_id: &str, start: &str) -> impl Iterator<Item = (&str, Membership)> + use<'_> {
-        let members = self.index.members.get(group_id).map(|members| from(members, start));
-        members.into_iter().flatten().map(|(address, membership)| (address.as_str(), *membership))
+    pub fn members_from(
+        &self,
+        group_id: &str,
+        start: &str,
+    ) -> impl Iterator<Item = (&str, Membership)> + use<'_> {
+        let members = self
+            .index
+            .members
+            .get(group_id)
+            .map(|members| from(members, start));
+        members
+            .into_iter()
+            .flatten()
+            .map(|(address, membership)| (address.as_str(), *membership))
     }
 
     pub fn member_count(&self, group_id: &str) -> usize {
@@ -73,12 +90,18 @@ impl Store {
     pub fn groups_of(&self, address: &str, nested: bool) -> BTreeMap<&str, (&Group, bool)> {
         let parents = |address: &str| {
             let ids = self.index.groups_of.get(address).into_iter().flatten();
-            let only_owns = |id| self.membership(id, address).is_some_and(|found| found.role == Role::OwnerOnly);
+            let only_owns = |id| {
+                self.membership(id, address)
+                    .is_some_and(|found| found.role == Role::OwnerOnly)
+            };
             let ids = ids.filter(|id| !nested || !only_owns(id));
-            ids.filter_map(|id| self.index.groups.get(id)).collect::<Vec<_>>()
+            ids.filter_map(|id| self.index.groups.get(id))
+                .collect::<Vec<_>>()
         };
-        let mut found: BTreeMap<_, _> =
-            parents(address).into_iter().map(|group| (group.email.as_str(), (group, true))).collect();
+        let mut found: BTreeMap<_, _> = parents(address)
+            .into_iter()
+            .map(|group| (group.email.as_str(), (group, true)))
+            .collect();
         let mut unvisited: Vec<&str> = found.keys().copied().filter(|_| nested).collect();
         while let Some(child) = unvisited.pop() {
             for group in parents(child) {
@@ -97,7 +120,9 @@ impl Store {
         let mut unvisited: Vec<&str> = found.keys().copied().collect();
         let mut seen = HashSet::new();
         while let Some(address) = unvisited.pop() {
-            let Some(child) = self.group(address).filter(|_| seen.insert(address)) else { continue };
+            let Some(child) = self.group(address).filter(|_| seen.insert(address)) else {
+                continue;
+            };
             for (address, _) in self.members_from(&child.id, "") {
                 found.entry(address).or_default();
                 unvisited.push(address);
@@ -107,19 +132,33 @@ impl Store {
     }
 
     /// Adds a membership or replaces it. `address` comes from `member_address`.
-    pub fn set_member(&mut self, group: &Group, address: &str, membership: Membership) -> Result<(), Refusal> {
+    pub fn set_member(
+        &mut self,
+        group: &Group,
+        address: &str,
+        membership: Membership,
+    ) -> Result<(), Refusal> {
         match self.holder(address) {
             Some(Holder::Group(_)) => {
                 // The Provisioning API lets a group own itself, which nests nothing.
                 let nests = membership.role != Role::OwnerOnly;
-                if nests && (address == group.email || self.groups_of(&group.email, true).contains_key(address)) {
+                if nests
+                    && (address == group.email
+                        || self.groups_of(&group.email, true).contains_key(address))
+                {
                     return Err(Refusal::Cycle);
                 }
             }
             Some(Holder::User(_)) => {}
             None if address == EVERYONE || self.membership(&group.id, address).is_some() => {}
-            None if !address::is_deliverable(address) => return Err(Refusal::BadAddress(address.to_owned())),
-            None if self.domains().iter().any(|own| own == address::domain_of(address)) => {
+            None if !address::is_deliverable(address) => {
+                return Err(Refusal::BadAddress(address.to_owned()));
+            }
+            None if self
+                .domains()
+                .iter()
+                .any(|own| own == address::domain_of(address)) =>
+            {
                 return Err(Refusal::UnknownMember(address.to_owned()));
             }
             None => {}
@@ -128,7 +167,11 @@ impl Store {
     }
 
     /// Adds memberships that are known to be sound.
-    pub fn add_members(&mut self, group_id: &str, members: Vec<(String, Membership)>) -> Result<(), Refusal> {
+    pub fn add_members(
+        &mut self,
+        group_id: &str,
+        members: Vec<(String, Membership)>,
+    ) -> Result<(), Refusal> {
         self.commit(Event::Members(group_id.to_owned(), members))
     }
 

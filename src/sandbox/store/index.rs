@@ -44,14 +44,24 @@ pub fn deleted_key(user: &User) -> String {
 /// An outside member's id: 21 digits that follow from the address, unlike any user's.
 pub fn outsider_id(address: &str) -> String {
     let hash = digest(&SHA256, address.as_bytes());
-    let number = hash.as_ref().iter().take(8).fold(0, |n, byte| n << 8 | u64::from(*byte));
+    let number = hash
+        .as_ref()
+        .iter()
+        .take(8)
+        .fold(0, |n, byte| n << 8 | u64::from(*byte));
     format!("2{number:020}")
 }
 
 impl Index {
     pub fn new() -> Index {
-        let root = OrgUnit { id: ROOT_UNIT.to_owned(), ..OrgUnit::default() };
-        Index { units: HashMap::from([(root.id.clone(), root)]), ..Index::default() }
+        let root = OrgUnit {
+            id: ROOT_UNIT.to_owned(),
+            ..OrgUnit::default()
+        };
+        Index {
+            units: HashMap::from([(root.id.clone(), root)]),
+            ..Index::default()
+        }
     }
 
     pub fn apply(&mut self, event: Event) {
@@ -91,13 +101,19 @@ impl Index {
         let mut events: Vec<Event> = self.domains.iter().cloned().map(Event::Domain).collect();
         events.extend(self.units.values().cloned().map(Event::OrgUnit));
         events.extend(self.schemas.values().cloned().map(Event::Schema));
-        events.extend(self.users.values().map(|user| Event::User(Box::new(user.clone()))));
-        events.extend(self.groups.values().map(|group| Event::Group(Box::new(group.clone()))));
         events.extend(
-            self.members
-                .iter()
-                .map(|(group, members)| Event::Members(group.clone(), members.clone().into_iter().collect())),
+            self.users
+                .values()
+                .map(|user| Event::User(Box::new(user.clone()))),
         );
+        events.extend(
+            self.groups
+                .values()
+                .map(|group| Event::Group(Box::new(group.clone()))),
+        );
+        events.extend(self.members.iter().map(|(group, members)| {
+            Event::Members(group.clone(), members.clone().into_iter().collect())
+        }));
         events
     }
 
@@ -113,7 +129,9 @@ impl Index {
             Some(old) => {
                 self.user_ids.remove(&old.email);
                 self.release_aliases(&old.aliases);
-                self.occupants.entry(old.org_unit).and_modify(|count| *count -= 1);
+                self.occupants
+                    .entry(old.org_unit)
+                    .and_modify(|count| *count -= 1);
                 self.move_memberships(&old.email, user.deleted.is_none().then_some(&user.email));
             }
             None => {}
@@ -140,7 +158,9 @@ impl Index {
     }
 
     fn remove_group(&mut self, id: &str) {
-        let Some(old) = self.groups.remove(id) else { return };
+        let Some(old) = self.groups.remove(id) else {
+            return;
+        };
         self.group_ids.remove(&old.email);
         self.release_aliases(&old.aliases);
         self.move_memberships(&old.email, None);
@@ -177,10 +197,17 @@ impl Index {
 
     fn join(&mut self, group: &str, address: String, membership: Membership) {
         if !self.user_ids.contains_key(&address) && !self.group_ids.contains_key(&address) {
-            self.outsiders.insert(outsider_id(&address), address.clone());
+            self.outsiders
+                .insert(outsider_id(&address), address.clone());
         }
-        self.groups_of.entry(address.clone()).or_default().insert(group.to_owned());
-        self.members.entry(group.to_owned()).or_default().insert(address, membership);
+        self.groups_of
+            .entry(address.clone())
+            .or_default()
+            .insert(group.to_owned());
+        self.members
+            .entry(group.to_owned())
+            .or_default()
+            .insert(address, membership);
     }
 
     fn leave(&mut self, group: &str, address: &str) -> Option<Membership> {
@@ -200,7 +227,10 @@ impl Index {
 
     /// Visits every user, which is tolerable because schemas hardly ever change.
     fn drop_undefined_values(&mut self, schema: &str) {
-        let fields = self.schemas.get(schema).map_or(&[][..], |schema| &schema.fields);
+        let fields = self
+            .schemas
+            .get(schema)
+            .map_or(&[][..], |schema| &schema.fields);
         for user in self.users.values_mut() {
             if let Some(values) = user.custom.get_mut(schema) {
                 values.retain(|name, _| fields.iter().any(|field| field.name == *name));

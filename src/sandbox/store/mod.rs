@@ -87,13 +87,21 @@ pub struct Store {
 
 impl Store {
     pub fn in_memory() -> Store {
-        Store { id: random_hex(), index: Index::new(), disk: None }
+        Store {
+            id: random_hex(),
+            index: Index::new(),
+            disk: None,
+        }
     }
 
     pub fn open(dir: &Path) -> anyhow::Result<Store> {
         let mut index = Index::new();
         let disk = Disk::open(dir, |event| index.apply(event))?;
-        Ok(Store { id: disk.id.clone(), index, disk: Some(disk) })
+        Ok(Store {
+            id: disk.id.clone(),
+            index,
+            disk: Some(disk),
+        })
     }
 
     pub fn close(&mut self) {
@@ -135,7 +143,10 @@ impl Store {
         let index = &self.index;
         let key = key.to_ascii_lowercase();
         let by_address = [&index.user_ids, &index.group_ids, &index.aliases];
-        let id = by_address.iter().find_map(|ids| ids.get(&key)).unwrap_or(&key);
+        let id = by_address
+            .iter()
+            .find_map(|ids| ids.get(&key))
+            .unwrap_or(&key);
         match index.users.get(id) {
             Some(user) => user.deleted.is_none().then_some(Holder::User(user)),
             None => index.groups.get(id).map(Holder::Group),
@@ -144,12 +155,18 @@ impl Store {
 
     /// Aliases and their holders in address order, from `start` on.
     pub fn aliases_from(&self, start: &str) -> impl Iterator<Item = (&str, Holder<'_>)> + use<'_> {
-        from(&self.index.aliases, start).filter_map(|(alias, id)| Some((alias.as_str(), self.holder(id)?)))
+        from(&self.index.aliases, start)
+            .filter_map(|(alias, id)| Some((alias.as_str(), self.holder(id)?)))
     }
 
     /// Checks the addresses that a user or group is about to have. On a rename the old
     /// address becomes an alias, and an alias that becomes the address stops being one.
-    fn settle_addresses(&self, id: &str, email: &str, aliases: &mut Vec<String>) -> Result<(), Refusal> {
+    fn settle_addresses(
+        &self,
+        id: &str,
+        email: &str,
+        aliases: &mut Vec<String>,
+    ) -> Result<(), Refusal> {
         let before = self.holder(id);
         if let Some(old) = before.map(Holder::email).filter(|old| *old != email) {
             aliases.retain(|alias| alias != email);
@@ -188,7 +205,11 @@ impl Store {
         self.edit_aliases(holder_id, |aliases| aliases.retain(|kept| kept != alias))
     }
 
-    fn edit_aliases(&mut self, id: &str, edit: impl FnOnce(&mut Vec<String>)) -> Result<(), Refusal> {
+    fn edit_aliases(
+        &mut self,
+        id: &str,
+        edit: impl FnOnce(&mut Vec<String>),
+    ) -> Result<(), Refusal> {
         if let Some(mut user) = self.user(id).cloned() {
             edit(&mut user.aliases);
             self.save_user(user)?;
@@ -201,7 +222,10 @@ impl Store {
 }
 
 /// The entries from `start` on.
-fn from<'a, V>(map: &'a BTreeMap<String, V>, start: &str) -> std::collections::btree_map::Range<'a, String, V> {
+fn from<'a, V>(
+    map: &'a BTreeMap<String, V>,
+    start: &str,
+) -> std::collections::btree_map::Range<'a, String, V> {
     map.range::<str, _>((Bound::Included(start), Bound::Unbounded))
 }
 

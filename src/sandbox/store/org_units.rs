@@ -9,15 +9,27 @@ impl Store {
             return Some(unit);
         }
         let mut names = key.split('/').filter(|name| !name.is_empty());
-        names.try_fold(self.index.units.get(ROOT_UNIT)?, |unit, name| self.child_unit(&unit.id, name))
+        names.try_fold(self.index.units.get(ROOT_UNIT)?, |unit, name| {
+            self.child_unit(&unit.id, name)
+        })
     }
 
     pub fn child_unit(&self, parent_id: &str, name: &str) -> Option<&OrgUnit> {
-        self.index.units.get(self.index.children.get(parent_id)?.get(&name.to_lowercase())?)
+        self.index.units.get(
+            self.index
+                .children
+                .get(parent_id)?
+                .get(&name.to_lowercase())?,
+        )
     }
 
     pub fn child_units(&self, id: &str) -> impl DoubleEndedIterator<Item = &OrgUnit> + use<'_> {
-        let ids = self.index.children.get(id).into_iter().flat_map(|children| children.values());
+        let ids = self
+            .index
+            .children
+            .get(id)
+            .into_iter()
+            .flat_map(|children| children.values());
         ids.filter_map(|id| self.index.units.get(id))
     }
 
@@ -35,7 +47,8 @@ impl Store {
     /// A unit and its ancestors, nearest first, without the root.
     pub fn lineage(&self, id: &str) -> impl Iterator<Item = &OrgUnit> + use<'_> {
         let units = &self.index.units;
-        std::iter::successors(units.get(id), |unit| units.get(&unit.parent)).take_while(|unit| unit.id != ROOT_UNIT)
+        std::iter::successors(units.get(id), |unit| units.get(&unit.parent))
+            .take_while(|unit| unit.id != ROOT_UNIT)
     }
 
     pub fn unit_path(&self, id: &str) -> String {
@@ -62,7 +75,8 @@ impl Store {
 
     /// By name or id.
     pub fn schema(&self, key: &str) -> Option<&Schema> {
-        self.schemas().find(|schema| schema.name == key || schema.id == key)
+        self.schemas()
+            .find(|schema| schema.name == key || schema.id == key)
     }
 
     pub fn save_schema(&mut self, schema: Schema) -> Result<(), Refusal> {

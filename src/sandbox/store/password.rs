@@ -43,8 +43,12 @@ impl Password {
     pub fn matches(&self, attempt: &str) -> bool {
         match self {
             Password::Salted(salt, hash) => salted(salt, attempt) == *hash,
-            Password::Sha1(hash) => hex::encode(digest(&SHA1_FOR_LEGACY_USE_ONLY, attempt.as_bytes())) == *hash,
-            Password::Crypt(hash) => ShaCrypt::default().verify_password(attempt.as_bytes(), hash.as_str()).is_ok(),
+            Password::Sha1(hash) => {
+                hex::encode(digest(&SHA1_FOR_LEGACY_USE_ONLY, attempt.as_bytes())) == *hash
+            }
+            Password::Crypt(hash) => ShaCrypt::default()
+                .verify_password(attempt.as_bytes(), hash.as_str())
+                .is_ok(),
             Password::Unset | Password::Md5(_) => false,
         }
     }
@@ -57,11 +61,16 @@ fn salted(salt: &str, text: &str) -> String {
 /// Google takes DES, `$1$`, `$5$` and `$6$`, with at most 10,000 rounds.
 fn is_crypt(text: &str) -> bool {
     let is_hash = |hash: &str, length| {
-        hash.len() == length && hash.bytes().all(|b| b.is_ascii_alphanumeric() || b"./".contains(&b))
+        hash.len() == length
+            && hash
+                .bytes()
+                .all(|b| b.is_ascii_alphanumeric() || b"./".contains(&b))
     };
     let mut parts: Vec<&str> = text.split('$').collect();
     if let ["", "5" | "6", rounds, _, _] = parts[..] {
-        let rounds = rounds.strip_prefix("rounds=").and_then(|n| n.parse::<u32>().ok());
+        let rounds = rounds
+            .strip_prefix("rounds=")
+            .and_then(|n| n.parse::<u32>().ok());
         if rounds.is_none_or(|rounds| rounds > 10_000) {
             return false;
         }

@@ -45,7 +45,10 @@ pub const SETTINGS: &[(&str, &[&str])] = &[
 ];
 
 fn choices(name: &str) -> &'static [&'static str] {
-    SETTINGS.iter().find(|(known, _)| *known == name).map_or(TEXT, |(_, values)| values)
+    SETTINGS
+        .iter()
+        .find(|(known, _)| *known == name)
+        .map_or(TEXT, |(_, values)| values)
 }
 
 pub fn allows(name: &str, value: &str) -> bool {
@@ -54,7 +57,9 @@ pub fn allows(name: &str, value: &str) -> bool {
 
 impl Group {
     pub fn setting(&self, name: &str) -> &str {
-        self.settings.get(name).map_or(choices(name)[0], String::as_str)
+        self.settings
+            .get(name)
+            .map_or(choices(name)[0], String::as_str)
     }
 
     pub fn set(&mut self, name: &str, value: &str) {

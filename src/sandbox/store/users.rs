@@ -7,7 +7,8 @@ use crate::sandbox::now_ms;
 const DAY_MS: i64 = 24 * 60 * 60 * 1000;
 
 fn deleted_within(user: &User, days: i64) -> bool {
-    user.deleted.is_some_and(|time| now_ms().saturating_sub(time) < days * DAY_MS)
+    user.deleted
+        .is_some_and(|time| now_ms().saturating_sub(time) < days * DAY_MS)
 }
 
 impl Store {
@@ -32,7 +33,10 @@ impl Store {
     }
 
     pub fn deleted_user(&self, id: &str) -> Option<&User> {
-        self.index.users.get(id).filter(|user| deleted_within(user, 20))
+        self.index
+            .users
+            .get(id)
+            .filter(|user| deleted_within(user, 20))
     }
 
     pub fn was_deleted_within(&self, email: &str, days: i64) -> bool {
@@ -49,7 +53,13 @@ impl Store {
                 break id;
             }
         };
-        User { id, org_unit: ROOT_UNIT.to_owned(), quota_mb: DEFAULT_QUOTA_MB, created: now_ms(), ..User::default() }
+        User {
+            id,
+            org_unit: ROOT_UNIT.to_owned(),
+            quota_mb: DEFAULT_QUOTA_MB,
+            created: now_ms(),
+            ..User::default()
+        }
     }
 
     /// Saves a new or undeleted user, if one of `seats` is free (0 is no limit).
@@ -70,7 +80,10 @@ impl Store {
     }
 
     pub fn delete_user(&mut self, user: User) -> Result<(), Refusal> {
-        self.commit(Event::User(Box::new(User { deleted: Some(now_ms()), ..user })))
+        self.commit(Event::User(Box::new(User {
+            deleted: Some(now_ms()),
+            ..user
+        })))
     }
 
     fn check_user(&self, user: &mut User) -> Result<(), Refusal> {

@@ -39,41 +39,80 @@ impl Client {
     }
 
     fn under(conditions: Conditions) -> Client {
-        Client::start(Options { conditions, ..Options::default() })
+        Client::start(Options {
+            conditions,
+            ..Options::default()
+        })
     }
 
     fn start(options: Options) -> Client {
-        let config = ureq::Agent::config_builder().http_status_as_error(false).max_redirects(0).proxy(None);
-        Client { agent: config.build().into(), sandbox: Sandbox::start(options).unwrap() }
+        let config = ureq::Agent::config_builder()
+            .http_status_as_error(false)
+            .max_redirects(0)
+            .proxy(None);
+        Client {
+            agent: config.build().into(),
+            sandbox: Sandbox::start(options).unwrap(),
+        }
     }
 
     /// Status 0 is a dropped connection.
     fn send(&self, method: &str, path: &str, headers: &[(&str, &str)], body: &str) -> Reply {
-        let mut request = ureq::http::Request::builder().method(method).uri(format!("{}{path}", self.sandbox.url()));
+        let mut request = ureq::http::Request::builder()
+            .method(method)
+            .uri(format!("{}{path}", self.sandbox.url()));
         for (name, value) in headers {
             request = request.header(*name, *value);
         }
-        match self.agent.run(request.body(body).unwrap()).map(|response| response.into_parts()) {
-            Ok((head, mut body)) => {
-                Reply { status: head.status.as_u16(), headers: head.headers, text: body.read_to_string().unwrap() }
-            }
-            Err(_) => Reply { status: 0, headers: Default::default(), text: String::new() },
+        match self
+            .agent
+            .run(request.body(body).unwrap())
+            .map(|response| response.into_parts())
+        {
+            Ok((head, mut body)) => Reply {
+                status: head.status.as_u16(),
+                headers: head.headers,
+                text: body.read_to_string().unwrap(),
+            },
+            Err(_) => Reply {
+                status: 0,
+                headers: Default::default(),
+                text: String::new(),
+            },
         }
     }
 
     fn bearing(&self, token: &str, method: &str, path: &str, body: Value) -> Reply {
-        let body = if body.is_null() { String::new() } else { body.to_string() };
-        self.send(method, path, &[JSON, ("Authorization", &format!("Bearer {token}"))], &body)
+        let body = if body.is_null() {
+            String::new()
+        } else {
+            body.to_string()
+        };
+        self.send(
+            method,
+            path,
+            &[JSON, ("Authorization", &format!("Bearer {token}"))],
+            &body,
+        )
     }
 
     fn call(&self, method: &str, path: &str, body: Value) -> Reply {
-        self.bearing(self.sandbox.token(), method, &format!("/admin/directory/v1/{path}"), body)
+        self.bearing(
+            self.sandbox.token(),
+            method,
+            &format!("/admin/directory/v1/{path}"),
+            body,
+        )
     }
 
     /// A Directory call that must succeed.
     fn ok(&self, method: &str, path: &str, body: Value) -> Value {
         let reply = self.call(method, path, body);
-        assert!((200..300).contains(&reply.status), "{method} {path}: {}", reply.text);
+        assert!(
+            (200..300).contains(&reply.status),
+            "{method} {path}: {}",
+            reply.text
+        );
         reply.json()
     }
 

@@ -4,7 +4,10 @@ use std::path::Path;
 use super::*;
 
 fn options(dir: &Path) -> Options {
-    Options { state: Some(dir.to_owned()), ..Options::default() }
+    Options {
+        state: Some(dir.to_owned()),
+        ..Options::default()
+    }
 }
 
 fn holding(state: &str) -> tempfile::TempDir {
@@ -28,29 +31,44 @@ fn every_answered_write_is_on_disk_and_a_torn_line_is_dropped() {
     assert!(!log.contains("correct horse"));
     let copy = holding(&format!("{log}{{\"user\":{{\"id"));
     let revived = Client::start(options(copy.path()));
-    assert_eq!((revived.sandbox.id(), revived.state()), (running.sandbox.id(), running.state()));
+    assert_eq!(
+        (revived.sandbox.id(), revived.state()),
+        (running.sandbox.id(), running.state())
+    );
     revived.ok("POST", "users", person("mia"));
     let again = holding(&fs::read_to_string(copy.path().join("state.jsonl")).unwrap());
-    assert_eq!(Client::start(options(again.path())).state(), revived.state());
+    assert_eq!(
+        Client::start(options(again.path())).state(),
+        revived.state()
+    );
 }
 
 #[test]
 fn the_frozen_format_opens_before_and_after_compaction() {
-    let dir = holding(include_str!("../../../tests/fixtures/formats/sandbox-1/state.jsonl"));
-    let expected: Value =
-        serde_json::from_str(include_str!("../../../tests/fixtures/formats/sandbox-1/content.json")).unwrap();
+    let dir = holding(include_str!(
+        "../../../tests/fixtures/formats/sandbox-1/state.jsonl"
+    ));
+    let expected: Value = serde_json::from_str(include_str!(
+        "../../../tests/fixtures/formats/sandbox-1/content.json"
+    ))
+    .unwrap();
     for _ in 0..2 {
         let client = Client::start(options(dir.path()));
         assert_eq!(client.state(), expected);
         assert_eq!(client.sandbox.first_domain().unwrap(), "example.com");
         let attempt = json!({"email": "mia@example.com", "password": "correct horse"});
-        assert_eq!(client.control("POST", "check-password", attempt)["ok"], true);
+        assert_eq!(
+            client.control("POST", "check-password", attempt)["ok"],
+            true
+        );
     }
 }
 
 #[test]
 fn a_newer_format_and_a_second_process_are_refused() {
-    assert!(refusal(holding("{\"rollbook_sandbox\":2,\"id\":7}\n").path()).contains("sandbox format 2"));
+    assert!(
+        refusal(holding("{\"rollbook_sandbox\":2,\"id\":7}\n").path()).contains("sandbox format 2")
+    );
     let dir = tempfile::tempdir().unwrap();
     let _first = Sandbox::start(options(dir.path())).unwrap();
     assert!(refusal(dir.path()).contains("in use"));

@@ -20,7 +20,14 @@ const AWKWARD: [&str; 14] = [
     "tab\there",
 ];
 /// What a person can type into a cell and mean.
-const TYPED: [&str; 6] = ["Analyst", "a, \"b\"; c", "R&D <lab>", "Žofie 李", "007", "O'Hara"];
+const TYPED: [&str; 6] = [
+    "Analyst",
+    "a, \"b\"; c",
+    "R&D <lab>",
+    "Žofie 李",
+    "007",
+    "O'Hara",
+];
 
 pub struct Dice(fastrand::Rng);
 
@@ -48,7 +55,11 @@ impl Dice {
 
     /// Each of `choices` with a chance of one in `count`.
     pub fn some<T: Clone>(&mut self, choices: &[T], count: usize) -> Vec<T> {
-        choices.iter().filter(|_| self.one_in(count)).cloned().collect()
+        choices
+            .iter()
+            .filter(|_| self.one_in(count))
+            .cloned()
+            .collect()
     }
 
     pub fn awkward(&mut self) -> &'static str {
@@ -61,7 +72,11 @@ impl Dice {
 }
 
 pub fn keys(object: &Value) -> Vec<String> {
-    object.as_object().into_iter().flat_map(|object| object.keys().cloned()).collect()
+    object
+        .as_object()
+        .into_iter()
+        .flat_map(|object| object.keys().cloned())
+        .collect()
 }
 
 pub fn at(name: impl std::fmt::Display) -> String {

@@ -66,16 +66,30 @@ fn fact(status: &'static str, holds: impl Fn(&Value) -> bool + 'static) -> Expec
 }
 
 fn aliases(holder: &Value) -> Vec<String> {
-    holder["aliases"].as_array().into_iter().flatten().map(|alias| alias.as_str().unwrap().to_owned()).collect()
+    holder["aliases"]
+        .as_array()
+        .into_iter()
+        .flatten()
+        .map(|alias| alias.as_str().unwrap().to_owned())
+        .collect()
 }
 
 fn has_alias(state: &Value, holder: &str, alias: &str) -> bool {
-    ["users", "groups"].iter().any(|kind| aliases(&state[kind][holder]).iter().any(|held| held == alias))
+    ["users", "groups"].iter().any(|kind| {
+        aliases(&state[kind][holder])
+            .iter()
+            .any(|held| held == alias)
+    })
 }
 
 /// A column's value as the server has it, worked out without the product's help.
 fn stored(user: &Value, column: &str) -> String {
-    let list = |name: &str| user["profile"][name].as_array().cloned().unwrap_or_default();
+    let list = |name: &str| {
+        user["profile"][name]
+            .as_array()
+            .cloned()
+            .unwrap_or_default()
+    };
     let value = match column {
         "first_name" => user["given_name"].clone(),
         "last_name" => user["family_name"].clone(),
@@ -83,12 +97,18 @@ fn stored(user: &Value, column: &str) -> String {
         "suspended" | "admin" => (user[column] == true).into(),
         "title" | "department" => {
             let entries = list("organizations");
-            entries.iter().find(|entry| entry["primary"] == true).or(entries.first()).unwrap_or(&Value::Null)[column]
+            entries
+                .iter()
+                .find(|entry| entry["primary"] == true)
+                .or(entries.first())
+                .unwrap_or(&Value::Null)[column]
                 .clone()
         }
-        "work_phone" => {
-            list("phones").into_iter().find(|entry| entry["type"] == "work").unwrap_or_default()["value"].clone()
-        }
+        "work_phone" => list("phones")
+            .into_iter()
+            .find(|entry| entry["type"] == "work")
+            .unwrap_or_default()["value"]
+            .clone(),
         "recovery_email" => user["profile"]["recoveryEmail"].clone(),
         _ => user["custom"]["HR"][column.strip_prefix("custom.HR.").unwrap()].clone(),
     };
@@ -104,8 +124,16 @@ fn stored(user: &Value, column: &str) -> String {
 impl Files {
     pub fn invent(api: &str, start: &Value, dice: &mut Dice) -> Self {
         let (files, people, units, groups, spare_aliases) = Default::default();
-        let mut author =
-            Author { files, is_directory: api == "directory", start, dice, people, units, groups, spare_aliases };
+        let mut author = Author {
+            files,
+            is_directory: api == "directory",
+            start,
+            dice,
+            people,
+            units,
+            groups,
+            spare_aliases,
+        };
         author.org_units();
         author.users();
         author.joiners();
@@ -117,7 +145,10 @@ impl Files {
     }
 
     pub fn rows(&self) -> impl Iterator<Item = &InputRow> {
-        TABLES.iter().filter_map(|(name, _)| self.tables.get(name)).flatten()
+        TABLES
+            .iter()
+            .filter_map(|(name, _)| self.tables.get(name))
+            .flatten()
     }
 
     pub fn flags(&self) -> impl Iterator<Item = &str> {
@@ -126,7 +157,9 @@ impl Files {
 
     /// Gives the files' paths.
     pub fn write(&self, world: &World) -> Vec<String> {
-        let tables = TABLES.iter().filter_map(|(name, header)| Some((name, header, self.tables.get(name)?)));
+        let tables = TABLES
+            .iter()
+            .filter_map(|(name, header)| Some((name, header, self.tables.get(name)?)));
         let write = |(name, header, rows): (&&str, &&str, &Vec<InputRow>)| {
             let used = rows.iter().flat_map(|row| row.cells.keys().copied());
             let columns: BTreeSet<&str> = header.split(',').chain(used).collect();
@@ -134,8 +167,12 @@ impl Files {
             let mut csv = csv::Writer::from_path(&path).unwrap();
             csv.write_record(&columns).unwrap();
             for row in rows {
-                csv.write_record(columns.iter().map(|column| row.cells.get(column).map_or("", String::as_str)))
-                    .unwrap();
+                csv.write_record(
+                    columns
+                        .iter()
+                        .map(|column| row.cells.get(column).map_or("", String::as_str)),
+                )
+                .unwrap();
             }
             csv.flush().unwrap();
             path.to_str().unwrap().to_owned()
@@ -147,8 +184,15 @@ impl Files {
 impl Author<'_> {
     fn row(&mut self, table: &'static str, cells: &[(&'static str, &str)], expect: Expect) {
         let rows = self.files.tables.entry(table).or_default();
-        let cells = cells.iter().map(|(column, cell)| (*column, cell.to_string())).collect();
-        rows.push(InputRow { line: rows.len() + 2, cells, expect });
+        let cells = cells
+            .iter()
+            .map(|(column, cell)| (*column, cell.to_string()))
+            .collect();
+        rows.push(InputRow {
+            line: rows.len() + 2,
+            cells,
+            expect,
+        });
     }
 
     fn org_units(&mut self) {
@@ -157,15 +201,35 @@ impl Author<'_> {
         }
         self.units = keys(&self.start["org_units"]);
         self.units.retain(|path| path != "/Empty");
-        for path in self.dice.some(&["/Staff", "/Pupils/C++", "/Staff/New", "/Pupils/C++/New"], 3) {
-            let (description, status) = (self.dice.typed(), if path.ends_with("New") { "created" } else { "updated" });
-            let expect = fact(status, move |state| state["org_units"][path]["description"] == description);
-            self.row("org_units", &[("org_unit", path), ("description", description)], expect);
+        for path in self.dice.some(
+            &["/Staff", "/Pupils/C++", "/Staff/New", "/Pupils/C++/New"],
+            3,
+        ) {
+            let (description, status) = (
+                self.dice.typed(),
+                if path.ends_with("New") {
+                    "created"
+                } else {
+                    "updated"
+                },
+            );
+            let expect = fact(status, move |state| {
+                state["org_units"][path]["description"] == description
+            });
+            self.row(
+                "org_units",
+                &[("org_unit", path), ("description", description)],
+                expect,
+            );
             self.units.push(path.into());
         }
         if self.dice.one_in(3) {
             let expect = fact("deleted", |state| state["org_units"]["/Empty"].is_null());
-            self.row("org_units", &[("org_unit", "/Empty"), ("action", "delete")], expect);
+            self.row(
+                "org_units",
+                &[("org_unit", "/Empty"), ("action", "delete")],
+                expect,
+            );
         }
     }
 
@@ -187,9 +251,12 @@ impl Author<'_> {
                 ("custom.HR.Badge", badge),
                 ("custom.HR.Remote", "false"),
             ];
-            values.extend(
-                clearable.map(|(column, value)| (column, if dice.one_in(3) { "<clear>" } else { value }.to_owned())),
-            );
+            values.extend(clearable.map(|(column, value)| {
+                (
+                    column,
+                    if dice.one_in(3) { "<clear>" } else { value }.to_owned(),
+                )
+            }));
         }
         dice.some(&values, 3)
     }
@@ -205,17 +272,28 @@ impl Author<'_> {
         let (address, wanted) = (address.to_owned(), values.clone());
         let holds = move |state: &Value| {
             let user = &state["users"][&address];
-            user.is_object() && wanted.iter().all(|(column, value)| stored(user, column) == *value)
+            user.is_object()
+                && wanted
+                    .iter()
+                    .all(|(column, value)| stored(user, column) == *value)
         };
-        let values = values.iter().map(|(column, value)| (*column, value.as_str()));
+        let values = values
+            .iter()
+            .map(|(column, value)| (*column, value.as_str()));
         let cells: Vec<_> = cells.iter().copied().chain(values).collect();
         self.row("users", &cells, fact(status, holds));
     }
 
     fn users(&mut self) {
-        for (number, old) in self.dice.shuffled(keys(&self.start["users"])).into_iter().enumerate() {
+        for (number, old) in self
+            .dice
+            .shuffled(keys(&self.start["users"]))
+            .into_iter()
+            .enumerate()
+        {
             let (mut new, held) = (old.clone(), aliases(&self.start["users"][&old]));
-            self.spare_aliases.extend(held.into_iter().map(|alias| (alias, old.clone())));
+            self.spare_aliases
+                .extend(held.into_iter().map(|alias| (alias, old.clone())));
             let values = self.some_values();
             match self.dice.below(10) {
                 0 if number > 0 => {
@@ -232,16 +310,29 @@ impl Author<'_> {
                     if self.dice.one_in(3) {
                         self.row(
                             "users",
-                            &[("email", &old), ("new_email", &new), ("action", "reset-password")],
+                            &[
+                                ("email", &old),
+                                ("new_email", &new),
+                                ("action", "reset-password"),
+                            ],
                             Expect::Reset,
                         );
                         self.files.given_passwords.insert(new.clone());
                     } else {
-                        self.user_row(&[("email", &old), ("new_email", &new)], &new, values, "updated");
+                        self.user_row(
+                            &[("email", &old), ("new_email", &new)],
+                            &new,
+                            values,
+                            "updated",
+                        );
                     }
                 }
                 3 => {
-                    self.row("users", &[("email", &old), ("action", "reset-password")], Expect::Reset);
+                    self.row(
+                        "users",
+                        &[("email", &old), ("action", "reset-password")],
+                        Expect::Reset,
+                    );
                     self.files.given_passwords.insert(old.clone());
                 }
                 4..=7 => self.user_row(&[("email", &old)], &old, values, "updated"),
@@ -257,11 +348,31 @@ impl Author<'_> {
             }
             let mut values = self.some_values();
             values.retain(|(column, _)| *column != "first_name");
-            values.extend([("first_name", "Nia".into()), ("last_name", format!("Novak{number}"))]);
-            let (action, password) = (self.dice.pick(&["", "create"]), self.dice.pick(&["", "", "a chosen password"]));
-            self.user_row(&[("email", &email), ("action", action), ("password", password)], &email, values, "created");
-            self.files.given_passwords.extend(password.is_empty().then(|| email.clone()));
-            self.people.push(Person { old: email.clone(), new: email });
+            values.extend([
+                ("first_name", "Nia".into()),
+                ("last_name", format!("Novak{number}")),
+            ]);
+            let (action, password) = (
+                self.dice.pick(&["", "create"]),
+                self.dice.pick(&["", "", "a chosen password"]),
+            );
+            self.user_row(
+                &[
+                    ("email", &email),
+                    ("action", action),
+                    ("password", password),
+                ],
+                &email,
+                values,
+                "created",
+            );
+            self.files
+                .given_passwords
+                .extend(password.is_empty().then(|| email.clone()));
+            self.people.push(Person {
+                old: email.clone(),
+                new: email,
+            });
         }
         if self.is_directory && self.files.tables.contains_key("users") && self.dice.one_in(4) {
             self.files.flags.extend(["--suspend-missing", "/Pupils"]);
@@ -271,19 +382,40 @@ impl Author<'_> {
     /// People without an address, whose generated names clash.
     fn joiners(&mut self) {
         let count = self.dice.below(4);
-        self.files.flags.extend(["--username", "{last_name}"].into_iter().filter(|_| count > 0));
+        self.files.flags.extend(
+            ["--username", "{last_name}"]
+                .into_iter()
+                .filter(|_| count > 0),
+        );
         for (number, first) in ["Ada", "Bo", "Cy"].into_iter().enumerate().take(count) {
-            let id = if self.is_directory && self.dice.one_in(2) { format!("J{number}") } else { String::new() };
-            let is_joiner = move |user: &Value| user["given_name"] == first && user["family_name"] == "Quill";
+            let id = if self.is_directory && self.dice.one_in(2) {
+                format!("J{number}")
+            } else {
+                String::new()
+            };
+            let is_joiner =
+                move |user: &Value| user["given_name"] == first && user["family_name"] == "Quill";
             let holds = move |state: &Value| {
-                state["users"].as_object().unwrap().values().filter(|user| is_joiner(user)).count() == 1
+                state["users"]
+                    .as_object()
+                    .unwrap()
+                    .values()
+                    .filter(|user| is_joiner(user))
+                    .count()
+                    == 1
             };
             self.row(
                 "joiners",
-                &[("first_name", first), ("last_name", "Quill"), ("employee_id", &id)],
+                &[
+                    ("first_name", first),
+                    ("last_name", "Quill"),
+                    ("employee_id", &id),
+                ],
                 fact("created", holds),
             );
-            self.files.given_passwords.insert(at(["quill", "quill2", "quill3"][number]));
+            self.files
+                .given_passwords
+                .insert(at(["quill", "quill2", "quill3"][number]));
         }
     }
 
@@ -303,10 +435,18 @@ impl Author<'_> {
                 }
                 1 | 2 if exists => {}
                 _ => {
-                    let (name, description) = (self.dice.typed(), self.dice.pick(&["<clear>", "R&D, \"new\""]));
-                    let permissions =
-                        [("member", "ALL_MEMBERS_CAN_POST"), ("anyone", "ANYONE_CAN_POST"), ("none", "NONE_CAN_POST")];
-                    let (permission, setting) = self.dice.pick(&permissions[..if self.is_directory { 3 } else { 2 }]);
+                    let (name, description) = (
+                        self.dice.typed(),
+                        self.dice.pick(&["<clear>", "R&D, \"new\""]),
+                    );
+                    let permissions = [
+                        ("member", "ALL_MEMBERS_CAN_POST"),
+                        ("anyone", "ANYONE_CAN_POST"),
+                        ("none", "NONE_CAN_POST"),
+                    ];
+                    let (permission, setting) = self
+                        .dice
+                        .pick(&permissions[..if self.is_directory { 3 } else { 2 }]);
                     let footer = self.is_directory && self.dice.one_in(3);
                     let holds = move |state: &Value| {
                         let group = &state["groups"][&email];
@@ -315,7 +455,11 @@ impl Author<'_> {
                             && group["settings"]["whoCanPostMessage"] == setting
                             && (!footer || group["settings"]["customFooterText"] == "Bye")
                     };
-                    let extra = if footer { r#"{"customFooterText":"Bye"}"# } else { "" };
+                    let extra = if footer {
+                        r#"{"customFooterText":"Bye"}"#
+                    } else {
+                        ""
+                    };
                     let cells = [
                         ("group", &*group),
                         ("name", name),
@@ -323,7 +467,11 @@ impl Author<'_> {
                         ("email_permission", permission),
                         ("extra", extra),
                     ];
-                    self.row("groups", &cells, fact(if exists { "updated" } else { "created" }, holds));
+                    self.row(
+                        "groups",
+                        &cells,
+                        fact(if exists { "updated" } else { "created" }, holds),
+                    );
                 }
             }
             self.groups.push(group);
@@ -332,24 +480,41 @@ impl Author<'_> {
 
     fn give_alias(&mut self, alias: &str, holder: &Person, action: &str, status: &'static str) {
         let (name, Person { old, new }) = (alias.to_owned(), holder.clone());
-        let holds = move |state: &Value| has_alias(state, &new, &name) || has_alias(state, &old, &name);
-        self.row("aliases", &[("alias", alias), ("email", &holder.new), ("action", action)], fact(status, holds));
+        let holds =
+            move |state: &Value| has_alias(state, &new, &name) || has_alias(state, &old, &name);
+        self.row(
+            "aliases",
+            &[("alias", alias), ("email", &holder.new), ("action", action)],
+            fact(status, holds),
+        );
     }
 
     fn delete_alias(&mut self, alias: &str, holder: &str) {
         let (name, old) = (alias.to_owned(), holder.to_owned());
-        let new = self.people.iter().find(|person| person.old == old).unwrap().new.clone();
+        let new = self
+            .people
+            .iter()
+            .find(|person| person.old == old)
+            .unwrap()
+            .new
+            .clone();
         let holds = move |state: &Value| {
             !has_alias(state, &old, &name)
                 && !has_alias(state, &new, &name)
                 && (name != old || state["users"][&old].is_null())
         };
-        self.row("aliases", &[("alias", alias), ("action", "delete")], fact("deleted", holds));
+        self.row(
+            "aliases",
+            &[("alias", alias), ("action", "delete")],
+            fact("deleted", holds),
+        );
     }
 
     fn aliases(&mut self) {
         let renamed = self.people.iter().filter(|person| person.old != person.new);
-        let old_names: Vec<_> = renamed.map(|person| (person.old.clone(), person.old.clone())).collect();
+        let old_names: Vec<_> = renamed
+            .map(|person| (person.old.clone(), person.old.clone()))
+            .collect();
         for (alias, holder) in [std::mem::take(&mut self.spare_aliases), old_names].concat() {
             let other = self.dice.pick(&self.people);
             match self.dice.below(4) {
@@ -359,8 +524,15 @@ impl Author<'_> {
             }
         }
         // A leaver's mail goes to a colleague. Only the Directory API can take that back.
-        for leaver in if self.is_directory { self.files.deleted_users.clone() } else { Vec::new() } {
-            for alias in self.dice.some(&[aliases(&self.start["users"][&leaver]), vec![leaver]].concat(), 2) {
+        for leaver in if self.is_directory {
+            self.files.deleted_users.clone()
+        } else {
+            Vec::new()
+        } {
+            for alias in self.dice.some(
+                &[aliases(&self.start["users"][&leaver]), vec![leaver]].concat(),
+                2,
+            ) {
                 let heir = self.dice.pick(&self.people);
                 self.give_alias(&alias, &heir, "create", "created");
             }
@@ -369,38 +541,82 @@ impl Author<'_> {
             let mut holder = self.dice.pick(&self.people);
             if self.is_directory && !self.groups.is_empty() && self.dice.one_in(3) {
                 let group = self.dice.pick(&self.groups);
-                holder = Person { old: group.clone(), new: group };
+                holder = Person {
+                    old: group.clone(),
+                    new: group,
+                };
             }
             self.give_alias(&at(format!("extra{number}")), &holder, "", "created");
         }
     }
 
     fn members(&mut self) {
-        self.files.flags.extend(self.dice.one_in(2).then_some("--sync-members"));
+        self.files
+            .flags
+            .extend(self.dice.one_in(2).then_some("--sync-members"));
         if self.dice.one_in(4) {
             self.files.flags.push("--create-missing");
             self.groups.push(at("unlisted"));
         }
-        let outsider = |address: &str| Person { old: address.into(), new: address.into() };
-        let candidates =
-            [self.people.clone(), vec![outsider("pat@partner.test"), outsider("lee@partner.test")]].concat();
-        let roles = ["", "member", "owner", if self.is_directory { "manager" } else { "owner" }, "delete"];
+        let outsider = |address: &str| Person {
+            old: address.into(),
+            new: address.into(),
+        };
+        let candidates = [
+            self.people.clone(),
+            vec![outsider("pat@partner.test"), outsider("lee@partner.test")],
+        ]
+        .concat();
+        let roles = [
+            "",
+            "member",
+            "owner",
+            if self.is_directory {
+                "manager"
+            } else {
+                "owner"
+            },
+            "delete",
+        ];
         for group in self.groups.clone() {
             let share = self.dice.pick(&[2, 4, 8]);
             for person in self.dice.some(&candidates, share) {
-                let (role, member, list) = (self.dice.pick(&roles), person.new.clone(), group.clone());
+                let (role, member, list) =
+                    (self.dice.pick(&roles), person.new.clone(), group.clone());
                 let role_in = move |state: &Value| {
                     let members = &state["groups"][&list]["members"];
                     // The old address may be someone else's by now, but never as a member.
-                    members[&person.new].as_str().or(members[&person.old].as_str()).map(str::to_owned)
+                    members[&person.new]
+                        .as_str()
+                        .or(members[&person.old].as_str())
+                        .map(str::to_owned)
                 };
-                let status = if role_in(self.start).is_some() { "updated" } else { "created" };
+                let status = if role_in(self.start).is_some() {
+                    "updated"
+                } else {
+                    "created"
+                };
                 let (column, expect) = match role {
-                    "delete" => ("action", fact("deleted", move |state| role_in(state).is_none())),
-                    "" => ("role", fact(status, move |state| role_in(state).is_some_and(|role| role != "owner_only"))),
-                    _ => ("role", fact(status, move |state| role_in(state).as_deref() == Some(role))),
+                    "delete" => (
+                        "action",
+                        fact("deleted", move |state| role_in(state).is_none()),
+                    ),
+                    "" => (
+                        "role",
+                        fact(status, move |state| {
+                            role_in(state).is_some_and(|role| role != "owner_only")
+                        }),
+                    ),
+                    _ => (
+                        "role",
+                        fact(status, move |state| role_in(state).as_deref() == Some(role)),
+                    ),
                 };
-                self.row("members", &[("group", &group), ("member", &member), (column, role)], expect);
+                self.row(
+                    "members",
+                    &[("group", &group), ("member", &member), (column, role)],
+                    expect,
+                );
             }
         }
     }
@@ -408,14 +624,47 @@ impl Author<'_> {
     fn bad_rows(&mut self) {
         let group = self.groups.first().cloned().unwrap_or(at("nowhere"));
         let bad: [(&str, &[(&str, &str)]); 5] = [
-            ("users", &[("email", "not an address"), ("first_name", "No"), ("last_name", "Body")]),
-            ("users", &[("email", "nameless@example.com"), ("first_name", "Only")]),
-            ("aliases", &[("alias", "orphan@example.com"), ("email", "nameless@example.com")]),
-            ("members", &[("group", &group), ("member", "ghost@example.com")]),
-            ("members", &[("group", &group), ("member", "kim@partner.test"), ("role", "emperor")]),
+            (
+                "users",
+                &[
+                    ("email", "not an address"),
+                    ("first_name", "No"),
+                    ("last_name", "Body"),
+                ],
+            ),
+            (
+                "users",
+                &[("email", "nameless@example.com"), ("first_name", "Only")],
+            ),
+            (
+                "aliases",
+                &[
+                    ("alias", "orphan@example.com"),
+                    ("email", "nameless@example.com"),
+                ],
+            ),
+            (
+                "members",
+                &[("group", &group), ("member", "ghost@example.com")],
+            ),
+            (
+                "members",
+                &[
+                    ("group", &group),
+                    ("member", "kim@partner.test"),
+                    ("role", "emperor"),
+                ],
+            ),
         ];
-        let is_usable = |table: &str| table != "members" || group.starts_with("group") || group.starts_with("team");
-        for (table, cells) in self.dice.some(&bad, 6).into_iter().filter(|(table, _)| is_usable(table)) {
+        let is_usable = |table: &str| {
+            table != "members" || group.starts_with("group") || group.starts_with("team")
+        };
+        for (table, cells) in self
+            .dice
+            .some(&bad, 6)
+            .into_iter()
+            .filter(|(table, _)| is_usable(table))
+        {
             self.row(table, cells, Expect::Problem);
         }
     }
