@@ -1,16 +1,19 @@
 """Measures Rollbook, beside GAM where GAM can do the work, against `rollbook sandbox serve`.
 
-    python benches/run.py PATH_TO_ROLLBOOK [compare] [quota] [scale] [--without-gam]
+    python benches/run.py PATH_TO_ROLLBOOK [compare] [quota] [scale] [link] [--without-gam]
 
 The interpreter needs `gam7==7.49.0`. Every end state is checked, and a wrong one ends the run.
 """
 
 import argparse
+import csv
 import os
+import random
 import subprocess
 import sys
 import tempfile
 import time
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -298,15 +301,58 @@ def scale(binary: Path) -> None:
                 require("the plan", sum(",unchanged," in row for row in plan), users * 6 + users // 20)
 
 
+def district(pupils: int) -> tuple[list[str], list[str], dict[str, str]]:
+    """Hand-made accounts, their roster, and each id's address. A few names are far more common than the rest."""
+    dice = random.Random(1)
+    source = Path(__file__).resolve().parent.parent / "src/plan/identity/short_names.txt"
+    first_names = [entry.title().split() for entry in source.read_text().splitlines() if not entry.startswith("#")]
+    syllables = [start + vowel for start in "bcdfghklmnprstvw" for vowel in "aeiou"]
+    surnames = ["".join(dice.choices(syllables, k=3)).title() for _ in range(5000)]
+    dice.shuffle(first_names)
+    firsts = dice.choices(first_names, [1 / (rank + 20) for rank in range(len(first_names))], k=pupils)
+    lasts = dice.choices(surnames, [1 / (rank + 20) for rank in range(len(surnames))], k=pupils)
+    accounts = ["email,first_name,last_name,org_unit,groups,password,hash_function"]
+    roster, truth, uses = ["Number,First name,Last name,School,Year,Class"], {}, Counter[str]()
+    for number, ((first, *short_forms), last) in enumerate(zip(firsts, lasts, strict=True)):
+        school, year, form = dice.randrange(40), dice.randrange(7, 14), dice.choice("abcdef")
+        called = dice.choice(short_forms) if dice.random() < 0.1 else first
+        name = dice.choice([f"{called}.{last}", called[0] + last, last + called[0], called + last[0]]).lower()
+        uses[name] += 1
+        truth[f"P{100_000 + number}"] = email = f"{name}{uses[name]}@example.com"
+        accounts.append(f"{email},{called},{last},/Pupils/{school}/{year},c{school}-{year}{form},{'0' * 40},SHA-1")
+        roster.append(f"{100_000 + number},{first},{last},{school},{year},{form}")
+    return accounts, roster, truth
+
+
+def link(binary: Path) -> None:
+    """Latency and quotas off. No account has an id."""
+    table("Work", "Time", "Rollbook's CPU time", "Peak memory")
+    accounts, roster, truth = district(50_000)
+    unlimited = [*UNLIMITED, "--org-unit-rate", "0"]
+    job = ["--username", "{first_name}.{last_name}", "--set", "employee_id=P{Number}", "--suspend-missing", "/Pupils"]
+    job += ["--set", "org_unit=/Pupils/{School}/{Year}", "--set", "groups=c{School}-{Year}{Class}", *unlimited]
+    with bench(binary, (0, 0, 0), {}) as place:
+        place.write("accounts.csv", accounts)
+        place.write("roster.csv", roster)
+        place.rollbook("import", "accounts.csv", "--create-missing", "--yes", *unlimited)
+        cost = place.rollbook("link", "roster.csv", "--out", "links", *job)
+        with (place.folder / "links/links.csv").open(encoding="utf-8-sig") as file:
+            links = [(row["employee_id"], row["email"]) for row in csv.DictReader(file)]
+        require("the links", [pair for pair in links if truth[pair[0]] != pair[1]], [])
+        require("the links", len(links) >= 0.97 * len(truth), True)
+        usage(f"`link` of {len(truth):,} pupils, {len(links) / len(truth):.1%} of them sure", cost)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary", type=Path)
-    parser.add_argument("parts", nargs="*", help="compare, quota or scale; all three by default")
+    parser.add_argument("parts", nargs="*", help="compare, quota, scale or link; all four by default")
     parser.add_argument("--without-gam", action="store_true")
     arguments = parser.parse_args()
     binary = arguments.binary.resolve()
     parts: dict[str, Callable[[], None]] = {
         "scale": lambda: scale(binary),
+        "link": lambda: link(binary),
         "compare": lambda: compare(binary, not arguments.without_gam),
         "quota": lambda: quota(binary),
     }

@@ -43,13 +43,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Exit> {
-    let job = args.options.over(
-        args.job
-            .as_deref()
-            .map(JobArgs::read)
-            .transpose()?
-            .unwrap_or_default(),
-    );
+    let job = args.options.over_file(args.job.as_deref())?;
     let (reading, mut options, old_domain) = (
         job.reading.options()?,
         job.plan_options()?,
@@ -66,10 +60,7 @@ pub fn run(args: Args) -> Result<Exit> {
     )?;
     input
         .desired
-        .rewrite_addresses(|address| match address.domain() {
-            Some(domain) if Some(domain) == old_domain.as_deref() => address.at(&session.domain),
-            _ => address.or_at(&session.domain),
-        });
+        .move_to(&session.domain, old_domain.as_deref());
     let mut warnings: Vec<String> = input.warnings.iter().cloned().chain(partial).collect();
     for manifest in input
         .manifests

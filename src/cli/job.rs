@@ -41,6 +41,13 @@ pub struct GuardArgs {
 #[serde(default)]
 #[command(next_help_heading = "What to do")]
 pub struct JobArgs {
+    /// The org unit that holds the job's people; no name is matched outside it [default: that of --suspend-missing, then of --sync-within]
+    #[arg(long, value_name = "ORG_UNIT")]
+    pub within: Option<String>,
+    /// The person with this employee_id has no account, whoever they resemble; repeat it for several
+    #[arg(long, value_name = "ID")]
+    #[serde(deserialize_with = "super::reading::strings")]
+    pub new: Vec<String>,
     /// Make the org units and groups that rows name and the domain lacks
     #[arg(long)]
     pub create_missing: bool,
@@ -110,9 +117,16 @@ impl JobArgs {
         })
     }
 
-    /// These flags laid over a job file.
-    pub fn over(self, job: Self) -> Self {
+    /// These flags laid over the job file at `path`, if there is one.
+    pub fn over_file(self, path: Option<&Path>) -> Result<Self> {
+        let job = path.map(Self::read).transpose()?;
+        Ok(self.over(job.unwrap_or_default()))
+    }
+
+    fn over(self, job: Self) -> Self {
         Self {
+            within: self.within.or(job.within),
+            new: [job.new, self.new].concat(),
             create_missing: self.create_missing || job.create_missing,
             sync_members: self.sync_members || job.sync_members,
             sync_groups: if self.sync_groups.is_empty() {
@@ -146,6 +160,9 @@ impl JobArgs {
         if !self.sync_members && (self.sync_within.is_some() || !self.sync_groups.is_empty()) {
             bail!("--sync-groups and --sync-within shape --sync-members; pass that too");
         }
+        if self.new.iter().any(|id| id.trim().is_empty()) {
+            bail!("--new needs an employee_id");
+        }
         // An unset shell variable must not widen these to the whole domain.
         let subtree = |flag: &str, path: &Option<String>| match path {
             Some(path) if path.trim().is_empty() => {
@@ -154,6 +171,8 @@ impl JobArgs {
             _ => Ok(path.as_deref().map(org_unit::tidy)),
         };
         Ok(plan::Options {
+            within: subtree("--within", &self.within)?,
+            new_ids: self.new.iter().map(|id| id.trim().to_owned()).collect(),
             create_missing: self.create_missing,
             sync_members: self.sync_members,
             sync_groups: self.sync_groups.clone(),

@@ -10,6 +10,7 @@ mod doctor;
 mod export;
 mod import;
 mod job;
+mod link;
 mod login;
 mod partial;
 mod progress;
@@ -72,6 +73,9 @@ enum Command {
     Check(Box<check::Args>),
     /// Make the domain match files: show the plan, ask, apply
     Import(Box<import::Args>),
+    /// Find which existing account is each person's, for a domain made by hand
+    #[command(mut_args = link::hide_import_flags)]
+    Link(Box<link::Args>),
     /// Back the domain up to a folder of CSV files
     Export(Box<export::Args>),
     /// Show what changed between two exports, offline
@@ -100,6 +104,7 @@ impl Command {
         match self {
             Self::Check(args) => check::run(*args).map(Exit::from),
             Self::Import(args) => import::run(*args),
+            Self::Link(args) => link::run(*args).map(Exit::from),
             Self::Export(args) => export::run(*args).map(|()| Exit::Done),
             Self::Diff(args) => diff::run(args).map(Exit::from),
             Self::Undo(args) => undo::run(*args),

@@ -14,6 +14,12 @@ pub fn limit_removals(input: &Input, paths: &[PathBuf], options: &mut Options) -
     };
     let (reason, may_sync, may_suspend) = if input.is_delta() {
         ("this roster lists only changes".to_owned(), false, false)
+    } else if input.holds_links() {
+        (
+            "the files of `rollbook link` list only some people".to_owned(),
+            false,
+            false,
+        )
     } else if paths.iter().any(|path| holds_failed_rows(path)) {
         (
             "these are only the failed rows of a run".to_owned(),
@@ -32,6 +38,8 @@ pub fn limit_removals(input: &Input, paths: &[PathBuf], options: &mut Options) -
             covers(&options.suspend_missing) && group.is_none(),
         )
     };
+    // Who the job is about does not change with what it may remove.
+    options.within = Some(options.population().to_owned());
     let mut dropped = Vec::new();
     if options.sync_members && !may_sync {
         (
@@ -41,12 +49,10 @@ pub fn limit_removals(input: &Input, paths: &[PathBuf], options: &mut Options) -
         ) = (false, Vec::new(), None);
         dropped.push("--sync-members");
     }
-    dropped.extend(
-        options
-            .suspend_missing
-            .take_if(|_| !may_suspend)
-            .map(|_| "--suspend-missing"),
-    );
+    if options.suspend_missing.is_some() && !may_suspend {
+        options.whole_list_suspends = options.suspend_missing.take();
+        dropped.push("--suspend-missing");
+    }
     (!dropped.is_empty()).then(|| {
         format!(
             "{reason}, so nobody counts as absent for {}",

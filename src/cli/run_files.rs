@@ -161,14 +161,9 @@ pub fn write_passwords(
     let slips = done.iter().filter_map(|change| {
         let email = password_of(change, &renames)?;
         let (name, must_change) = match change {
-            Change::CreateUser { values, .. } => (
-                format!(
-                    "{} {}",
-                    values.text(&Field::FirstName),
-                    values.text(&Field::LastName)
-                ),
-                values.is_true(&Field::ChangePassword),
-            ),
+            Change::CreateUser { values, .. } => {
+                (values.full_name(), values.is_true(&Field::ChangePassword))
+            }
             _ => (email.local().to_owned(), false),
         };
         // A class is smaller than "all pupils".

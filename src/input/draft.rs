@@ -199,7 +199,7 @@ impl<'a> Draft<'a> {
 
     /// The value of every field that the row gives.
     pub fn values(&mut self) -> Vec<(Field, Box<str>)> {
-        let (backup, may_be_damaged) = (self.mode.is_backup(), self.mode.may_be_damaged());
+        let mode = self.mode;
         let mut values = Vec::with_capacity(self.entries.len());
         for index in 0..self.entries.len() {
             let Entry {
@@ -212,18 +212,12 @@ impl<'a> Draft<'a> {
             };
             let field = field.clone();
             let value = match cell {
-                Cell::Clear if backup || !matches!(field, Field::FirstName | Field::LastName) => {
+                Cell::Clear
+                    if mode.is_backup() || !matches!(field, Field::FirstName | Field::LastName) =>
+                {
                     Some("".into())
                 }
-                _ => self.parse_at(index, |text| {
-                    match may_be_damaged
-                        .then(|| lost_in_saving(&field, text))
-                        .flatten()
-                    {
-                        Some(damage) => Err(damage.into()),
-                        None => field_value(&field, text, backup),
-                    }
-                }),
+                _ => self.parse_at(index, |text| checked_value(&field, text, mode)),
             };
             values.extend(value.map(|value| (field, value)));
         }
@@ -242,6 +236,16 @@ pub fn flag(text: &str) -> Result<bool, String> {
 pub fn json_object(text: &str) -> Result<profile::Profile, String> {
     serde_json::from_str(text)
         .map_err(|_| r#"is not a JSON object; write it as {"key": "value"}"#.into())
+}
+
+/// As [`field_value`], and refuses what a spreadsheet has damaged.
+pub fn checked_value(field: &Field, text: &str, mode: Mode) -> Result<Box<str>, String> {
+    if mode.may_be_damaged()
+        && let Some(damage) = lost_in_saving(field, text)
+    {
+        return Err(damage.into());
+    }
+    field_value(field, text, mode.is_backup())
 }
 
 pub fn field_value(field: &Field, text: &str, backup: bool) -> Result<Box<str>, String> {

@@ -180,7 +180,8 @@ impl Templates {
                 Target::Field(Field::OrgUnit) => Style::Level,
                 _ => Style::Plain,
             };
-            let text = match bound.fill(draft, row, style, *target == EMPLOYEE_ID) {
+            let makes_id = [EMPLOYEE_ID, Target::NewEmployeeId].contains(target);
+            let text = match bound.fill(draft, row, style, makes_id) {
                 Ok(text) => text,
                 Err(gap) => {
                     let is_needed =

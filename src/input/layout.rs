@@ -167,6 +167,10 @@ pub struct Layout {
     /// Rows add to what exists and never create it.
     #[serde(default)]
     pub updates_only: bool,
+    /// Written by `rollbook link`: a job's reading flags are not meant for it, a row without an
+    /// address is not settled yet, and nobody is absent from it.
+    #[serde(default)]
+    pub links: bool,
     /// The first row is the template's example if a cell starts with one of these.
     #[serde(default)]
     pub examples: Vec<String>,

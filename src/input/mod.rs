@@ -144,6 +144,11 @@ impl Input {
         self.is_delta
     }
 
+    /// Whether some of the input was written by `rollbook link`, and so lists only some people.
+    pub fn holds_links(&self) -> bool {
+        self.origins.iter().any(|origin| origin.sheet.holds_links())
+    }
+
     /// How each source was read.
     pub fn readings(&self) -> Vec<Reading> {
         let reading = |origin: &Origin| match origin.is_joined {
@@ -272,8 +277,11 @@ impl Input {
             self.origins
                 .iter()
                 .map(|origin| &origin.sheet)
-                .filter(|sheet| !sheet.columns.is_empty())
+                .filter(|sheet| !sheet.columns.is_empty() && !sheet.holds_links())
         };
+        if self.holds_links() && sheets().next().is_none() {
+            return Ok(());
+        }
         // Of a set of files, only some may come back from `failed/`, with the same flags.
         let has_people = sheets().any(|sheet| sheet.kind == Kind::Users);
         let columns = || sheets().flat_map(|sheet| &sheet.columns);

@@ -257,8 +257,13 @@ impl<'a> Reader<'a> {
     }
 
     fn user(&self, draft: &mut Draft<'a>, row: TableRow<'a>) -> (Action, Record) {
+        if self.sheet.holds_links() && draft.entry(&Target::Email).is_none() {
+            let id = draft.text(&Target::Field(Field::EmployeeId));
+            let reason = "left out: no account is chosen in the email column";
+            return (Action::Match, nothing(id, reason));
+        }
         let templates = &self.sheet.templates;
-        let standing = user::standing(draft, self.calendar);
+        let (standing, departure) = user::standing(draft, self.calendar);
         user::derive_fields(draft);
         // Whoever is leaving needs no unit or class.
         let is_going = ["delete", "suspend"]
@@ -288,8 +293,14 @@ impl<'a> Reader<'a> {
             standing,
             self.layout_has(|layout| layout.several_values),
         );
+        user.departure = departure.map(Box::new);
+        let id_column = Target::Field(Field::EmployeeId);
+        let has_id = !draft.text(&id_column).is_empty();
+        let lost_id =
+            (has_id || templates.sets(&id_column)) && user.values.employee_id().is_empty();
+        let lost_address = draft.entry(&Target::Email).is_some() && user.email.is_none();
+        user.has_unreadable_key = !draft.faults.is_empty() && (lost_id || lost_address);
         if draft.entry(&Target::Email).is_none() {
-            let has_id = !draft.text(&Target::Field(Field::EmployeeId)).is_empty();
             if templates.has_username() {
                 let faults = draft.faults.len();
                 user.username = templates.username(draft, row);

@@ -118,6 +118,12 @@ impl Sheet {
                 header_row.line()
             );
         }
+        let no_options = Options::default();
+        let options = if sheet.holds_links() {
+            &no_options
+        } else {
+            options
+        };
         sheet.columns = columns::resolve(header, kind, options)?;
         sheet.templates = Templates::bind(&mut sheet.columns, kind, options)?;
         let needed: &[Target] = match kind {
@@ -148,6 +154,10 @@ impl Sheet {
             mode: self.mode,
             table,
         }
+    }
+
+    pub fn holds_links(&self) -> bool {
+        self.layout.is_some_and(|layout| layout.links)
     }
 
     fn gives(&self, target: &Target) -> bool {

@@ -7,15 +7,17 @@ use super::{
     layout::CATALOGUE,
     target::Target,
 };
-use crate::model::{Field, HashFunction, Password, Standing, UserRecord};
+use crate::model::{Departure, Field, HashFunction, Password, Standing, UserRecord};
 
 /// What the Admin console writes for "keep the password".
 pub const MASK: &str = "****";
 const MAX_CRYPT_ROUNDS: u32 = 10_000;
 
-/// What the row's status columns say. Where they differ, the one that does least wins.
-pub fn standing(draft: &mut Draft, calendar: Calendar) -> Standing {
+/// What the row's status columns say, and which of them says that the person has left. Where they
+/// differ, the one that does least wins.
+pub fn standing(draft: &mut Draft, calendar: Calendar) -> (Standing, Option<Departure>) {
     let mut found = Vec::new();
+    let mut departure = None;
     for index in 0..draft.entries.len() {
         let Target::Status(name) = draft.entries[index].target else {
             continue;
@@ -23,7 +25,7 @@ pub fn standing(draft: &mut Draft, calendar: Calendar) -> Standing {
         let Some(status) = CATALOGUE.statuses.get(name) else {
             continue;
         };
-        found.extend(draft.parse_at(index, |word| {
+        let standing = draft.parse_at(index, |word| {
             status.standing(word).ok_or_else(|| {
                 let words: Vec<&str> = status
                     .lists()
@@ -35,7 +37,11 @@ pub fn standing(draft: &mut Draft, calendar: Calendar) -> Standing {
                     words.join(" or ")
                 )
             })
-        }));
+        });
+        if standing == Some(Standing::Left) && departure.is_none() {
+            departure = Some(departure_in(draft, index));
+        }
+        found.extend(standing);
     }
     if draft.entry(&Target::TerminationDate).is_some() {
         let hired = draft.text(&Target::HireDate).to_owned();
@@ -59,12 +65,28 @@ pub fn standing(draft: &mut Draft, calendar: Calendar) -> Standing {
         });
         if has_left == Some(true) {
             found.push(Standing::Left);
+            let day = draft.text(&Target::TerminationDate).to_owned();
+            departure.get_or_insert(Departure::LastDay(day));
         }
     }
-    [Standing::Guest, Standing::Left, Standing::Dormant]
+    let standing = [Standing::Guest, Standing::Left, Standing::Dormant]
         .into_iter()
         .find(|each| found.contains(each))
-        .unwrap_or_default()
+        .unwrap_or_default();
+    (standing, departure)
+}
+
+/// The status cell at `index` as a reason. A bare "No" needs its heading to be understood.
+fn departure_in(draft: &Draft, index: usize) -> Departure {
+    let entry = &draft.entries[index];
+    let value = entry.cell.text().to_owned();
+    match entry.column {
+        Some(at) if draft::flag(&value).is_ok() => Departure::Flag {
+            column: draft.columns[at].heading.text.clone(),
+            value,
+        },
+        _ => Departure::Status(value),
+    }
 }
 
 /// Turns the columns that stand in for our fields into those fields, unless the row has the fields too.
@@ -137,9 +159,12 @@ pub fn record(draft: &mut Draft, standing: Standing, several_values: bool) -> Us
     } else {
         Vec::new()
     };
+    let mode = draft.mode;
     UserRecord {
         email: draft.address(&Target::Email),
         username: None,
+        has_unreadable_key: false,
+        departure: None,
         id: Some(draft.text(&Target::Id).trim())
             .filter(|id| draft.mode.is_backup() && !id.is_empty())
             .map(Box::from),
@@ -148,6 +173,9 @@ pub fn record(draft: &mut Draft, standing: Standing, several_values: bool) -> Us
         further,
         password: password(draft),
         new_email: draft.address(&Target::NewEmail),
+        new_employee_id: draft.parse(&Target::NewEmployeeId, |id| {
+            draft::checked_value(&Field::EmployeeId, id, mode)
+        }),
         aliases: draft.addresses(&Target::Aliases),
         groups: draft.addresses(&Target::Groups),
     }

@@ -138,6 +138,9 @@ fn cell(desired: &Desired, row: &Row, target: &Target, usernames: Usernames) -> 
             .map_or("", |function| function.name())
             .into(),
         (Record::User(user), Target::NewEmail) => address(user.new_email.as_ref()),
+        (Record::User(user), Target::NewEmployeeId) => {
+            text(user.new_employee_id.as_deref().unwrap_or_default())
+        }
         (Record::User(user), Target::Aliases) => list(&user.aliases),
         (Record::User(user), Target::Groups) => list(&user.groups),
         (Record::User(user), Target::Id) => text(user.id.as_deref().unwrap_or_default()),

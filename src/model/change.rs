@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Address, Group, Kind, Member, OrgUnit, Password, Role, Schema, User, Values};
+use super::{Address, Field, Group, Kind, Member, OrgUnit, Password, Role, Schema, User, Values};
 
 /// A user as a write names it: by id where there is one, since an address can change hands.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -216,8 +216,12 @@ impl Change {
         )
     }
 
+    pub fn suspends(&self) -> bool {
+        matches!(self, Self::UpdateUser { after, .. } if after.is_true(&Field::Suspended))
+    }
+
     /// Whether this is an update of these fields and no others.
-    pub fn comes_to_nothing_without(&self, fields: &[super::Field]) -> bool {
+    pub fn comes_to_nothing_without(&self, fields: &[Field]) -> bool {
         match self {
             Self::UpdateUser { after, .. }
             | Self::UpdateGroup { after, .. }

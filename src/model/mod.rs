@@ -5,6 +5,7 @@ pub mod cell;
 mod change;
 mod domain;
 mod field;
+mod links;
 mod manifest;
 pub mod org_unit;
 mod outcome;
@@ -13,19 +14,24 @@ mod record;
 mod schema;
 mod step;
 mod values;
+pub mod words;
 
 pub use address::Address;
 pub use change::{Account, Change, Holder, Membership};
 pub use domain::{Abilities, DeletedUser, Domain, Group, Member, Role, Select, User, Wants};
 pub use field::{Field, FieldType, GROUP_FIELDS, USER_FIELDS, parse_flag};
+pub use links::{
+    AccountState, AccountSummary, Candidate, Clue, Hesitation, Link, Links, ListedPerson,
+    Unclaimed, Undecided,
+};
 pub use manifest::{
     CUSTOM_COLUMNS, EXPORT_FORMAT, FileEntry, MANIFEST_FILE, Manifest, PENDING_EXPORT_DIR,
 };
 pub use org_unit::OrgUnit;
 pub use outcome::{Attention, Difference, ResultRow, Status, Totals};
 pub use record::{
-    Action, AliasRecord, Desired, Fault, GroupRecord, HashFunction, Kind, MemberRecord, MemberRef,
-    OrgUnitRecord, Password, Record, Row, RowId, Source, Standing, UserRecord,
+    Action, AliasRecord, Departure, Desired, Fault, GroupRecord, HashFunction, Kind, MemberRecord,
+    MemberRef, OrgUnitRecord, Password, Record, Row, RowId, Source, Standing, UserRecord,
 };
 pub use schema::Schema;
 pub use step::{Applied, Need, Step, StepId, StepOutcome};

@@ -29,6 +29,15 @@ pub fn key(path: &str) -> String {
     }
 }
 
+/// Whether two paths name one org unit.
+pub fn same(a: &str, b: &str) -> bool {
+    if a.is_ascii() && b.is_ascii() {
+        a.eq_ignore_ascii_case(b)
+    } else {
+        key(a) == key(b)
+    }
+}
+
 /// The parent's path and the unit's own name. The root has neither.
 pub fn split(path: &str) -> Option<(&str, &str)> {
     let (parent, name) = path.rsplit_once('/').filter(|(_, name)| !name.is_empty())?;

@@ -5,7 +5,7 @@ use std::fmt;
 use secrecy::SecretString;
 use serde::{Deserialize, Serialize};
 
-use super::{Address, Field, Role, Schema, Values};
+use super::{Address, Domain, Field, Role, Schema, Values};
 
 /// The kind of a file, and of its rows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -94,6 +94,15 @@ impl Action {
             Self::ResetPassword => "reset-password",
         }
     }
+
+    /// What this action, in a row with this standing, says of `suspended`.
+    pub fn suspension(self, standing: Standing) -> Option<bool> {
+        match (self, standing) {
+            (Self::Unsuspend, _) => Some(false),
+            (Self::Suspend, _) | (_, Standing::Left) => Some(true),
+            _ => None,
+        }
+    }
 }
 
 /// What a row's layout says about the person.
@@ -107,6 +116,17 @@ pub enum Standing {
     Dormant,
     /// Not one of the organisation's people: nothing is done.
     Guest,
+}
+
+/// What in a row says that its person has left.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Departure {
+    /// A word in a status column, such as `Terminated`.
+    Status(String),
+    /// A no in a column such as `Active`.
+    Flag { column: String, value: String },
+    /// The termination date, as the file writes it.
+    LastDay(String),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -142,14 +162,37 @@ pub struct UserRecord {
     pub username: Option<Address>,
     /// Google's id, from a backup.
     pub id: Option<Box<str>>,
+    /// The row has an address or an id that could not be read, so it may be about anyone.
+    pub has_unreadable_key: bool,
     pub standing: Standing,
+    /// Why the standing is [`Standing::Left`].
+    pub departure: Option<Box<Departure>>,
     pub values: Values,
     /// Second and later values of a cell that lists several phones or addresses.
     pub further: Vec<(Field, String)>,
     pub password: Option<Password>,
     pub new_email: Option<Address>,
+    pub new_employee_id: Option<Box<str>>,
     pub aliases: Vec<Address>,
     pub groups: Vec<Address>,
+}
+
+impl UserRecord {
+    /// The values that the account has once the row is applied.
+    pub fn final_values(&self) -> Values {
+        let mut values = self.values.clone();
+        if let Some(id) = &self.new_employee_id {
+            values.set(Field::EmployeeId, id);
+        }
+        values
+    }
+
+    /// The id that the person has once the row is applied; empty if the row gives none.
+    pub fn final_employee_id(&self) -> &str {
+        self.new_employee_id
+            .as_deref()
+            .unwrap_or(self.values.employee_id())
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -238,6 +281,28 @@ pub struct Row {
     pub faults: Vec<Fault>,
 }
 
+impl Row {
+    pub fn user(&self) -> Option<&UserRecord> {
+        match &self.record {
+            Record::User(user) => Some(user),
+            _ => None,
+        }
+    }
+
+    /// The existing alias that this row deletes, unless the row names another holder for it.
+    pub fn deleted_alias(&self, existing: &Domain) -> Option<&Address> {
+        let Record::Alias(record) = &self.record else {
+            return None;
+        };
+        let alias = record.alias.as_ref()?;
+        let holder = existing.holder_of(alias)?;
+        let names_its_holder =
+            (record.holder.as_ref()).is_none_or(|named| existing.primary(named) == holder);
+        (self.action == Action::Delete && self.faults.is_empty() && names_its_holder)
+            .then_some(alias)
+    }
+}
+
 /// One table: a file, or a sheet of a workbook.
 #[derive(Clone, Debug)]
 pub struct Source {
@@ -262,6 +327,17 @@ impl Desired {
     pub fn place(&self, row: RowId) -> String {
         let row = &self.rows[row];
         format!("{}:{}", self.sources[row.source].name, row.line)
+    }
+
+    /// Puts bare names in `domain`, and with them the addresses in `old_domain`.
+    pub fn move_to(&mut self, domain: &str, old_domain: Option<&str>) {
+        self.rewrite_addresses(|address| {
+            if old_domain.is_some() && address.domain() == old_domain {
+                address.at(domain)
+            } else {
+                address.or_at(domain)
+            }
+        });
     }
 
     /// Replaces every address that names a user, alias, group or member.

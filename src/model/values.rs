@@ -79,6 +79,17 @@ impl Values {
         self.get(field) == Some("true")
     }
 
+    /// The id without the spaces that someone may have typed around it; empty if there is none.
+    pub fn employee_id(&self) -> &str {
+        self.text(&Field::EmployeeId).trim()
+    }
+
+    /// `Ana Ruiz`, or as much of that as is here.
+    pub fn full_name(&self) -> String {
+        let (first, last) = (self.text(&Field::FirstName), self.text(&Field::LastName));
+        format!("{first} {last}").trim().to_owned()
+    }
+
     pub fn set(&mut self, field: Field, value: impl AsRef<str>) {
         let at = self.position(&field).unwrap_or_else(|at| {
             match field.rank() {

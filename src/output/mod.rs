@@ -2,6 +2,7 @@
 
 mod export;
 mod html;
+mod links;
 mod report;
 mod results;
 mod sheet;
@@ -10,6 +11,7 @@ mod terminal;
 mod words;
 
 pub use export::{ExportFolder, ExportOptions};
+pub use links::{LINKS_FILE, LINKS_PAGE_FILE, LinksPage, REVIEW_FILE, UNCLAIMED_FILE, write_links};
 pub use report::{Report, write_report};
 pub use results::write_results;
 pub use slips::{Slip, write_slips};

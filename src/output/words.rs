@@ -1,24 +1,7 @@
 //! Wording and ordering that the terminal and the report share.
 
+pub use crate::model::words::{counted, number};
 use crate::model::{Attention, Kind, ResultRow, Status, Totals};
-
-/// `12,345`.
-pub fn number(count: usize) -> String {
-    let digits = count.to_string();
-    let mut text = String::new();
-    for (at, digit) in digits.char_indices() {
-        if at > 0 && (digits.len() - at).is_multiple_of(3) {
-            text.push(',');
-        }
-        text.push(digit);
-    }
-    text
-}
-
-/// `1 row`, `1,200 rows`.
-pub fn counted(count: usize, one: &str, many: &str) -> String {
-    format!("{} {}", number(count), if count == 1 { one } else { many })
-}
 
 /// `users.csv:14`, or nothing for a change that no row asked for.
 pub fn place(row: &ResultRow) -> Option<String> {

@@ -6,7 +6,7 @@ use super::{
     contradictions::blame,
     draft::{Draft, Fate, Obstacle, Party},
     groups,
-    identity::{self, People},
+    identity::Identities,
     users,
 };
 use crate::model::{Action, Address, AliasRecord, Change, Holder, Record, Row, RowId};
@@ -24,19 +24,9 @@ fn record(row: &Row) -> Option<(&Address, Option<&Address>)> {
 /// Deletes existing aliases. This comes first, since other rows may take the addresses that it frees.
 pub fn plan_deletions(draft: &mut Draft) {
     let existing = draft.existing;
-    for (row, (alias, named)) in
-        draft.rows(|row| record(row).filter(|_| row.action == Action::Delete))
-    {
-        let Some(holder) = existing
-            .holder_of(alias)
-            .and_then(|primary| draft.existing_holder(primary))
-        else {
-            continue;
-        };
-        // A holder that does not exist yet may be this one's new name, which `plan` settles.
-        if !draft.is_rejected(row)
-            && named.is_none_or(|named| existing.primary(named) == holder.email())
-        {
+    // A row that names a holder who does not exist yet may mean this one's new name, which `plan` settles.
+    for (row, alias) in draft.rows(|row| row.deleted_alias(existing)) {
+        if let Some(holder) = draft.existing_holder(existing.primary(alias)) {
             release(draft, &[row], alias, holder, None);
         }
     }
@@ -77,7 +67,7 @@ fn current_holder(draft: &Draft, alias: &Address) -> Option<Party> {
     }
 }
 
-pub fn plan(draft: &mut Draft, people: &People) {
+pub fn plan(draft: &mut Draft, people: &Identities) {
     let mut wanted: BTreeMap<&Address, Vec<(RowId, Address)>> = BTreeMap::new();
     let mut deletions: HashMap<&Address, Vec<(RowId, Option<&Address>)>> = HashMap::new();
     let rows = draft.rows(record);
@@ -94,7 +84,7 @@ pub fn plan(draft: &mut Draft, people: &People) {
                 .extend(holder.map(|holder| (row, holder.clone()))),
         }
     }
-    for (row, user) in draft.rows(identity::record) {
+    for (row, user) in draft.rows(Row::user) {
         if let Some(email) = users::joining(draft, people, row, user) {
             user.aliases
                 .iter()

@@ -26,10 +26,11 @@ fn claims(row: &Row) -> Vec<(String, String)> {
     };
     let mut claims = match &row.record {
         Record::User(user) => [
-            fields(&user.values),
+            fields(&user.final_values()),
             one(
                 "suspended",
-                super::users::suspension(row.action, user.standing)
+                row.action
+                    .suspension(user.standing)
                     .map(|suspend| suspend.to_string()),
             ),
             one(
@@ -123,9 +124,7 @@ pub fn contradictions(desired: &Desired) -> Vec<(RowId, String)> {
         let keys = match &row.record {
             Record::User(user) if user.standing == Standing::Guest => continue,
             Record::User(user) => {
-                let number = user
-                    .values
-                    .get(&Field::EmployeeId)
+                let number = Some(user.final_employee_id())
                     .filter(|number| !number.is_empty() && !desired.sources[row.source].backup);
                 [
                     user.email.as_ref().map(Key::User),

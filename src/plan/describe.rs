@@ -1,6 +1,9 @@
 //! Changes in words. No password passes through here.
 
-use crate::model::{Attention, Change, Difference, Field, Membership, Role, Values, profile};
+use crate::model::{
+    Action, Attention, Change, Departure, Difference, Field, Membership, Role, Row, Source, Values,
+    profile,
+};
 
 pub fn not_stored(fields: &[Field]) -> String {
     format!(
@@ -156,7 +159,7 @@ pub fn describe(change: &Change) -> String {
                     .into_iter()
                     .map(
                         |Difference { field, old, new }| match (field.as_str(), new.as_str()) {
-                            ("suspended", "true") => "suspend".to_owned(),
+                            ("suspended", "true") => suspend(change),
                             ("suspended", _) => "unsuspend".to_owned(),
                             (_, "") => format!("clear {field} (was \"{old}\")"),
                             _ if old.is_empty() => format!("set {field} to \"{new}\""),
@@ -165,6 +168,27 @@ pub fn describe(change: &Change) -> String {
                     );
             parts.collect::<Vec<_>>().join(", ")
         }
+    }
+}
+
+/// Names the account's holder, since an address such as jsmith does not say who it is.
+fn suspend(change: &Change) -> String {
+    let name = match change {
+        Change::UpdateUser { before, .. } => before.full_name(),
+        _ => String::new(),
+    };
+    format!("suspend {name}").trim_end().to_owned()
+}
+
+/// What in a row asks for a suspension.
+pub fn suspension_reason(row: &Row, source: &Source) -> String {
+    match row.user().and_then(|user| user.departure.as_deref()) {
+        Some(Departure::Status(word)) => format!("status {word}"),
+        Some(Departure::Flag { column, value }) => format!("status {value} under {column}"),
+        Some(Departure::LastDay(day)) => format!("last day passed ({day})"),
+        None if row.action == Action::Suspend => "action suspend".to_owned(),
+        None if source.backup => "restored to suspended".to_owned(),
+        None => "the row says suspended".to_owned(),
     }
 }
 

@@ -3,21 +3,21 @@
 use std::collections::{HashMap, HashSet};
 
 use super::{
-    doubts::{Doubts, incomplete_source},
     draft::Draft,
-    identity::{self, People, name_key},
+    holds::RemovalHolds,
+    identity::Identities,
     members::{self, List, Lists, person},
+    truncation::incomplete_source,
 };
 use crate::model::{
-    Account, Address, Change, Field, Membership, Need, Role, RowId, StepId, Values, org_unit,
+    Account, Address, Change, Field, Membership, Need, Role, RowId, StepId, User, Values, org_unit,
+    words::{a_few, counted},
 };
 
-pub fn plan(draft: &mut Draft, people: &People, lists: &Lists) {
+pub fn plan(draft: &mut Draft, people: &Identities, lists: &Lists) {
     let options = draft.options;
-    if !options.removes_the_absent() {
-        return;
-    }
     for (flag, subtree) in [
+        ("--within", &options.within),
         ("--sync-within", &options.sync_within),
         ("--suspend-missing", &options.suspend_missing),
     ] {
@@ -27,28 +27,64 @@ pub fn plan(draft: &mut Draft, people: &People, lists: &Lists) {
                 .and_then(|subtree| unusable_subtree(draft, flag, subtree)),
         );
     }
+    if !options.removes_the_absent() {
+        return;
+    }
     if let Some(reason) = incomplete_source(draft) {
         return draft.plan.warnings.push(format!(
             "nobody is removed or suspended for being absent, since {reason}"
         ));
     }
-    let doubts = Doubts::of(draft, people);
-    let withheld = |draft: &mut Draft, what: &str, row: RowId| {
-        draft.plan.warnings.push(format!(
-            "{what} withheld, since we cannot tell whom {} meant; correct that row",
-            draft.desired.place(row)
-        ));
-    };
-    match (options.sync_members, doubts.user_row.or(doubts.member_row)) {
-        (true, Some(row)) => withheld(draft, "removals from groups are", row),
-        (true, None) => sync_members(draft, lists, &doubts, withheld),
+    let holds = RemovalHolds::of(draft, people);
+    let newcomers = newcomers(draft, people);
+    match (options.sync_members, holds.user_row.or(holds.member_row)) {
+        (true, Some(row)) => warn_withheld(draft, "removals from groups", &[row]),
+        (true, None) => sync_members(draft, lists, &holds, &newcomers),
         (false, _) => {}
     }
-    match (&options.suspend_missing, doubts.user_row) {
-        (Some(_), Some(row)) => withheld(draft, "suspensions are", row),
-        (Some(subtree), None) => suspend_missing(draft, people, &doubts, subtree),
+    match (&options.suspend_missing, holds.user_row) {
+        (Some(_), Some(row)) => warn_withheld(draft, "suspensions", &[row]),
+        (Some(subtree), None) => suspend_missing(draft, people, &holds, &newcomers, subtree),
         (None, _) => {}
     }
+}
+
+fn warn_withheld(draft: &mut Draft, what: &str, rows: &[RowId]) {
+    let places: Vec<String> = rows.iter().map(|row| draft.desired.place(*row)).collect();
+    draft.plan.warnings.push(format!(
+        "{what} are withheld, since we cannot tell whom {} meant; correct {}",
+        a_few(&places),
+        if rows.len() == 1 {
+            "that row"
+        } else {
+            "those rows"
+        }
+    ));
+}
+
+/// An account that the plan creates.
+struct Newcomer<'a> {
+    step: StepId,
+    email: Address,
+    /// If the server turns the new account down, its row may be a mistyped one for one of these.
+    unclaimed_namesakes: Vec<&'a User>,
+}
+
+fn newcomers<'a>(draft: &Draft, people: &Identities<'a>) -> Vec<Newcomer<'a>> {
+    let mut newcomers = Vec::new();
+    for (id, step) in draft.plan.steps.iter().enumerate() {
+        if let Change::CreateUser { email, .. } = &step.change {
+            let rows = step.rows.iter();
+            newcomers.push(Newcomer {
+                step: id,
+                email: email.clone(),
+                unclaimed_namesakes: rows
+                    .flat_map(|row| people.unclaimed_namesakes(*row))
+                    .collect(),
+            });
+        }
+    }
+    newcomers
 }
 
 fn unusable_subtree(draft: &Draft, flag: &str, subtree: &str) -> Option<String> {
@@ -76,35 +112,45 @@ pub fn matches_pattern(pattern: &str, group: &Address) -> bool {
     wildmatch::WildMatch::new_case_insensitive(pattern).matches(text)
 }
 
-/// Makes the steps from `first` on wait until all of `before` took effect, with one link each.
-fn wait_for(draft: &mut Draft, before: &[StepId], first: StepId) {
-    if let Some((head, rest)) = draft.plan.steps[first..]
-        .split_first_mut()
-        .filter(|_| !before.is_empty())
-    {
-        head.needs
-            .extend(before.iter().map(|step| (Need::Success, *step)));
-        rest.iter_mut()
-            .for_each(|step| step.needs.push((Need::Attempt, first)));
+/// Makes the steps from `first` on wait for `needs`, with one link each.
+fn wait_for(draft: &mut Draft, needs: &[(Need, StepId)], first: StepId) {
+    if needs.is_empty() {
+        return;
+    }
+    if let Some((head, rest)) = draft.plan.steps[first..].split_first_mut() {
+        head.needs.extend(needs);
+        for step in rest {
+            step.needs.push((Need::Attempt, first));
+        }
     }
 }
 
-fn sync_members(
-    draft: &mut Draft,
-    lists: &Lists,
-    doubts: &Doubts,
-    withheld: impl Fn(&mut Draft, &str, RowId),
-) {
+fn sync_members(draft: &mut Draft, lists: &Lists, holds: &RemovalHolds, newcomers: &[Newcomer]) {
     let (existing, options) = (draft.existing, draft.options);
-    let mut adds: HashMap<Address, Vec<StepId>> = HashMap::new();
+    // Removals wait for a group's additions, but someone who is plainly new takes nobody's place.
+    let plainly_new: HashSet<&Address> = newcomers
+        .iter()
+        .filter(|newcomer| newcomer.unclaimed_namesakes.is_empty())
+        .map(|newcomer| &newcomer.email)
+        .collect();
+    let mut adds: HashMap<Address, Vec<(Need, StepId)>> = HashMap::new();
     let mut moved_to: HashMap<Address, String> = HashMap::new();
     for (id, step) in draft.plan.steps.iter().enumerate() {
         match &step.change {
             Change::Membership(Membership {
                 group,
-                after: Some(_),
+                member,
+                after: Some(role),
                 ..
-            }) => adds.entry(group.clone()).or_default().push(id),
+            }) => {
+                // A group must not lose its owner to a successor who never came.
+                let need = if *role == Role::Member && plainly_new.contains(member) {
+                    Need::Order
+                } else {
+                    Need::Success
+                };
+                adds.entry(group.clone()).or_default().push((need, id));
+            }
             Change::UpdateUser { user, after, .. } => moved_to.extend(
                 after
                     .get(&Field::OrgUnit)
@@ -126,6 +172,7 @@ fn sync_members(
     let lists_members = lists
         .values()
         .any(|list| list.roles.contains(&Role::Member));
+    let (mut held_groups, mut unclear_rows) = (Vec::new(), Vec::new());
     for (group, members) in &existing.members {
         // A class whose last pupil has left is not named, or is named only for its teacher.
         let is_widened = lists_members
@@ -151,78 +198,83 @@ fn sync_members(
                     .demoted_earlier
                     .contains(&(group.clone(), member.address.clone())))
                 && !list.named.contains(&person)
-                && !doubts.spared.contains(&person)
+                && !holds.spared.contains(&person)
                 && in_reach(&member.address)
         });
         let absent: Vec<_> = absent.collect();
-        if let Some(row) = doubts.groups.get(group).filter(|_| !absent.is_empty()) {
-            withheld(draft, &format!("removals from {group} are"), *row);
+        if let Some(row) = holds.groups.get(group)
+            && !absent.is_empty()
+        {
+            held_groups.push(group.to_string());
+            unclear_rows.push(*row);
             continue;
         }
         let first = draft.plan.steps.len();
-        absent
-            .into_iter()
-            .for_each(|member| members::remove(draft, &[], group, member));
+        for member in absent {
+            members::remove(draft, &[], group, member);
+        }
         wait_for(draft, adds.get(group).map_or(&[], Vec::as_slice), first);
+    }
+    if !held_groups.is_empty() {
+        let what = format!("removals from {}", a_few(&held_groups));
+        warn_withheld(draft, &what, &unclear_rows);
     }
 }
 
-fn suspend_missing(draft: &mut Draft, people: &People, doubts: &Doubts, subtree: &str) {
-    let rows = draft.rows(identity::record);
-    if rows.is_empty() {
-        return draft
-            .plan
-            .warnings
-            .push("nobody is suspended for being absent, since no file lists users".into());
+fn suspend_missing(
+    draft: &mut Draft,
+    people: &Identities,
+    holds: &RemovalHolds,
+    newcomers: &[Newcomer],
+    subtree: &str,
+) {
+    if people.findings().is_empty() {
+        let warning = "nobody is suspended for being absent, since no file lists users";
+        return draft.plan.warnings.push(warning.into());
     }
-    let present: HashSet<&Address> = rows
-        .iter()
-        .flat_map(|(row, _)| people.accounts(*row))
-        .map(|user| &user.email)
-        .collect();
-    let creations = draft
-        .plan
-        .steps
-        .iter()
-        .enumerate()
-        .filter_map(|(id, step)| match &step.change {
-            Change::CreateUser { values, .. } => Some((id, name_key(values))),
-            _ => None,
-        });
-    let (creations, newcomers): (Vec<StepId>, HashSet<_>) = creations.unzip();
-    let first = draft.plan.steps.len();
-    for user in draft.existing.users.values() {
-        let is_admin = user.is_any_admin()
-            || draft
-                .options
-                .admin
-                .as_ref()
-                .is_some_and(|admin| draft.existing.primary(admin) == &user.email);
-        if is_admin
+    let mut new_namesakes: HashMap<&Address, Vec<StepId>> = HashMap::new();
+    for newcomer in newcomers {
+        for account in &newcomer.unclaimed_namesakes {
+            new_namesakes
+                .entry(&account.email)
+                .or_default()
+                .push(newcomer.step);
+        }
+    }
+    let existing = draft.existing;
+    let listed = people.listed();
+    let signed_in = draft
+        .options
+        .admin
+        .as_ref()
+        .map(|admin| existing.primary(admin));
+    let mut replaced = Vec::new();
+    for user in existing.users.values() {
+        if user.is_any_admin()
+            || signed_in == Some(&user.email)
             || !user.is_active()
-            || present.contains(&user.email)
-            || doubts.spared.contains(&user.email)
+            || listed.contains(&user.email)
+            || holds.spared.contains(&user.email)
             || !org_unit::is_within(user.org_unit(), subtree)
         {
             continue;
         }
-        if newcomers.contains(&name_key(&user.values)) {
-            draft.plan.warnings.push(format!(
-                "{} is suspended as absent, and a new account has the same name; check that they are two people",
-                user.email
-            ));
+        let creations = new_namesakes.remove(&user.email).unwrap_or_default();
+        if !creations.is_empty() {
+            replaced.push(user.email.to_string());
         }
-        let after = Values::from_iter([(Field::Suspended, "true")]);
-        draft.push(
-            &[],
-            Change::UpdateUser {
-                user: Account::from(user),
-                before: user.values.clone(),
-                after,
-            },
-            [],
-        );
+        let change = Change::UpdateUser {
+            user: Account::from(user),
+            before: user.values.clone(),
+            after: Values::from_iter([(Field::Suspended, "true")]),
+        };
+        draft.push(&[], change, creations);
     }
-    // A row that the server turns down may be a mistyped address of someone who stays.
-    wait_for(draft, &creations, first);
+    if !replaced.is_empty() {
+        draft.plan.warnings.push(format!(
+            "{} suspended as absent while a new account has the same name ({}); check that they are two people",
+            counted(replaced.len(), "account is", "accounts are"),
+            a_few(&replaced)
+        ));
+    }
 }

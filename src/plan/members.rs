@@ -6,7 +6,7 @@ use super::{
     contradictions::{among, blame},
     draft::{Draft, Fate, Obstacle, Party},
     groups,
-    identity::{self, People, Who},
+    identity::Identities,
     users,
 };
 use crate::model::{
@@ -39,7 +39,7 @@ pub fn person(draft: &Draft, address: &Address) -> Address {
     }
 }
 
-pub fn plan(draft: &mut Draft, people: &People) -> Lists {
+pub fn plan(draft: &mut Draft, people: &Identities) -> Lists {
     let mut by_name: BTreeMap<&Address, Vec<Ask>> = BTreeMap::new();
     let desired = draft.desired;
     for (id, row) in desired.rows.iter().enumerate() {
@@ -126,7 +126,7 @@ pub fn plan(draft: &mut Draft, people: &People) -> Lists {
 
 fn member_address(
     draft: &mut Draft,
-    people: &People,
+    people: &Identities,
     row: RowId,
     member: Option<&MemberRef>,
 ) -> Option<Address> {
@@ -138,13 +138,12 @@ fn member_address(
         draft.reject(&[row], Obstacle::Row(user_row));
         return None;
     }
-    let joining = identity::record(&draft.desired.rows[user_row])
+    let joining = draft.desired.rows[user_row]
+        .user()
         .and_then(|user| users::joining(draft, people, user_row, user));
-    match (joining, people.who.get(&user_row)) {
+    match (joining, people.account(user_row)) {
         (Some(email), _) => Some(email.clone()),
-        (None, Some(Who::Existing(user))) if draft.action(row) == Action::Delete => {
-            Some(user.email.clone())
-        }
+        (None, Some(user)) if draft.action(row) == Action::Delete => Some(user.email.clone()),
         (None, _) => {
             draft.note(row, "left out: the person is inactive or a guest");
             None

@@ -4,7 +4,7 @@ use std::{collections::HashMap, sync::Arc};
 
 use super::{
     Options, Plan,
-    describe::{attention, describe, differences, not_stored},
+    describe::{attention, describe, differences, not_stored, suspension_reason},
 };
 use crate::model::{
     Address, Applied, Change, Desired, Field, Kind, MemberRef, Membership, Record, ResultRow,
@@ -73,20 +73,17 @@ pub fn results(
             Record::Nothing { reason, .. } if !reason.is_empty() => Some(reason.to_string()),
             _ => None,
         };
-        let notes = plan
-            .notes
-            .get(&id)
-            .into_iter()
-            .flatten()
-            .cloned()
-            .chain(reason);
-        fill(
-            &mut result,
-            desired,
-            by_row.get(&id).map_or(&[], Vec::as_slice),
-            plan.rejected.get(&id),
-            notes.collect(),
-        );
+        let parts = by_row.get(&id).map_or(&[][..], Vec::as_slice);
+        let mut notes = Vec::new();
+        if parts
+            .iter()
+            .any(|part| part.change.suspends() && part.shared_with.is_none())
+        {
+            notes.push(suspension_reason(row, &desired.sources[row.source]));
+        }
+        notes.extend(plan.notes.get(&id).into_iter().flatten().cloned());
+        notes.extend(reason);
+        fill(&mut result, desired, parts, plan.rejected.get(&id), notes);
         if result.status == Status::Unchanged && options.left_alone.contains_key(&id) {
             result.status = Status::Skipped;
         }

@@ -6,22 +6,13 @@ use secrecy::ExposeSecret;
 
 use super::{
     draft::{Draft, Fate, Obstacle, Party},
-    identity::{People, Who, record},
+    identity::{Identities, Verdict},
     org_units, schemas,
 };
 use crate::model::{
     Account, Action, Address, Change, Field, HashFunction, Holder, Need, Password, Role, RowId,
     Standing, Step, StepId, User, UserRecord, Values, profile,
 };
-
-/// What a row's action or its layout says of `suspended`.
-pub fn suspension(action: Action, standing: Standing) -> Option<bool> {
-    match (action, standing) {
-        (Action::Unsuspend, _) => Some(false),
-        (Action::Suspend, _) | (_, Standing::Left) => Some(true),
-        _ => None,
-    }
-}
 
 /// The rows about one person, as one.
 struct Wanted<'r> {
@@ -33,77 +24,93 @@ struct Wanted<'r> {
     needs: Vec<StepId>,
 }
 
-pub fn plan(draft: &mut Draft, people: &People) {
-    let rows = draft.rows(|row| record(row).filter(|user| user.standing != Standing::Guest));
+pub fn plan(draft: &mut Draft, people: &Identities) {
     let mut memberships = draft.memberships();
-    let key = |row: &RowId| {
-        people
-            .who
-            .get(row)
-            .map(|who| (who.email().ok_or(*row), *row))
-    };
-    let mut sets = draft.agreeing(rows.iter().filter_map(|(row, _)| key(row)));
+    let findings = people.findings().iter();
+    let keyed = findings
+        .filter(|finding| !matches!(finding.verdict, Verdict::LeftOut(_)))
+        .map(|finding| (finding.verdict.email().ok_or(finding.row), finding.row));
+    let mut sets = draft.agreeing(keyed);
     // Deletions first, since other rows may take the addresses that they free.
     sets.sort_by_key(|(_, set)| draft.action(set[0]) != Action::Delete);
     for (_, set) in sets {
-        let planned =
-            merge(draft, &set).and_then(|wanted| match (&people.who[&set[0]], wanted.action) {
-                (Who::Existing(user), Action::Delete) => delete(
-                    draft,
-                    &set,
-                    user,
-                    memberships.remove(&user.email).unwrap_or_default(),
-                ),
-                (Who::Existing(user), _) => update(draft, wanted, user, None),
-                (who, _) => plan_absent(draft, wanted, who),
-            });
-        planned.unwrap_or_else(|obstacle| draft.reject(&set, obstacle));
+        // One row may find a deleted account where another, with the action `create`, passes it by.
+        let verdicts = set.iter().filter_map(|row| people.verdict(*row));
+        let Some(verdict) = verdicts.min_by_key(|verdict| verdict.has_no_account()) else {
+            continue;
+        };
+        let planned = merge(draft, &set).and_then(|wanted| match verdict.account() {
+            Some(user) if wanted.action == Action::Delete => {
+                let groups = memberships.remove(&user.email).unwrap_or_default();
+                delete(draft, &set, user, groups)
+            }
+            Some(user) => update(draft, wanted, user, None),
+            None => plan_absent(draft, wanted, verdict),
+        });
+        if let Err(obstacle) = planned {
+            draft.reject(&set, obstacle);
+        }
     }
-    for (row, record) in rows
-        .into_iter()
-        .filter(|(row, _)| draft.is_rejected(*row))
-        .collect::<Vec<_>>()
-    {
-        let generated = people.who.get(&row).and_then(Who::email);
-        for address in record
+    for finding in people.findings() {
+        if !draft.is_rejected(finding.row) {
+            continue;
+        }
+        let record = finding.record;
+        let addresses = record
             .email
             .iter()
             .chain(&record.new_email)
-            .chain(&record.aliases)
-            .chain(generated)
-        {
-            draft.mark_unborn(address, row);
+            .chain(&record.aliases);
+        for address in addresses.chain(finding.verdict.email()) {
+            draft.mark_unborn(address, finding.row);
         }
     }
 }
 
+/// Of the actions in several rows about one person, the one with the highest rank is carried out.
+fn rank(action: Action) -> u8 {
+    match action {
+        Action::Match => 0,
+        // These two act through `suspended`, whichever action is carried out.
+        Action::Unsuspend => 1,
+        Action::Suspend => 2,
+        Action::Update => 3,
+        Action::Create => 4,
+        Action::ResetPassword => 5,
+        Action::Undelete => 6,
+        Action::Delete => 7,
+    }
+}
+
+/// The outcome does not depend on the order of the rows, which do not contradict each other.
 fn merge<'r>(draft: &Draft, rows: &'r [RowId]) -> Result<Wanted<'r>, Obstacle> {
+    let records = || {
+        rows.iter()
+            .filter_map(|row| draft.desired.rows[*row].user())
+    };
+    let has = |standing| records().any(|record| record.standing == standing);
     let mut merged = UserRecord::default();
-    for record in rows
-        .iter()
-        .filter_map(|row| record(&draft.desired.rows[*row]))
-    {
-        merged.values = if merged.values.is_empty() {
-            record.values.clone()
-        } else {
-            merged.values.with(&record.values)
-        };
-        merged.further.extend(record.further.iter().cloned());
-        merged.password = merged.password.or(record.password.clone());
-        merged.new_email = merged.new_email.or(record.new_email.clone());
-        merged.email = merged.email.or(record.email.clone());
-        merged.standing = record.standing;
+    if has(Standing::Left) {
+        // A leaver's account is suspended, and otherwise left alone.
+        merged.standing = Standing::Left;
+    } else {
+        if !has(Standing::Current) {
+            merged.standing = Standing::Dormant;
+        }
+        for record in records() {
+            merged.values = if merged.values.is_empty() {
+                record.final_values()
+            } else {
+                merged.values.with(&record.final_values())
+            };
+            merged.further.extend(record.further.iter().cloned());
+            merged.password = merged.password.or(record.password.clone());
+            merged.new_email = merged.new_email.or(record.new_email.clone());
+            merged.email = merged.email.or(record.email.clone());
+        }
     }
-    if merged.standing == Standing::Left {
-        merged = UserRecord {
-            standing: Standing::Left,
-            ..UserRecord::default()
-        };
-    }
-    for suspend in rows
-        .iter()
-        .filter_map(|row| suspension(draft.action(*row), merged.standing))
-    {
+    let actions = || rows.iter().map(|row| draft.action(*row));
+    for suspend in actions().filter_map(|action| action.suspension(merged.standing)) {
         if merged
             .values
             .get(&Field::Suspended)
@@ -116,18 +123,11 @@ fn merge<'r>(draft: &Draft, rows: &'r [RowId]) -> Result<Wanted<'r>, Obstacle> {
         }
         merged.values.set(Field::Suspended, suspend.to_string());
     }
-    let actions = rows.iter().map(|row| draft.action(*row));
-    let action = actions
-        .max_by_key(|action| {
-            (
-                *action != Action::Match,
-                matches!(action, Action::ResetPassword | Action::Undelete),
-            )
-        })
-        .unwrap_or_default();
     Ok(Wanted {
         rows,
-        action,
+        action: actions()
+            .max_by_key(|action| rank(*action))
+            .unwrap_or_default(),
         backup: rows.iter().all(|row| draft.is_backup(*row)),
         record: merged,
         needs: Vec::new(),
@@ -171,14 +171,15 @@ fn conform(draft: &mut Draft, wanted: &mut Wanted, existing: &Values) -> Result<
     Ok(())
 }
 
-fn plan_absent(draft: &mut Draft, wanted: Wanted, who: &Who) -> Result<(), Obstacle> {
+fn plan_absent(draft: &mut Draft, wanted: Wanted, verdict: &Verdict) -> Result<(), Obstacle> {
     let Wanted { rows, action, .. } = wanted;
-    let has_name = record(&draft.desired.rows[rows[0]])
+    let has_name = draft.desired.rows[rows[0]]
+        .user()
         .is_some_and(|user| user.values.get(&Field::LastName).is_some());
-    match (action, who) {
+    match (action, verdict) {
         (Action::Delete, _) => Ok(()),
         // The leaver may have an account under an id that this row lacks.
-        (_, Who::Unnamed) if wanted.record.standing == Standing::Left && !has_name => {
+        (_, Verdict::Unnamed) if wanted.record.standing == Standing::Left && !has_name => {
             Err("no account has this employee_id; give the row the leaver's name or address".into())
         }
         _ if wanted.record.standing != Standing::Current => {
@@ -188,8 +189,8 @@ fn plan_absent(draft: &mut Draft, wanted: Wanted, who: &Who) -> Result<(), Obsta
         (Action::Undelete, _) if !draft.existing.abilities.undelete => {
             Err(format!("{} cannot undelete", draft.existing.abilities.api).into())
         }
-        (_, Who::Deleted(user)) if action == Action::Undelete || wanted.backup => undelete(draft, wanted, user),
-        (_, Who::Deleted(user)) => Err(format!(
+        (_, Verdict::Deleted(user)) if action == Action::Undelete || wanted.backup => undelete(draft, wanted, user),
+        (_, Verdict::Deleted(user)) => Err(format!(
             "{} was deleted recently and can still be restored; set action to undelete to restore it, \
              or to create for a new account, after which it cannot",
             user.email
@@ -198,7 +199,7 @@ fn plan_absent(draft: &mut Draft, wanted: Wanted, who: &Who) -> Result<(), Obsta
         (Action::Undelete, _) => Err("no such user was deleted in the last 20 days; \
                                       leave action blank to create one"
             .into()),
-        (Action::Match | Action::Create, Who::New(email)) => create(draft, wanted, email),
+        (Action::Match | Action::Create, Verdict::New(email)) => create(draft, wanted, email),
         (Action::Match | Action::Create, _) => Err("no account has this employee_id; \
                                                     give the row an email, or pass --username to make one"
             .into()),
@@ -630,16 +631,16 @@ fn delete(
 /// Whether a row's `aliases` and `groups` cells are to be acted on, and for which account.
 pub fn joining<'p>(
     draft: &Draft,
-    people: &'p People,
+    people: &'p Identities,
     row: RowId,
     record: &UserRecord,
 ) -> Option<&'p Address> {
-    let who = people
-        .who
-        .get(&row)
-        .filter(|_| !draft.is_rejected(row) && draft.action(row) != Action::Delete)?;
-    match (record.standing, who) {
-        (Standing::Current, _) | (Standing::Dormant, Who::Existing(_)) => who.email(),
+    if draft.is_rejected(row) || draft.action(row) == Action::Delete {
+        return None;
+    }
+    let verdict = people.verdict(row)?;
+    match (record.standing, verdict) {
+        (Standing::Current, _) | (Standing::Dormant, Verdict::Account(..)) => verdict.email(),
         _ => None,
     }
 }

@@ -2,10 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{
-    Options, draft::is_setting, guards::FEW, identity::employee_id, leavers::matches_pattern,
-    users::suspension,
-};
+use super::{Options, draft::is_setting, guards::FEW, leavers::matches_pattern};
 use crate::model::{
     Action, Address, Desired, Domain, Field, Kind, MemberRef, Record, Row, UserRecord, Wants,
 };
@@ -31,6 +28,7 @@ pub fn wants(desired: &Desired, options: &Options, existing: &Domain) -> Wants {
         .suspend_missing
         .iter()
         .chain(&options.sync_within)
+        .chain(&options.within)
         .any(|subtree| subtree != "/");
     // With everyone known, a member needs no look-up, and a run of rows for one group asks for the same.
     let knows_everyone = existing.read.users.all && existing.read.groups.all;
@@ -187,8 +185,12 @@ impl<'a> Survey<'a> {
 
     fn user(&mut self, action: Action, user: &UserRecord) {
         let existing = self.existing;
-        let has_id = !employee_id(&user.values).is_empty()
-            && existing.abilities.stores_user_field(&Field::EmployeeId);
+        let gives_id = !user.final_employee_id().is_empty();
+        let has_id = gives_id && existing.abilities.stores_user_field(&Field::EmployeeId);
+        // Even where ids are not stored, someone who has one is created only after a search for namesakes.
+        let is_free = |email: &Address| existing.read.users.covers(email) && !existing.has(email);
+        self.wants.users.all |=
+            gives_id && action == Action::Match && user.email.as_ref().is_some_and(is_free);
         self.wants.users.all |= has_id || user.email.is_none() || user.id.is_some();
         if user.email.is_none() {
             self.wants.taken.all |= user.username.is_some();
@@ -221,7 +223,7 @@ impl<'a> Survey<'a> {
             };
             self.wants.users.all |= user.email.as_ref().is_some_and(is_unseen);
             let has_row_id = |account: &&crate::model::User| {
-                has_id && employee_id(&account.values) == employee_id(&user.values)
+                has_id && account.values.employee_id() == user.values.employee_id()
             };
             // Its memberships go with it, and an undo must know them.
             account
@@ -244,7 +246,8 @@ impl<'a> Survey<'a> {
                     .get(field)
                     .is_some_and(|value| !field.same(value, account.values.text(field)))
             };
-            let turns = suspension(action, user.standing)
+            let turns = action
+                .suspension(user.standing)
                 .is_some_and(|suspend| suspend != account.values.is_true(&Field::Suspended));
             self.leavers += usize::from(
                 action == Action::Delete

@@ -77,19 +77,23 @@ impl RunFolder {
                 .max()
         };
         let path = match out.map(Path::to_owned).or_else(earlier) {
-            Some(path) => fs::create_dir_all(&path)
-                .with_context(|| format!("cannot create {}", path.display()))
-                .map(|()| path)?,
+            Some(path) => path,
             None => create_numbered(Path::new(DEFAULT_PARENT), &stamp(jiff::Timestamp::now()))?,
         };
-        let lock = Self::hold(&path)?;
-        let unfinished = is_unfinished(&path, fingerprint)?
-            .then(|| History::read(&path.join(JOURNAL_FILE)))
-            .transpose()?;
+        let mut folder = Self::take(&path)?;
+        if is_unfinished(&path, fingerprint)? {
+            folder.unfinished = Some(History::read(&path.join(JOURNAL_FILE))?);
+        }
+        Ok(folder)
+    }
+
+    /// Creates the folder if need be, and holds it.
+    pub fn take(path: &Path) -> Result<Self> {
+        fs::create_dir_all(path).with_context(|| format!("cannot create {}", path.display()))?;
         Ok(Self {
-            path,
-            unfinished,
-            lock: Some(lock),
+            path: path.to_owned(),
+            unfinished: None,
+            lock: Some(Self::hold(path)?),
         })
     }
 
@@ -111,8 +115,14 @@ impl RunFolder {
 
     /// Moves the files of the run that is in the folder to `earlier/<its time>/`.
     pub fn make_room(&self) -> Result<()> {
-        let present: Vec<&str> = RUN_FILES
-            .into_iter()
+        self.set_aside(&RUN_FILES)
+    }
+
+    /// Moves those of these files that are in the folder to `earlier/<the first one's time>/`.
+    pub fn set_aside(&self, names: &[&str]) -> Result<()> {
+        let present: Vec<&str> = names
+            .iter()
+            .copied()
             .filter(|name| self.file(name).symlink_metadata().is_ok())
             .collect();
         let Some(first) = present.first() else {

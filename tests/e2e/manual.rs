@@ -80,6 +80,7 @@ fn follow(name: &str) -> usize {
 fn the_commands_in_the_manual_do_what_it_shows() {
     for page in [
         "README.md",
+        "docs/adopt.md",
         "docs/onboarding.md",
         "docs/semester.md",
         "docs/backup.md",
@@ -97,6 +98,7 @@ fn the_commands_page_names_every_flag() {
     for command in [
         "check",
         "import",
+        "link",
         "export",
         "diff",
         "undo",

@@ -90,7 +90,8 @@ fn a_killed_run_is_undone_with_its_last_write_and_is_then_not_continued() {
 fn what_someone_changed_since_is_left_alone_and_reported() {
     for api in APIS {
         let world = populated(api);
-        let users = "email,first_name,last_name\nuser000001,Ada,Alder\nana,Ana,Ash\n";
+        let users =
+            "email,first_name,last_name,action\nuser000001,Ada,Alder,update\nana,Ana,Ash,\n";
         let members = "group,member,role\ngroup0001,user000003,member\n";
         world
             .import(

@@ -16,6 +16,7 @@ fn about(kind: Kind, target: &Target) -> &'static str {
         (Kind::Aliases, Target::Email) => "The user or group that holds the alias",
         (_, Target::Email) => "The primary address; a bare name gets the domain",
         (_, Target::NewEmail) => "Renames the account",
+        (_, Target::NewEmployeeId) => "Changes the account's `employee_id`",
         (_, Target::Password) => "Taken exactly as written; `****` means none",
         (_, Target::HashFunction) => {
             "`MD5`, `SHA-1` or `crypt`: the password cell is then a digest"

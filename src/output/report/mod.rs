@@ -10,11 +10,15 @@ use std::{
     path::Path,
 };
 
+pub use summary::{write_about, write_notice, write_sandbox_notice};
+
 use super::html;
 use crate::{
     model::ResultRow,
     platform::{self, Access},
 };
+
+pub const STYLE: &str = include_str!("report.css");
 
 pub struct Report<'a> {
     pub is_plan: bool,
@@ -36,21 +40,16 @@ pub struct Report<'a> {
 
 pub fn write_report(path: &Path, report: &Report) -> io::Result<()> {
     let title = labels::title(report);
-    let page = html::page(
-        &title,
-        include_str!("report.css"),
-        Some(include_str!("report.js")),
-        |out| {
-            writeln!(
-                out,
-                "<a class=\"skip\" href=\"#rows\">Skip to the list of rows</a>\n<main>"
-            )?;
-            summary::write(out, report)?;
-            chart::write(out, report.rows)?;
-            rows::write(out, report)?;
-            writeln!(out, "</main>")
-        },
-    )?;
+    let page = html::page(&title, STYLE, Some(include_str!("report.js")), |out| {
+        writeln!(
+            out,
+            "<a class=\"skip\" href=\"#rows\">Skip to the list of rows</a>\n<main>"
+        )?;
+        summary::write(out, report)?;
+        chart::write(out, report.rows)?;
+        rows::write(out, report)?;
+        writeln!(out, "</main>")
+    })?;
     platform::replace(path, &page, Access::Usual)
 }
 

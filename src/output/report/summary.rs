@@ -26,29 +26,7 @@ pub fn write(out: &mut Vec<u8>, report: &Report) -> io::Result<()> {
 
 fn write_heading(out: &mut Vec<u8>, report: &Report, totals: &Totals) -> io::Result<()> {
     writeln!(out, "<header><h1>{}</h1>", Text(&labels::title(report)))?;
-    let time = report
-        .time
-        .parse::<jiff::Timestamp>()
-        .map(|time| time.strftime("%-d %B %Y at %H:%M UTC").to_string());
-    write!(
-        out,
-        "<p class=\"about\">Made by Rollbook on {}",
-        Text(time.as_deref().unwrap_or(report.time))
-    )?;
-    if !report.inputs.is_empty() {
-        write!(
-            out,
-            " from {}",
-            Text(&report.inputs[..report.inputs.len().min(MOST_INPUTS)].join(", "))
-        )?;
-    }
-    if report.inputs.len() > MOST_INPUTS {
-        write!(
-            out,
-            " and {} more",
-            number(report.inputs.len() - MOST_INPUTS)
-        )?;
-    }
+    write_about(out, report.time, report.inputs)?;
     if let Some(estimate) = report.estimate.filter(|_| report.is_plan) {
         write!(out, ". Carrying it out takes {}", Text(estimate))?;
     }
@@ -57,6 +35,29 @@ fn write_heading(out: &mut Vec<u8>, report: &Report, totals: &Totals) -> io::Res
         ".</p><p class=\"verdict\">{}</p></header>",
         verdict(report, totals)
     )
+}
+
+/// Opens the paragraph that says when and from what a page was made, for the caller to end.
+pub fn write_about(out: &mut Vec<u8>, time: &str, inputs: &[String]) -> io::Result<()> {
+    let date = time
+        .parse::<jiff::Timestamp>()
+        .map(|time| time.strftime("%-d %B %Y at %H:%M UTC").to_string());
+    write!(
+        out,
+        "<p class=\"about\">Made by Rollbook on {}",
+        Text(date.as_deref().unwrap_or(time))
+    )?;
+    if !inputs.is_empty() {
+        write!(
+            out,
+            " from {}",
+            Text(&inputs[..inputs.len().min(MOST_INPUTS)].join(", "))
+        )?;
+    }
+    if inputs.len() > MOST_INPUTS {
+        write!(out, " and {} more", number(inputs.len() - MOST_INPUTS))?;
+    }
+    Ok(())
 }
 
 fn verdict(report: &Report, totals: &Totals) -> String {
@@ -98,42 +99,56 @@ fn verdict(report: &Report, totals: &Totals) -> String {
     text
 }
 
+/// A box of `lines`, if there are any. `advice` is HTML.
+pub fn write_notice(
+    out: &mut Vec<u8>,
+    class: &str,
+    title: &str,
+    advice: &str,
+    lines: &[String],
+) -> io::Result<()> {
+    if lines.is_empty() {
+        return Ok(());
+    }
+    write!(
+        out,
+        "<section class=\"notice {class}\"><h2>{title}</h2><ul>"
+    )?;
+    for line in lines {
+        write!(out, "<li>{}</li>", Text(line))?;
+    }
+    writeln!(out, "</ul>{advice}</section>")
+}
+
+pub fn write_sandbox_notice(out: &mut Vec<u8>) -> io::Result<()> {
+    writeln!(
+        out,
+        "<p class=\"notice sandbox\"><b>This is a rehearsal in Rollbook's sandbox.</b> \
+         It touches no real Google account.</p>"
+    )
+}
+
 fn write_notices(out: &mut Vec<u8>, report: &Report) -> io::Result<()> {
-    let mut notice = |class: &str, title: &str, advice: &str, lines: &[String]| {
-        if lines.is_empty() {
-            return Ok(());
-        }
-        write!(
-            out,
-            "<section class=\"notice {class}\"><h2>{title}</h2><ul>"
-        )?;
-        lines
-            .iter()
-            .try_for_each(|line| write!(out, "<li>{}</li>", Text(line)))?;
-        writeln!(out, "</ul>{advice}</section>")
-    };
     let advice = "<p>Check that the files are complete and right. If they are, whoever runs Rollbook can take the \
         step named above.</p>";
-    notice(
+    write_notice(
+        out,
         "grave",
         "A safety check blocks this plan",
         advice,
         report.refusals,
     )?;
     let advice = "<p>Running the same command again finishes the work, and does nothing twice.</p>";
-    notice(
+    write_notice(
+        out,
         "grave",
         "Why it stopped",
         advice,
         report.stopped.map(String::from).as_slice(),
     )?;
-    notice("warning", "Good to know", "", report.warnings)?;
+    write_notice(out, "warning", "Good to know", "", report.warnings)?;
     if report.sandbox {
-        writeln!(
-            out,
-            "<p class=\"notice sandbox\"><b>This is a rehearsal in Rollbook's sandbox.</b> \
-             It touches no real Google account.</p>"
-        )?;
+        write_sandbox_notice(out)?;
     }
     Ok(())
 }

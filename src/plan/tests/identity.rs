@@ -160,7 +160,7 @@ fn a_leaver_needs_no_username_and_is_not_the_next_holder_of_the_address() {
         school()
             .plan(&["employee_id,first_name,last_name,action\n1,,,suspend\n"])
             .steps(),
-        ["suspend"]
+        ["suspend John Smith"]
     );
     school()
         .plan(&["employee_id,first_name,last_name,person_status\n77,,,left\n"])
@@ -172,7 +172,7 @@ fn a_leaver_needs_no_username_and_is_not_the_next_holder_of_the_address() {
         )])
     };
     left("Karl,Gone").assert_fails("another first and last name");
-    assert_eq!(left("Kim,Married").steps(), ["suspend"]);
+    assert_eq!(left("Kim,Married").steps(), ["suspend Kim Current"]);
 }
 
 #[test]
@@ -211,7 +211,7 @@ fn an_address_shared_by_a_leaver_and_a_newcomer_is_only_its_holders() {
     for john in ["js John Smith employee_id=1", "js John Smith"] {
         let planned = Case::new([john]).plan(&[report]);
         assert_eq!(planned.statuses(), ["js updated", "js failed"]);
-        assert_eq!(planned.steps(), ["suspend"]);
+        assert_eq!(planned.steps(), ["suspend John Smith"]);
     }
     assert_eq!(
         Case::new(["js Jane Smith employee_id=2"])

@@ -1,15 +1,19 @@
 //! Builds a small domain, plans some CSV against it, and reads the plan as a user would.
 
+mod adoption;
 mod identity;
+mod link;
+mod new_ids;
 mod removals;
 mod rows;
+mod schools;
 
 use super::{Options, Plan, plan, results};
 use crate::{
     input,
     model::{
-        Abilities, Address, DeletedUser, Domain, Field, GROUP_FIELDS, Group, Member, OrgUnit,
-        ResultRow, Role, Select, USER_FIELDS, User, Values,
+        Abilities, Address, DeletedUser, Desired, Domain, Field, GROUP_FIELDS, Group, Links,
+        Member, OrgUnit, ResultRow, Role, Select, USER_FIELDS, User, Values,
     },
 };
 
@@ -120,12 +124,32 @@ impl Case {
         self
     }
 
+    fn set(mut self, field: &str, template: &str) -> Self {
+        let target = input::Target::parse(field).unwrap();
+        self.reading.set.push((target, template.parse().unwrap()));
+        self
+    }
+
+    /// The nightly job of a school, for files that start with [`ROSTER`].
+    fn school_job(mut self) -> Self {
+        self.options = Options {
+            create_missing: true,
+            sync_members: true,
+            sync_within: Some("/Pupils".into()),
+            suspend_missing: Some("/Pupils".into()),
+            ..self.options
+        };
+        self.username("{first_name}.{last_name}")
+            .set("org_unit", "/Pupils/{Year}")
+            .set("groups", "class-{Class}")
+    }
+
     fn with(mut self, set: impl FnOnce(&mut Options)) -> Self {
         set(&mut self.options);
         self
     }
 
-    fn plan(&self, files: &[&str]) -> Planned {
+    fn read(&self, files: &[&str]) -> Desired {
         let folder = tempfile::tempdir().unwrap();
         for (number, content) in files.iter().enumerate() {
             std::fs::write(folder.path().join(format!("{number}.csv")), content).unwrap();
@@ -144,6 +168,15 @@ impl Case {
             .unwrap()
             .desired;
         desired.rewrite_addresses(|address| address.or_at("example.com"));
+        desired
+    }
+
+    fn link(&self, file: &str) -> Links {
+        super::link::link(&self.read(&[file]), &self.domain, &self.options)
+    }
+
+    fn plan(&self, files: &[&str]) -> Planned {
+        let desired = self.read(files);
         let plan = plan(&desired, &self.domain, &self.options);
         Planned {
             rows: results(&desired, &self.options, &plan, None, &[]),
@@ -196,3 +229,4 @@ impl Planned {
 }
 
 const NONE: [&str; 0] = [];
+const ROSTER: &str = "employee_id,first_name,last_name,Year,Class\n";

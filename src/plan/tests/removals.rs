@@ -99,7 +99,7 @@ fn a_cut_off_file_removes_no_one() {
             let removals: Vec<_> = planned
                 .steps()
                 .into_iter()
-                .filter(|step| step.starts_with("remove") || step == "suspend")
+                .filter(|step| step.starts_with("remove") || step.starts_with("suspend"))
                 .collect();
             assert_eq!(removals, NONE, "{:?}", &whole[..end]);
         }
@@ -315,5 +315,105 @@ fn a_leaver_elsewhere_does_not_dilute_the_share_of_the_subtree() {
     assert!(
         refusals[0].contains("19 users, against 100 active")
             && refusals[0].ends_with("--max-leavers 20")
+    );
+}
+
+/// Cat has left, and Amy's and Ben's rows are good.
+fn with_another_row(row: &str) -> super::Planned {
+    school().plan(&[&format!(
+        "{PUPILS}1,Amy,Ash,class-a\n2,Ben,Bell,class-a\n{row}\n"
+    )])
+}
+
+#[test]
+fn a_failed_row_of_someone_plainly_new_withholds_nothing() {
+    for newcomer in [
+        "9,Dan,Dale,clas-a",
+        "9,Dan,Dale,no group!@",
+        "9,Dan,,class-a",
+    ] {
+        let planned = with_another_row(newcomer);
+        assert!(planned.statuses()[2].ends_with("failed"), "{newcomer}");
+        assert_eq!(
+            planned.unasked(),
+            ["class-b cat.cole", "cat.cole"],
+            "{newcomer}"
+        );
+    }
+}
+
+#[test]
+fn a_failed_row_that_may_be_an_absent_persons_keeps_that_person() {
+    for row in [
+        "9,Cat,Cole,clas-b",
+        "9,Catherine,Cole,clas-b",
+        "9,,Cole,class-b",
+        "1.2E+11,Cat,Wed,class-b",
+        "9,,,class-b",
+    ] {
+        assert_eq!(with_another_row(row).unasked(), NONE, "{row}");
+    }
+}
+
+#[test]
+fn the_memberships_of_a_failed_newcomer_withhold_nothing() {
+    let users = "email,first_name,last_name,org_unit\namy.ash,Amy,Ash,\nben.bell,Ben,Bell,\ndan,Dan,Dale,/Nowhere\n";
+    let members = "group,member\nclass-a,amy.ash\nclass-a,dan\n";
+    let planned = school().plan(&[users, members]);
+    assert_eq!(planned.statuses()[4], "class-a dan skipped");
+    assert_eq!(
+        planned.unasked(),
+        ["class-a ben.bell", "class-b cat.cole", "cat.cole"]
+    );
+}
+
+#[test]
+fn only_a_namesakes_creation_must_succeed_before_a_suspension() {
+    let needs_of_suspension = |newcomer| {
+        let steps = with_another_row(newcomer).plan.steps;
+        let suspension = steps.into_iter().find(|step| step.change.suspends());
+        suspension.unwrap().needs.len()
+    };
+    assert_eq!(needs_of_suspension("9,Dan,Dale,class-b"), 0);
+    assert_eq!(needs_of_suspension("9,Cat,Cole,class-b"), 1);
+}
+
+#[test]
+fn warnings_of_one_kind_are_counted_and_told_once() {
+    let accounts = (0..40).map(|n| format!("u{n} Kim N{n} employee_id=A{n}"));
+    let case = Case::new(accounts)
+        .username("{last_name}")
+        .with(|options| options.suspend_missing = Some("/".into()));
+    let rows: String = (0..40).map(|n| format!("pupil-{n},Kim,N{n}\n")).collect();
+    let warnings = case
+        .plan(&[&format!("employee_id,first_name,last_name\n{rows}")])
+        .plan
+        .warnings;
+    assert_eq!(warnings.len(), 1);
+    assert!(warnings[0].starts_with("40 accounts are") && warnings[0].contains("and 37 more"));
+}
+
+#[test]
+fn every_suspension_has_a_name_and_a_reason() {
+    let case = Case::new(["amy Amy Ash", "ben Ben Bell"]);
+    for (columns, cells, reason) in [
+        ("Employee Status", "Terminated", "status Terminated"),
+        ("Active Status", "No", "status No under Active Status"),
+        (
+            "Termination Date",
+            "2020-01-31",
+            "last day passed (2020-01-31)",
+        ),
+        ("action", "suspend", "action suspend"),
+        ("suspended", "yes", "the row says suspended"),
+    ] {
+        let planned = case.plan(&[&format!("email,{columns}\namy,{cells}\n")]);
+        assert_eq!(planned.rows[0].detail, format!("suspend Amy Ash; {reason}"));
+    }
+    let case = case.with(|options| options.suspend_missing = Some("/".into()));
+    let planned = case.plan(&["email,title\namy,\n"]);
+    assert_eq!(
+        planned.rows[1].detail,
+        "suspend Ben Bell; absent from the files"
     );
 }

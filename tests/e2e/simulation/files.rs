@@ -4,7 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::Value;
 
-use super::dice::{Dice, at, keys};
+use super::{
+    dice::{Dice, at, keys},
+    namesakes,
+};
 use crate::harness::World;
 
 /// In the order of the command line. Each has its own header, so that its kind is found.
@@ -39,6 +42,16 @@ pub struct Files {
     /// The accounts that must get a generated password, by their final address.
     pub given_passwords: BTreeSet<String>,
     pub deleted_users: Vec<String>,
+    /// The final address of each account that stays, by its first.
+    pub final_addresses: BTreeMap<String, String>,
+    /// The accounts that some row is about, by their first address.
+    pub meant: BTreeSet<String>,
+    /// Hand-made accounts that a failed row points at, and that must not count as absent.
+    pub disputed: BTreeSet<String>,
+    /// The ids that accounts get from their own people's rows.
+    pub given_ids: BTreeMap<String, String>,
+    /// How many rows are about people who have no account.
+    pub newcomers: usize,
 }
 
 /// A user who is there after the import.
@@ -137,10 +150,14 @@ impl Files {
         author.org_units();
         author.users();
         author.joiners();
+        author.namesakes();
         author.groups();
         author.aliases();
         author.members();
         author.bad_rows();
+        for Person { old, new } in author.people {
+            author.files.final_addresses.insert(old, new);
+        }
         author.files
     }
 
@@ -183,6 +200,17 @@ impl Files {
 
 impl Author<'_> {
     fn row(&mut self, table: &'static str, cells: &[(&'static str, &str)], expect: Expect) {
+        if ["users", "joiners"].contains(&table) {
+            let email = cells.iter().find(|(column, _)| *column == "email");
+            match (&expect, email) {
+                (Expect::Problem, _) => {}
+                (Expect::Fact("created", _), _) => self.files.newcomers += 1,
+                (_, email) => self
+                    .files
+                    .meant
+                    .extend(email.map(|(_, email)| email.to_string())),
+            }
+        }
         let rows = self.files.tables.entry(table).or_default();
         let cells = cells
             .iter()
@@ -285,12 +313,9 @@ impl Author<'_> {
     }
 
     fn users(&mut self) {
-        for (number, old) in self
-            .dice
-            .shuffled(keys(&self.start["users"]))
-            .into_iter()
-            .enumerate()
-        {
+        let mut users = keys(&self.start["users"]);
+        users.retain(|email| !namesakes::is_hand_made(email));
+        for (number, old) in self.dice.shuffled(users).into_iter().enumerate() {
             let (mut new, held) = (old.clone(), aliases(&self.start["users"][&old]));
             self.spare_aliases
                 .extend(held.into_iter().map(|alias| (alias, old.clone())));
@@ -382,11 +407,7 @@ impl Author<'_> {
     /// People without an address, whose generated names clash.
     fn joiners(&mut self) {
         let count = self.dice.below(4);
-        self.files.flags.extend(
-            ["--username", "{last_name}"]
-                .into_iter()
-                .filter(|_| count > 0),
-        );
+        self.files.flags.extend(["--username", "{last_name}"]);
         for (number, first) in ["Ada", "Bo", "Cy"].into_iter().enumerate().take(count) {
             let id = if self.is_directory && self.dice.one_in(2) {
                 format!("J{number}")
@@ -416,6 +437,47 @@ impl Author<'_> {
             self.files
                 .given_passwords
                 .insert(at(["quill", "quill2", "quill3"][number]));
+        }
+    }
+
+    /// Rows that come close to the hand-made accounts. Only some of them mean one.
+    fn namesakes(&mut self) {
+        for (table, cells, accounts) in self.dice.some(&namesakes::NEAR_MISSES, 2) {
+            self.row(table, cells, Expect::Problem);
+            self.files.disputed.extend(accounts.iter().map(at));
+        }
+        if self.dice.one_in(2) {
+            let email = at("lizb");
+            let cells = [
+                ("email", &*email),
+                ("last_name", "Burton"),
+                ("employee_id", "H1"),
+            ];
+            self.user_row(
+                &cells,
+                &email,
+                vec![("first_name", "Elizabeth".into())],
+                "updated",
+            );
+            if self.is_directory {
+                self.files.given_ids.insert(email, "H1".into());
+            }
+        }
+        if self.dice.one_in(2) {
+            let email = at("kai.moss2");
+            let cells = [
+                ("email", &*email),
+                ("employee_id", "H2"),
+                ("last_name", "Moss"),
+            ];
+            self.user_row(
+                &cells,
+                &email,
+                vec![("first_name", "Kai".into())],
+                "created",
+            );
+            self.files.flags.extend(["--new", "H2"]);
+            self.files.given_passwords.insert(email);
         }
     }
 

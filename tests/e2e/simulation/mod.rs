@@ -6,6 +6,7 @@
 mod dice;
 mod domain;
 mod files;
+mod namesakes;
 
 use std::{
     collections::BTreeSet,
@@ -69,6 +70,7 @@ fn simulate(seed: u64) {
     let (api, dice) = (APIS[seed as usize % APIS.len()], &mut Dice::new(seed));
     let (calm, stormy) = (&World::new(api), &World::new(api));
     domain::build(calm, dice);
+    namesakes::build(calm, dice);
     let start = calm.state();
 
     let backup = calm.path("backup").to_str().unwrap().to_owned();
@@ -96,8 +98,10 @@ fn simulate(seed: u64) {
         .exits(exit);
     let (end, results) = (calm.state(), calm.csv("run/results.csv"));
     check_truth(&files, &results, &start, &end);
+    namesakes::check_owners(&files, &start, &end);
 
     weather(stormy, dice, &import, "run").exits(exit);
+    namesakes::check_owners(&files, &start, &stormy.state());
     assert_same(&stormy.state(), &end, "the end state");
     assert_same(
         &verdicts(&stormy.csv("run/results.csv")),

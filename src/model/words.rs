@@ -1,0 +1,29 @@
+//! Numbers and lists in sentences.
+
+/// `12,345`.
+pub fn number(count: usize) -> String {
+    let digits = count.to_string();
+    let mut text = String::new();
+    for (at, digit) in digits.char_indices() {
+        if at > 0 && (digits.len() - at).is_multiple_of(3) {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    text
+}
+
+/// `1 row`, `1,200 rows`.
+pub fn counted(count: usize, one: &str, many: &str) -> String {
+    format!("{} {}", number(count), if count == 1 { one } else { many })
+}
+
+/// The first three of `examples`, and how many more there are.
+pub fn a_few(examples: &[String]) -> String {
+    const MOST_SHOWN: usize = 3;
+    let shown = examples[..examples.len().min(MOST_SHOWN)].join(", ");
+    match examples.len().saturating_sub(MOST_SHOWN) {
+        0 => shown,
+        more => format!("{shown} and {} more", number(more)),
+    }
+}

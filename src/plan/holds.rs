@@ -1,0 +1,98 @@
+//! What failed rows leave in doubt, so that nobody is removed on the strength of a bad row.
+
+use std::collections::{HashMap, HashSet};
+
+use super::{draft::Draft, identity::Identities, members::person};
+use crate::model::{Address, Kind, MemberRecord, MemberRef, Record, RowId};
+
+#[derive(Default)]
+pub struct RemovalHolds {
+    /// People whom a failed row may have meant.
+    pub spared: HashSet<Address>,
+    /// Groups with a row whose person is unknown.
+    pub groups: HashMap<Address, RowId>,
+    /// A users row whose person is unknown.
+    pub user_row: Option<RowId>,
+    /// A members row whose person and group are both unknown.
+    pub member_row: Option<RowId>,
+}
+
+impl RemovalHolds {
+    pub fn of(draft: &Draft, people: &Identities) -> Self {
+        let mut holds = Self::default();
+        let mut rejected: Vec<RowId> = draft.plan.rejected.keys().copied().collect();
+        rejected.sort_unstable();
+        let mut newcomers = None;
+        for id in rejected {
+            let row = &draft.desired.rows[id];
+            match (&row.record, draft.desired.sources[row.source].kind) {
+                (Record::Member(record), _) => {
+                    let newcomers = newcomers.get_or_insert_with(|| rows_of_newcomers(people));
+                    let meant = members_meant(draft, people, newcomers, record);
+                    let group =
+                        (record.group.as_ref()).and_then(|group| draft.existing.group(group));
+                    match (meant, group) {
+                        (Some(meant), _) => holds.spared.extend(meant),
+                        (None, Some(group)) => {
+                            holds.groups.entry(group.email.clone()).or_insert(id);
+                        }
+                        (None, None) => holds.member_row = holds.member_row.or(Some(id)),
+                    }
+                }
+                (_, Kind::Members) => holds.member_row = holds.member_row.or(Some(id)),
+                (_, Kind::Users) => match users_meant(people, id) {
+                    Some(meant) => holds.spared.extend(meant),
+                    None => holds.user_row = holds.user_row.or(Some(id)),
+                },
+                _ => {}
+            }
+        }
+        holds
+    }
+}
+
+/// The users row behind each address that is still to get an account.
+fn rows_of_newcomers<'p>(people: &'p Identities) -> HashMap<&'p Address, RowId> {
+    let mut rows = HashMap::new();
+    for finding in people.findings() {
+        if finding.verdict.account().is_none()
+            && let Some(email) = finding.verdict.email().or(finding.record.email.as_ref())
+        {
+            rows.insert(email, finding.row);
+        }
+    }
+    rows
+}
+
+/// Whom a users row may have meant; `None` if we cannot tell.
+fn users_meant(people: &Identities, row: RowId) -> Option<Vec<Address>> {
+    let accounts = people.possible_accounts(row)?;
+    Some(
+        accounts
+            .iter()
+            .map(|account| account.email.clone())
+            .collect(),
+    )
+}
+
+/// Whom a members row may have meant; `None` if we cannot tell.
+fn members_meant(
+    draft: &Draft,
+    people: &Identities,
+    newcomers: &HashMap<&Address, RowId>,
+    record: &MemberRecord,
+) -> Option<Vec<Address>> {
+    let existing = draft.existing;
+    let address = match record.member.as_ref()? {
+        MemberRef::Row(user_row) => return users_meant(people, *user_row),
+        MemberRef::Address(address) => address,
+    };
+    let is_listed = record.group.as_ref().is_some_and(|group| {
+        let mut members = existing.members_of(existing.primary(group)).iter();
+        members.any(|member| member.address.mailbox() == address.mailbox())
+    });
+    if existing.has(address) || is_listed {
+        return Some(vec![person(draft, address)]);
+    }
+    users_meant(people, *newcomers.get(address)?)
+}

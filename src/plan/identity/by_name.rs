@@ -1,0 +1,149 @@
+//! Rows with no address and no stored id, which only their names can tie to an account.
+
+use std::collections::HashMap;
+
+use super::{
+    accounts::{NameIndex, has_no_id},
+    context::{Claimed, Context, Finding},
+    names::Name,
+    verdict::{Evidence, Verdict, describe_accounts},
+};
+use crate::model::{Action, Address, User};
+
+/// The account with the row's name, at the address that the job makes of it, is that person's.
+pub fn recognise<'a>(context: &Context<'a>, findings: &mut [Finding<'a>]) {
+    let is_waiting =
+        |row: &Finding| matches!(row.verdict, Verdict::Unnamed) && row.record.username.is_some();
+    let goes_by_name = |row: &Finding| {
+        is_waiting(row) && !context.has_stored_id(row) && !row.record.has_unreadable_key
+    };
+    if !findings.iter().any(goes_by_name) {
+        return;
+    }
+    let mut namesakes: HashMap<_, Vec<usize>> = HashMap::new();
+    for (at, row) in findings.iter().enumerate() {
+        if is_waiting(row) {
+            let name = Name::of(&row.record.values);
+            let key = (
+                &row.record.username,
+                name.first().to_owned(),
+                name.last().to_owned(),
+            );
+            namesakes.entry(key).or_default().push(at);
+        }
+    }
+    let existing = context.existing;
+    let mut deleted: Vec<&User> = (existing.deleted_users.values())
+        .filter_map(|deletions| Some(&deletions.first()?.user))
+        .filter(|user| !existing.has(&user.email))
+        .collect();
+    deleted.sort_by_key(|user| &user.email);
+    let search = Search {
+        context,
+        claimed: Claimed::by(findings),
+        deleted: NameIndex::new(deleted.into_iter()),
+    };
+    let mut verdicts = Vec::new();
+    for set in namesakes.values() {
+        let rows: Vec<&Finding> = set.iter().map(|at| &findings[*at]).collect();
+        for (at, row) in set.iter().zip(&rows) {
+            if goes_by_name(row) {
+                verdicts.push((*at, search.verdict(row, &rows)));
+            }
+        }
+    }
+    for (at, verdict) in verdicts {
+        findings[at].verdict = verdict;
+    }
+}
+
+struct Search<'c, 'a> {
+    context: &'c Context<'a>,
+    claimed: Claimed<'a>,
+    deleted: NameIndex<'a>,
+}
+
+impl<'a> Search<'_, 'a> {
+    /// `namesakes` are the rows that have the name of `row` and no account so far, itself included.
+    fn verdict(&self, row: &Finding, namesakes: &[&Finding]) -> Verdict<'a> {
+        let context = self.context;
+        let name = Name::of(&row.record.values);
+        let called = self.in_reach(row, context.accounts.by_name(), &name);
+        let (generated, others): (Vec<&User>, Vec<&User>) = called
+            .iter()
+            .partition(|account| has_generated_address(row, account));
+
+        let id = row.employee_id();
+        let is_rival = |other: &&&Finding| {
+            // Without an id even two equal rows may be two people.
+            let is_same_person = other.row == row.row
+                || (!id.is_empty() && id.eq_ignore_ascii_case(other.employee_id()));
+            // A row with an id competes only for an account that has none yet.
+            let competes = !context.has_stored_id(other)
+                || (generated.iter().any(|account| has_no_id(account))
+                    && !context.is_declared_new(other));
+            !is_same_person && competes
+        };
+        if let Some(rival) = namesakes.iter().find(is_rival) {
+            let explanation = format!(
+                "{} and {} cannot be told apart: they have the same name and no id that is \
+                 stored; give each an address",
+                context.desired.place(row.row),
+                context.desired.place(rival.row)
+            );
+            return Verdict::conflict_among(called, explanation);
+        }
+
+        // A namesake who is already in the row's org unit is as likely as the generated address.
+        let has_likelier_namesake = |account: &User| {
+            !row.puts_in_unit_of(account)
+                && others
+                    .iter()
+                    .any(|other| other.is_active() && row.puts_in_unit_of(other))
+        };
+        match generated[..] {
+            [] => {
+                let deleted = self.in_reach(row, &self.deleted, &name);
+                match deleted.iter().find(|user| has_generated_address(row, user)) {
+                    Some(user) if row.action != Action::Create => Verdict::Deleted(user),
+                    _ => Verdict::Unnamed,
+                }
+            }
+            [account] if !has_likelier_namesake(account) => {
+                Verdict::Account(account, Evidence::Name)
+            }
+            _ => {
+                let explanation = format!(
+                    "this could be {}, who have the same name; give the row an address",
+                    describe_accounts(&called)
+                );
+                Verdict::conflict_among(called, explanation)
+            }
+        }
+    }
+
+    /// The unclaimed accounts called `name`. Outside the job's population the name alone is not
+    /// enough: the row must also give the very org unit that the account is in.
+    fn in_reach(&self, row: &Finding, index: &NameIndex<'a>, name: &Name) -> Vec<&'a User> {
+        let mut accounts = index.called(name);
+        accounts.retain(|account| {
+            let is_in_reach =
+                self.context.is_in_population(account.org_unit()) || row.puts_in_unit_of(account);
+            is_in_reach && !self.claimed.has(account)
+        });
+        accounts
+    }
+}
+
+/// Whether the account has the address that `--username` makes of the row, with or without a number.
+pub fn has_generated_address(row: &Finding, account: &User) -> bool {
+    let Some(base) = &row.record.username else {
+        return false;
+    };
+    let derives_from_base = |address: &Address| {
+        let number = address.local().strip_prefix(base.local());
+        address.domain() == base.domain()
+            && number.is_some_and(|number| number.bytes().all(|byte| byte.is_ascii_digit()))
+    };
+    derives_from_base(&account.email) || account.aliases.iter().any(derives_from_base)
+}

@@ -1,0 +1,198 @@
+//! Rows that look new, but whose person may have an account already. A second account is a wrong
+//! write too.
+
+use std::cell::OnceCell;
+
+use super::{
+    accounts::has_no_id,
+    context::{Claimed, Context, Finding},
+    names::Name,
+    typos::{self, Spellings},
+    verdict::{Cause, Doubt, Verdict, describe_accounts, describe_person},
+};
+use crate::model::{Action, Address, User, org_unit};
+
+/// Turns each new person who may have an account into an undecided one.
+pub fn hold_back<'a>(context: &Context<'a>, claimed: &Claimed<'a>, findings: &mut [Finding<'a>]) {
+    let search = Lookalikes::new(context, claimed);
+    for row in findings {
+        let is_resumed = context.options.created_earlier.contains_key(&row.row);
+        let insists = row.action != Action::Match || row.is_backup || context.is_declared_new(row);
+        if !row.verdict.has_no_account() || insists || is_resumed {
+            continue;
+        }
+        if row.would_create() {
+            if let Some(doubt) = search.doubt(row) {
+                row.verdict = Verdict::Undecided(doubt);
+            }
+        } else if row.is_plain_leaver() {
+            let mut accounts = search.namesakes(row, &Name::of(&row.record.values));
+            accounts.retain(|account| account.is_active());
+            if !accounts.is_empty() {
+                row.note = Some(format!(
+                    "if this is {}, give the row that address",
+                    describe_accounts(&accounts)
+                ));
+            }
+        }
+    }
+}
+
+/// Searches the accounts that no row claims.
+pub struct Lookalikes<'c, 'a> {
+    context: &'c Context<'a>,
+    claimed: &'c Claimed<'a>,
+    /// Of the accounts that have no id.
+    spellings: OnceCell<Spellings<'a>>,
+}
+
+impl<'c, 'a> Lookalikes<'c, 'a> {
+    pub fn new(context: &'c Context<'a>, claimed: &'c Claimed<'a>) -> Self {
+        Self {
+            context,
+            claimed,
+            spellings: OnceCell::new(),
+        }
+    }
+
+    /// Why the row's person may not be new.
+    pub fn doubt(&self, row: &Finding) -> Option<Doubt<'a>> {
+        let context = self.context;
+        let name = Name::of(&row.record.values);
+        let mut suspects = self.namesakes(row, &name);
+        for relative in self.absent_relatives(row, &name) {
+            if !suspects.iter().any(|known| known.email == relative.email) {
+                suspects.push(relative);
+            }
+        }
+        let mistyped = self.mistyped(row, &name);
+
+        let id = row.employee_id();
+        let if_new = match id {
+            "" => "set action to create".to_owned(),
+            id => format!("pass --new {}", shell_word(id)),
+        };
+        let person = describe_person(&row.record.values);
+        let (cause, explanation) = if suspects.is_empty() {
+            let explanation = format!(
+                "this looks like {}, who is absent, with a mistyped employee_id, address or name; \
+                 correct it, or {if_new} if {person} is someone else",
+                describe_accounts(mistyped.get(..1)?),
+            );
+            (Cause::Conflict, explanation)
+        } else if context.has_stored_id(row) {
+            let explanation = format!(
+                "{person} may be {}, who has no employee_id; run `rollbook link` to give accounts \
+                 their ids, or {if_new} if this is someone else",
+                describe_accounts(&suspects),
+            );
+            (Cause::Unlinked, explanation)
+        } else {
+            let explanation = format!(
+                "{person} may be {}; give the row that address, or {if_new} if this is someone else",
+                describe_accounts(&suspects),
+            );
+            (Cause::Conflict, explanation)
+        };
+        suspects.extend(mistyped);
+        Some(Doubt {
+            cause,
+            suspects,
+            explanation,
+        })
+    }
+
+    /// The accounts whose names agree with the row's, unless an id or an address tells them apart.
+    fn namesakes(&self, row: &Finding, name: &Name) -> Vec<&'a User> {
+        let has_id = !row.employee_id().is_empty();
+        // With no id, a new address is the admin's own word that this is a new person.
+        if !has_id && row.record.email.is_some() {
+            return Vec::new();
+        }
+        let agreeing = self.context.accounts.by_name().agreeing(name).into_iter();
+        let mut accounts: Vec<&User> = agreeing
+            .map(|(account, _)| account)
+            .filter(|account| !has_id || has_no_id(account))
+            .filter(|account| self.is_open_to(row, account))
+            .collect();
+        accounts.sort_by_key(|account| (!row.puts_in_unit_of(account), !account.is_active()));
+        accounts
+    }
+
+    /// The accounts with no id that are about to count as absent, and have the row's surname and
+    /// org unit. No table knows every nickname.
+    fn absent_relatives(&self, row: &Finding, name: &Name) -> Vec<&'a User> {
+        let context = self.context;
+        if !context.has_stored_id(row) || !context.options.notices_absence() {
+            return Vec::new();
+        }
+        context.accounts.by_name().with_surname(name, |account| {
+            (row.org_unit().is_none() || row.puts_in_unit_of(account))
+                && has_no_id(account)
+                && self.is_open_to(row, account)
+                && self.would_count_as_absent(row, account)
+        })
+    }
+
+    fn would_count_as_absent(&self, row: &Finding, account: &User) -> bool {
+        let (existing, options) = (self.context.existing, self.context.options);
+        let is_member = |group: &Address| {
+            let members = existing.members_of(existing.primary(group));
+            members.iter().any(|member| member.address == account.email)
+        };
+        let is_suspended =
+            options.suspends_absent_in(account.org_unit()) && !account.is_any_admin();
+        account.is_active()
+            && (is_suspended || (options.sync_members && row.record.groups.iter().any(is_member)))
+    }
+
+    /// The absent accounts that the row would mean, but for one keystroke.
+    fn mistyped(&self, row: &Finding, name: &Name) -> Vec<&'a User> {
+        if !self.context.options.notices_absence() {
+            return Vec::new();
+        }
+        let mut accounts = self.context.accounts.by_name().called(name);
+        accounts.retain(|account| typos::has_mistyped_key(row.record, account));
+        // With no address to go by, the name is all that ties a row to an account that has no id.
+        if row.record.email.is_none() {
+            accounts.extend(self.spellings().one_keystroke_from(name));
+        }
+        accounts.retain(|account| account.is_active() && self.is_open_to(row, account));
+        accounts
+    }
+
+    fn spellings(&self) -> &Spellings<'a> {
+        self.spellings.get_or_init(|| {
+            let accounts = self.context.existing.users.values();
+            Spellings::of(
+                accounts.filter(|account| has_no_id(account) && !self.claimed.has(account)),
+            )
+        })
+    }
+
+    /// Whether the account is unclaimed, and lies where this row's person could be.
+    fn is_open_to(&self, row: &Finding, account: &User) -> bool {
+        let context = self.context;
+        let path = account.org_unit();
+        let is_in_reach = match row.org_unit() {
+            _ if context.is_in_population(path) || context.options.suspends_absent_in(path) => true,
+            // The population says nothing of someone whom the row itself puts outside it.
+            Some(destination) => !context.is_in_population(destination),
+            // The account would be made in the root, and without an id be made again the next night.
+            None => !context.has_stored_id(row) && org_unit::same(path, "/"),
+        };
+        is_in_reach && !self.claimed.has(account)
+    }
+}
+
+/// An id as it must be typed after a flag.
+fn shell_word(id: &str) -> String {
+    if id
+        .chars()
+        .all(|c| c.is_alphanumeric() || "-_./".contains(c))
+    {
+        id.to_owned()
+    } else {
+        format!("{id:?}")
+    }
+}

@@ -1,0 +1,178 @@
+//! Whom each users row means, decided before anything is planned. The order of the rows never
+//! changes a verdict.
+//!
+//! Each pass sees the verdicts of those before it:
+//!
+//! 1. `recorded`, or else `by_key`: each row alone, by journal or backup, or by address and id.
+//! 2. `shared_keys`: rows that share an address or an id.
+//! 3. `by_name`: rows that have neither.
+//! 4. `lookalikes`: people who seem new, and may not be.
+//! 5. `usernames`: addresses for those who are.
+
+mod accounts;
+mod by_key;
+mod by_name;
+mod context;
+mod lookalikes;
+mod names;
+mod recorded;
+mod shared_keys;
+mod typos;
+mod usernames;
+mod verdict;
+
+use std::collections::HashSet;
+
+pub use accounts::has_no_id;
+pub use by_name::has_generated_address;
+pub use context::{Claimed, Context, Finding};
+pub use lookalikes::Lookalikes;
+pub use names::{FirstNames, Likeness, Name, Surnames, likeness};
+pub use verdict::{Cause, Evidence, Verdict};
+
+use crate::model::{Address, RowId, Standing, User};
+
+/// The verdict of every users row, faulty ones included.
+pub struct Identities<'a> {
+    context: Context<'a>,
+    /// In the order of the rows.
+    findings: Vec<Finding<'a>>,
+    claimed: Claimed<'a>,
+}
+
+pub fn identify(context: Context<'_>) -> Identities<'_> {
+    let mut findings = find_accounts(&context);
+    let claimed = Claimed::by(&findings);
+    lookalikes::hold_back(&context, &claimed, &mut findings);
+    usernames::assign(&context, &mut findings);
+    Identities {
+        context,
+        findings,
+        claimed,
+    }
+}
+
+/// The passes that find accounts, without those that decide about the people who are left.
+pub fn find_accounts<'a>(context: &Context<'a>) -> Vec<Finding<'a>> {
+    let mut findings = Vec::new();
+    for (id, row) in context.desired.rows.iter().enumerate() {
+        let Some(record) = row.user() else { continue };
+        let mut finding = Finding {
+            row: id,
+            record,
+            action: row.action,
+            is_backup: context.desired.sources[row.source].backup,
+            is_faulty: !row.faults.is_empty(),
+            verdict: Verdict::Unnamed,
+            note: None,
+        };
+        finding.verdict = if record.standing == Standing::Guest {
+            // Nothing is checked: two guardians may share an address, or a teacher be one.
+            let reason = "the file marks this person as a guest";
+            Verdict::LeftOut(reason.to_owned())
+        } else {
+            recorded::identify(context, &finding)
+                .unwrap_or_else(|| by_key::identify(context, &finding))
+        };
+        findings.push(finding);
+    }
+    shared_keys::divide_addresses(context, &mut findings);
+    shared_keys::share_ids(context, &mut findings);
+    by_name::recognise(context, &mut findings);
+    findings
+}
+
+impl<'a> Identities<'a> {
+    pub fn findings(&self) -> &[Finding<'a>] {
+        &self.findings
+    }
+
+    fn finding(&self, row: RowId) -> Option<&Finding<'a>> {
+        let at = self.findings.binary_search_by_key(&row, |found| found.row);
+        self.findings.get(at.ok()?)
+    }
+
+    /// `None` if it is no users row.
+    pub fn verdict(&self, row: RowId) -> Option<&Verdict<'a>> {
+        Some(&self.finding(row)?.verdict)
+    }
+
+    /// The account that a row is about, or for a guest the one at their address.
+    pub fn account(&self, row: RowId) -> Option<&'a User> {
+        let finding = self.finding(row)?;
+        match (finding.record.standing, &finding.record.email) {
+            (Standing::Guest, Some(email)) => self.context.existing.user(email),
+            _ => finding.verdict.account(),
+        }
+    }
+
+    /// The primary addresses of the accounts that the files list.
+    pub fn listed(&self) -> HashSet<&'a Address> {
+        let accounts = self
+            .findings
+            .iter()
+            .filter_map(|found| self.account(found.row));
+        accounts.map(|account| &account.email).collect()
+    }
+
+    pub fn has_namesake_outside(&self, finding: &Finding) -> bool {
+        self.context.has_namesake_outside(finding, &self.claimed)
+    }
+
+    /// The unclaimed accounts whose names agree with the row's, as far as the row has a name.
+    pub fn unclaimed_namesakes(&self, row: RowId) -> Vec<&'a User> {
+        let Some(finding) = self.finding(row) else {
+            return Vec::new();
+        };
+        let name = Name::of(&finding.record.values);
+        let is_unclaimed = |account: &User| !self.claimed.has(account);
+        let index = || self.context.accounts.by_name();
+        let mut accounts: Vec<&User> = match (name.first(), name.last()) {
+            ("", "") => Vec::new(),
+            ("", _) => index().with_surname(&name, is_unclaimed),
+            (_, "") => index().with_first_name(&name).collect(),
+            _ => index()
+                .agreeing(&name)
+                .into_iter()
+                .map(|(account, _)| account)
+                .collect(),
+        };
+        accounts.retain(|account| is_unclaimed(account));
+        accounts
+    }
+
+    /// The accounts that a failed row may have meant: none if its person is plainly new, and `None`
+    /// if we cannot tell.
+    pub fn possible_accounts(&self, row: RowId) -> Option<Vec<&'a User>> {
+        let finding = self.finding(row)?;
+        let record = finding.record;
+        let mut accounts = self.context.accounts_at_keys_of(finding);
+        match &finding.verdict {
+            Verdict::Account(account, _) => accounts.push(account),
+            Verdict::Undecided(doubt) => accounts.extend(&doubt.suspects),
+            _ => {}
+        }
+        let name = Name::of(&record.values);
+        let has_name = !name.first().is_empty() || !name.last().is_empty();
+        let has_key = record.email.is_some()
+            || record.username.is_some()
+            || !finding.employee_id().is_empty();
+        let is_legible = has_name && has_key && !record.has_unreadable_key;
+        if accounts.is_empty() && !is_legible {
+            return None;
+        }
+        // A wrong id or address points at someone else, so those with the row's name count too.
+        accounts.extend(self.unclaimed_namesakes(row));
+        let is_stranger =
+            |account: &&User| likeness(&record.values, &account.values).is_unrelated();
+        let id_is_held = !self
+            .context
+            .accounts
+            .with_id(finding.employee_id())
+            .is_empty();
+        if id_is_held && accounts.iter().all(is_stranger) {
+            return None;
+        }
+        Some(accounts)
+    }
+}

@@ -1,0 +1,64 @@
+//! Rows whose account is on record: in the journal of an earlier attempt at the run, or in a backup.
+
+use super::{
+    context::{Context, Finding},
+    names::differing_names,
+    verdict::{Evidence, Verdict},
+};
+use crate::model::Action;
+
+pub fn identify<'a>(context: &Context<'a>, row: &Finding) -> Option<Verdict<'a>> {
+    from_earlier_attempt(context, row).or_else(|| by_google_id(context, row))
+}
+
+fn from_earlier_attempt<'a>(context: &Context<'a>, row: &Finding) -> Option<Verdict<'a>> {
+    let (existing, options) = (context.existing, context.options);
+    if let Some(address) = options.deleted_earlier.get(&row.row) {
+        return Some(Verdict::New(address.clone()));
+    }
+    let created = options.created_earlier.get(&row.row);
+    let address = created.or(options.renamed_earlier.get(&row.row))?;
+    if let Some(account) = existing.users.get(address) {
+        return Some(Verdict::Account(account, Evidence::Record));
+    }
+    // An ordinary row creates nothing at a deleted address, so the deletion came after the attempt.
+    let is_ordinary = row.action == Action::Match && !row.is_backup;
+    let deletions = existing.deleted_users.get(address);
+    Some(match deletions.and_then(|deletions| deletions.first()) {
+        Some(latest) if is_ordinary => Verdict::Deleted(&latest.user),
+        _ => Verdict::New(address.clone()),
+    })
+}
+
+/// The account that a backup's row was made from. Ids of another domain can coincide with ours, so
+/// one counts only with the address or the name.
+fn by_google_id<'a>(context: &Context<'a>, row: &Finding) -> Option<Verdict<'a>> {
+    let (existing, record) = (context.existing, row.record);
+    let (id, email) = (record.id.as_deref()?, record.email.as_ref()?);
+    let (own, verdict, whereabouts) = match context.accounts.with_google_id(id) {
+        Some(own) if *existing.primary(email) == own.email => {
+            return Some(Verdict::Account(own, Evidence::Record));
+        }
+        Some(own) => (own, Verdict::Account(own, Evidence::Record), "is now"),
+        None => {
+            let own = context.accounts.deleted_with_google_id(id)?;
+            (own, Verdict::Deleted(own), "was deleted as")
+        }
+    };
+    // Google may list a deleted user without names.
+    let distance = if own.email == *email {
+        0
+    } else {
+        differing_names(&record.values, &own.values)
+    };
+    if let Some(holder) = existing.users.get(email)
+        && distance < differing_names(&record.values, &holder.values)
+    {
+        return Some(Verdict::conflict(format!(
+            "{email} now belongs to another account, which is left alone, and this person's \
+             {whereabouts} {}; rename the other account, then import again",
+            own.email
+        )));
+    }
+    (distance == 0 && !existing.has(email)).then_some(verdict)
+}

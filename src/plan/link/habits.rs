@@ -1,0 +1,201 @@
+//! How this domain was kept, learnt from the people whose names fit one account only. Where last
+//! year's org units were never changed, being in "the wrong year" says nothing against an account.
+
+use std::{
+    cmp::Reverse,
+    collections::{HashMap, HashSet},
+};
+
+use super::people::{Memberships, Person};
+use crate::model::{Address, User, org_unit};
+
+/// Fewer cases than this make no habit.
+const FEWEST_CASES: usize = 3;
+
+/// How an account's org unit compares with the one that the job gives the person, the worst first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Placement {
+    /// It mostly holds people whom the files do not list, such as staff or last year's leavers.
+    Foreign,
+    Elsewhere,
+    /// The job gives none, or one of the two lies within the other.
+    Unknown,
+    /// Some others of the person's org unit have their accounts there.
+    Customary,
+    /// Most of them do. Unless the domain shows otherwise, that is the job's own org unit.
+    Usual,
+}
+
+/// How an account's groups compare with those that the job gives the person.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Grouping {
+    pub shared: usize,
+    pub missing: usize,
+    /// One of the shared groups is for a single org unit, as a class is and "all pupils" is not.
+    pub shares_a_class: bool,
+    /// The account lacks one of the person's groups, and is in one that the job gives to others.
+    pub is_in_another_class: bool,
+}
+
+#[derive(Default)]
+pub struct Habits<'a> {
+    /// The groups that the job gives to anyone, and whether each is for a single org unit.
+    job_groups: HashMap<&'a Address, bool>,
+    foreign_units: HashSet<String>,
+    /// By the org unit that the job gives, those in which its people's accounts often are, the
+    /// most frequent first.
+    customary_units: HashMap<String, Vec<String>>,
+    /// Accounts are nearly always in their usual org unit, so a namesake elsewhere is someone else.
+    pub org_units_decide: bool,
+    /// Accounts are mostly in the right groups. Groups that are out of date count for nothing.
+    pub groups_decide: bool,
+    /// So few accounts are in another class that one which is may well be a namesake's.
+    pub other_classes_are_rare: bool,
+}
+
+impl<'a> Habits<'a> {
+    /// `sole_pairs` are the people and accounts whose names fit only each other. `population` gives
+    /// each active account, and whether some row may mean it.
+    pub fn learn(
+        people: &[Person<'_, 'a>],
+        sole_pairs: &[(&Person, &User)],
+        population: impl Iterator<Item = (&'a User, bool)>,
+        memberships: &Memberships,
+    ) -> Self {
+        let mut habits = Self {
+            job_groups: job_groups(people),
+            foreign_units: foreign_units(population),
+            customary_units: customary_units(sole_pairs),
+            ..Self::default()
+        };
+        let (mut misplaced, mut in_another_class, mut in_own_groups) = (0, 0, 0);
+        for (person, account) in sole_pairs {
+            let placement = habits.placement(person, account);
+            if matches!(placement, Placement::Elsewhere | Placement::Customary) {
+                misplaced += 1;
+            }
+            let grouping = habits.grouping(person, memberships.groups_of(account));
+            if grouping.is_in_another_class {
+                in_another_class += 1;
+            } else if grouping.shared > 0 {
+                in_own_groups += 1;
+            }
+        }
+        let grouped = in_another_class + in_own_groups;
+        habits.org_units_decide =
+            misplaced < FEWEST_CASES || is_at_most(1, misplaced, sole_pairs.len());
+        habits.groups_decide =
+            in_another_class < FEWEST_CASES || is_at_most(10, in_another_class, grouped);
+        habits.other_classes_are_rare = is_at_most(1, in_another_class, grouped);
+        habits
+    }
+
+    pub fn placement(&self, person: &Person, account: &User) -> Placement {
+        let held = org_unit::key(account.org_unit());
+        let is_same = person.org_unit.as_ref() == Some(&held);
+        if !is_same && self.foreign_units.contains(&held) {
+            return Placement::Foreign;
+        }
+        let Some(given) = &person.org_unit else {
+            return Placement::Unknown;
+        };
+        let customary = self
+            .customary_units
+            .get(given)
+            .map_or(&[][..], Vec::as_slice);
+        if *customary.first().unwrap_or(given) == held {
+            Placement::Usual
+        } else if is_same || customary.contains(&held) {
+            Placement::Customary
+        } else if org_unit::is_within(given, &held) || org_unit::is_within(&held, given) {
+            Placement::Unknown
+        } else {
+            Placement::Elsewhere
+        }
+    }
+
+    /// `held` are the account's groups.
+    pub fn grouping(&self, person: &Person, held: &[&Address]) -> Grouping {
+        let (mut shared, mut shares_a_class, mut has_other) = (0, false, false);
+        for group in held {
+            let Some(is_class) = self.job_groups.get(group) else {
+                continue;
+            };
+            if person.groups.contains(group) {
+                shared += 1;
+                shares_a_class |= is_class;
+            } else {
+                has_other = true;
+            }
+        }
+        let missing = person.groups.len().saturating_sub(shared);
+        Grouping {
+            shared,
+            missing,
+            shares_a_class,
+            is_in_another_class: has_other && missing > 0,
+        }
+    }
+}
+
+fn is_at_most(percent: usize, cases: usize, of: usize) -> bool {
+    cases * 100 <= of * percent
+}
+
+fn job_groups<'a>(people: &[Person<'_, 'a>]) -> HashMap<&'a Address, bool> {
+    let mut units: HashMap<&Address, HashSet<&String>> = HashMap::new();
+    for person in people {
+        for group in &person.groups {
+            units.entry(group).or_default().extend(&person.org_unit);
+        }
+    }
+    let groups = units.into_iter();
+    groups
+        .map(|(group, units)| (group, units.len() <= 1))
+        .collect()
+}
+
+/// The org units in which over two thirds of the accounts fit no row. One that holds a quarter of
+/// the files' people is their home all the same.
+fn foreign_units<'a>(population: impl Iterator<Item = (&'a User, bool)>) -> HashSet<String> {
+    #[derive(Default)]
+    struct Counts {
+        listed: usize,
+        unlisted: usize,
+    }
+    let mut units: HashMap<String, Counts> = HashMap::new();
+    for (account, is_listed) in population {
+        let counts = units.entry(org_unit::key(account.org_unit())).or_default();
+        if is_listed {
+            counts.listed += 1;
+        } else {
+            counts.unlisted += 1;
+        }
+    }
+    let all_listed: usize = units.values().map(|counts| counts.listed).sum();
+    units.retain(|_, counts| counts.unlisted > 2 * counts.listed && counts.listed * 4 < all_listed);
+    units.into_keys().collect()
+}
+
+/// A unit is customary for another if it holds 2% of that one's people: more than chance namesakes do.
+fn customary_units(sole_pairs: &[(&Person, &User)]) -> HashMap<String, Vec<String>> {
+    let mut counts: HashMap<&String, HashMap<String, usize>> = HashMap::new();
+    for (person, account) in sole_pairs {
+        if let Some(given) = &person.org_unit {
+            let held = org_unit::key(account.org_unit());
+            *counts.entry(given).or_default().entry(held).or_default() += 1;
+        }
+    }
+    let mut customary = HashMap::new();
+    for (given, mut held) in counts {
+        let total: usize = held.values().sum();
+        held.retain(|_, count| *count >= FEWEST_CASES && *count * 50 >= total);
+        let mut units = Vec::from_iter(held);
+        units.sort_by_key(|(unit, count)| (Reverse(*count), unit != given, unit.clone()));
+        customary.insert(
+            given.clone(),
+            units.into_iter().map(|(unit, _)| unit).collect(),
+        );
+    }
+    customary
+}
