@@ -46,10 +46,9 @@ pub fn split(path: &str) -> Option<(&str, &str)> {
 
 /// Whether `path` is `subtree` or lies below it.
 pub fn is_within(path: &str, subtree: &str) -> bool {
-    subtree == "/"
-        || key(path)
-            .strip_prefix(&key(subtree))
-            .is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+    // Each slash in the path ends one of its ancestors.
+    let mut ancestors = path.match_indices('/').map(|(at, _)| &path[..at]);
+    subtree == "/" || same(path, subtree) || ancestors.any(|ancestor| same(ancestor, subtree))
 }
 
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use std::{cell::OnceCell, collections::HashMap};
 
-use super::names::{Likeness, Name, Surnames};
+use super::name_index::NameIndex;
 use crate::model::{Domain, User};
 
 pub struct Accounts<'a> {
@@ -101,106 +101,5 @@ impl<'a> Accounts<'a> {
     pub fn by_name(&self) -> &NameIndex<'a> {
         self.by_name
             .get_or_init(|| NameIndex::new(self.existing.users.values()))
-    }
-}
-
-/// The accounts whose surnames have one word in common, as places in [`NameIndex::entries`].
-#[derive(Default)]
-struct Family {
-    members: Vec<usize>,
-    by_first_name: HashMap<String, Vec<usize>>,
-}
-
-/// Finds accounts by name without comparing every one. Answers keep the order of the accounts.
-pub struct NameIndex<'a> {
-    entries: Vec<(&'a User, Name)>,
-    families: HashMap<String, Family>,
-    by_first_name: HashMap<String, Vec<usize>>,
-}
-
-impl<'a> NameIndex<'a> {
-    pub fn new(accounts: impl Iterator<Item = &'a User>) -> Self {
-        let entries: Vec<_> = accounts
-            .map(|account| (account, Name::of(&account.values)))
-            .collect();
-        let mut families: HashMap<String, Family> = HashMap::new();
-        let mut by_first_name: HashMap<String, Vec<usize>> = HashMap::new();
-        for (at, (_, name)) in entries.iter().enumerate() {
-            let first = name.first().to_owned();
-            by_first_name.entry(first).or_default().push(at);
-            for surname in name.surname_keys() {
-                let family = families.entry(surname.to_owned()).or_default();
-                family.members.push(at);
-                for first in name.first_name_keys() {
-                    let namesakes = family.by_first_name.entry(first.to_owned());
-                    namesakes.or_default().push(at);
-                }
-            }
-        }
-        Self {
-            entries,
-            families,
-            by_first_name,
-        }
-    }
-
-    /// The accounts with one of these surnames and one of these first names, or for `None` any.
-    fn places(&self, surnames: &[&str], first_names: Option<&[&str]>) -> Vec<usize> {
-        let mut places = Vec::new();
-        for family in surnames.iter().filter_map(|key| self.families.get(*key)) {
-            let Some(first_names) = first_names else {
-                places.extend(&family.members);
-                continue;
-            };
-            for first in first_names {
-                places.extend(family.by_first_name.get(*first).into_iter().flatten());
-            }
-        }
-        places
-    }
-
-    fn entries_at(&self, mut places: Vec<usize>) -> impl Iterator<Item = &(&'a User, Name)> {
-        places.sort_unstable();
-        places.dedup();
-        places.into_iter().map(|at| &self.entries[at])
-    }
-
-    /// The accounts whose names agree with `name`.
-    pub fn agreeing(&self, name: &Name) -> Vec<(&'a User, Likeness)> {
-        let (surnames, first_names) = (name.surname_keys(), name.agreeing_first_name_keys());
-        let mut places = self.places(&surnames, first_names.as_deref());
-        // The account may have its two names the wrong way round, or the row may.
-        places.extend(self.places(&first_names.unwrap_or_default(), Some(&surnames)));
-        let swapped = name.swapped();
-        let first_names = swapped.agreeing_first_name_keys();
-        places.extend(self.places(&swapped.surname_keys(), first_names.as_deref()));
-        self.entries_at(places)
-            .map(|(account, other)| (*account, name.compare(other)))
-            .filter(|(_, likeness)| likeness.agrees())
-            .collect()
-    }
-
-    /// The accounts whose names are `name`, but for case, accents and punctuation.
-    pub fn called(&self, name: &Name) -> Vec<&'a User> {
-        let agreeing = self.agreeing(name).into_iter();
-        agreeing
-            .filter(|(_, likeness)| likeness.is_exact())
-            .map(|(account, _)| account)
-            .collect()
-    }
-
-    /// Those of the `wanted` accounts that have the surname of `name`, or one that overlaps it.
-    pub fn with_surname(&self, name: &Name, wanted: impl Fn(&User) -> bool) -> Vec<&'a User> {
-        let mut places = self.places(&name.surname_keys(), None);
-        places.retain(|at| wanted(self.entries[*at].0));
-        self.entries_at(places)
-            .filter(|(_, other)| name.compare(other).last >= Surnames::Overlap)
-            .map(|(account, _)| *account)
-            .collect()
-    }
-
-    pub fn with_first_name(&self, name: &Name) -> impl Iterator<Item = &'a User> {
-        let places = self.by_first_name.get(name.first()).into_iter().flatten();
-        places.map(|at| self.entries[*at].0)
     }
 }

@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 
 use super::{
-    accounts::{NameIndex, has_no_id},
+    accounts::has_no_id,
     context::{Claimed, Context, Finding},
+    name_index::NameIndex,
     names::Name,
     verdict::{Evidence, Verdict, describe_accounts},
 };

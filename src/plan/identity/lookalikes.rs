@@ -1,11 +1,15 @@
 //! Rows that look new, but whose person may have an account already. A second account is a wrong
 //! write too.
 
-use std::cell::OnceCell;
+use std::{
+    cell::OnceCell,
+    collections::{BTreeMap, HashSet},
+};
 
 use super::{
     accounts::has_no_id,
     context::{Claimed, Context, Finding},
+    name_index::NameIndex,
     names::Name,
     typos::{self, Spellings},
     verdict::{Cause, Doubt, Verdict, describe_accounts, describe_person},
@@ -42,8 +46,9 @@ pub fn hold_back<'a>(context: &Context<'a>, claimed: &Claimed<'a>, findings: &mu
 pub struct Lookalikes<'c, 'a> {
     context: &'c Context<'a>,
     claimed: &'c Claimed<'a>,
-    /// Of the accounts that have no id.
-    spellings: OnceCell<Spellings<'a>>,
+    unlinked_spellings: OnceCell<Spellings<'a>>,
+    /// By [`org_unit::key`].
+    unlinked_by_org_unit: OnceCell<BTreeMap<String, NameIndex<'a>>>,
 }
 
 impl<'c, 'a> Lookalikes<'c, 'a> {
@@ -51,7 +56,8 @@ impl<'c, 'a> Lookalikes<'c, 'a> {
         Self {
             context,
             claimed,
-            spellings: OnceCell::new(),
+            unlinked_spellings: OnceCell::new(),
+            unlinked_by_org_unit: OnceCell::new(),
         }
     }
 
@@ -60,11 +66,9 @@ impl<'c, 'a> Lookalikes<'c, 'a> {
         let context = self.context;
         let name = Name::of(&row.record.values);
         let mut suspects = self.namesakes(row, &name);
-        for relative in self.absent_relatives(row, &name) {
-            if !suspects.iter().any(|known| known.email == relative.email) {
-                suspects.push(relative);
-            }
-        }
+        let namesakes: HashSet<&Address> = suspects.iter().map(|account| &account.email).collect();
+        let relatives = self.absent_relatives(row, &name).into_iter();
+        suspects.extend(relatives.filter(|account| !namesakes.contains(&account.email)));
         let mistyped = self.mistyped(row, &name);
 
         let id = row.employee_id();
@@ -109,13 +113,13 @@ impl<'c, 'a> Lookalikes<'c, 'a> {
         if !has_id && row.record.email.is_some() {
             return Vec::new();
         }
-        let agreeing = self.context.accounts.by_name().agreeing(name).into_iter();
+        let agreeing = self.context.accounts.by_name().agreeing(name);
         let mut accounts: Vec<&User> = agreeing
-            .map(|(account, _)| account)
             .filter(|account| !has_id || has_no_id(account))
             .filter(|account| self.is_open_to(row, account))
             .collect();
-        accounts.sort_by_key(|account| (!row.puts_in_unit_of(account), !account.is_active()));
+        accounts
+            .sort_by_cached_key(|account| (!row.puts_in_unit_of(account), !account.is_active()));
         accounts
     }
 
@@ -126,12 +130,19 @@ impl<'c, 'a> Lookalikes<'c, 'a> {
         if !context.has_stored_id(row) || !context.options.notices_absence() {
             return Vec::new();
         }
-        context.accounts.by_name().with_surname(name, |account| {
-            (row.org_unit().is_none() || row.puts_in_unit_of(account))
-                && has_no_id(account)
-                && self.is_open_to(row, account)
-                && self.would_count_as_absent(row, account)
-        })
+        let by_org_unit = self.unlinked_by_org_unit();
+        let indexes: Vec<&NameIndex> = match row.org_unit() {
+            Some(path) => Vec::from_iter(by_org_unit.get(&org_unit::key(path))),
+            None => by_org_unit.values().collect(),
+        };
+        let relatives = indexes
+            .into_iter()
+            .flat_map(|index| index.with_surname(name));
+        relatives
+            .filter(|account| {
+                self.is_in_reach(row, account) && self.would_count_as_absent(row, account)
+            })
+            .collect()
     }
 
     fn would_count_as_absent(&self, row: &Finding, account: &User) -> bool {
@@ -142,8 +153,7 @@ impl<'c, 'a> Lookalikes<'c, 'a> {
         };
         let is_suspended =
             options.suspends_absent_in(account.org_unit()) && !account.is_any_admin();
-        account.is_active()
-            && (is_suspended || (options.sync_members && row.record.groups.iter().any(is_member)))
+        is_suspended || (options.sync_members && row.record.groups.iter().any(is_member))
     }
 
     /// The absent accounts that the row would mean, but for one keystroke.
@@ -155,33 +165,58 @@ impl<'c, 'a> Lookalikes<'c, 'a> {
         accounts.retain(|account| typos::has_mistyped_key(row.record, account));
         // With no address to go by, the name is all that ties a row to an account that has no id.
         if row.record.email.is_none() {
-            accounts.extend(self.spellings().one_keystroke_from(name));
+            accounts.extend(self.unlinked_spellings().one_keystroke_from(name));
         }
         accounts.retain(|account| account.is_active() && self.is_open_to(row, account));
         accounts
     }
 
-    fn spellings(&self) -> &Spellings<'a> {
-        self.spellings.get_or_init(|| {
-            let accounts = self.context.existing.users.values();
-            Spellings::of(
-                accounts.filter(|account| has_no_id(account) && !self.claimed.has(account)),
-            )
+    /// The active accounts that have neither an id nor a row.
+    fn unlinked(&self) -> impl Iterator<Item = &'a User> {
+        let accounts = self.context.existing.users.values();
+        accounts.filter(|account| {
+            has_no_id(account) && account.is_active() && !self.claimed.has(account)
         })
     }
 
-    /// Whether the account is unclaimed, and lies where this row's person could be.
+    fn unlinked_spellings(&self) -> &Spellings<'a> {
+        self.unlinked_spellings
+            .get_or_init(|| Spellings::of(self.unlinked()))
+    }
+
+    fn unlinked_by_org_unit(&self) -> &BTreeMap<String, NameIndex<'a>> {
+        self.unlinked_by_org_unit.get_or_init(|| {
+            let mut units: BTreeMap<String, Vec<&User>> = BTreeMap::new();
+            for account in self.unlinked() {
+                units
+                    .entry(org_unit::key(account.org_unit()))
+                    .or_default()
+                    .push(account);
+            }
+            let units = units.into_iter();
+            units
+                .map(|(unit, accounts)| (unit, NameIndex::new(accounts.into_iter())))
+                .collect()
+        })
+    }
+
     fn is_open_to(&self, row: &Finding, account: &User) -> bool {
+        !self.claimed.has(account) && self.is_in_reach(row, account)
+    }
+
+    /// Whether the account lies where this row's person could be.
+    fn is_in_reach(&self, row: &Finding, account: &User) -> bool {
         let context = self.context;
         let path = account.org_unit();
-        let is_in_reach = match row.org_unit() {
-            _ if context.is_in_population(path) || context.options.suspends_absent_in(path) => true,
+        if context.is_in_population(path) || context.options.suspends_absent_in(path) {
+            return true;
+        }
+        match row.org_unit() {
             // The population says nothing of someone whom the row itself puts outside it.
             Some(destination) => !context.is_in_population(destination),
             // The account would be made in the root, and without an id be made again the next night.
-            None => !context.has_stored_id(row) && org_unit::same(path, "/"),
-        };
-        is_in_reach && !self.claimed.has(account)
+            None => !context.has_stored_id(row) && path == "/",
+        }
     }
 }
 

@@ -14,6 +14,7 @@ mod by_key;
 mod by_name;
 mod context;
 mod lookalikes;
+mod name_index;
 mod names;
 mod recorded;
 mod shared_keys;
@@ -27,6 +28,7 @@ pub use accounts::has_no_id;
 pub use by_name::has_generated_address;
 pub use context::{Claimed, Context, Finding};
 pub use lookalikes::Lookalikes;
+pub use name_index::NameIndex;
 pub use names::{FirstNames, Likeness, Name, Surnames, likeness};
 pub use verdict::{Cause, Evidence, Verdict};
 
@@ -125,19 +127,14 @@ impl<'a> Identities<'a> {
             return Vec::new();
         };
         let name = Name::of(&finding.record.values);
-        let is_unclaimed = |account: &User| !self.claimed.has(account);
         let index = || self.context.accounts.by_name();
         let mut accounts: Vec<&User> = match (name.first(), name.last()) {
             ("", "") => Vec::new(),
-            ("", _) => index().with_surname(&name, is_unclaimed),
+            ("", _) => index().with_surname(&name).collect(),
             (_, "") => index().with_first_name(&name).collect(),
-            _ => index()
-                .agreeing(&name)
-                .into_iter()
-                .map(|(account, _)| account)
-                .collect(),
+            _ => index().agreeing(&name).collect(),
         };
-        accounts.retain(|account| is_unclaimed(account));
+        accounts.retain(|account| !self.claimed.has(account));
         accounts
     }
 

@@ -257,6 +257,10 @@ impl Name {
         }
     }
 
+    pub fn shares_surname(&self, other: &Self) -> bool {
+        self.last.closest(&other.last, compare_surnames) >= Some(Surnames::Overlap)
+    }
+
     /// Words of which two surnames that are the same or overlap have at least one in common.
     pub fn surname_keys(&self) -> Vec<&str> {
         let mut keys = self.last.keys();

@@ -4,11 +4,12 @@ use std::cmp::Ordering;
 
 use super::{
     address_patterns,
-    habits::{Grouping, Habits, Placement},
+    habits::Habits,
     people::Person,
+    whereabouts::{Expectation, Grouping, Placement, Whereabouts},
 };
 use crate::{
-    model::{Address, User},
+    model::User,
     plan::identity::{FirstNames, Likeness, Surnames},
 };
 
@@ -43,12 +44,10 @@ pub struct Fit {
 }
 
 impl Fit {
-    /// `groups` are the account's.
     pub fn of(
-        person: &Person,
-        account: &User,
+        (person, expected): (&Person, &Expectation),
+        (account, found): (&User, &Whereabouts),
         names: Likeness,
-        groups: &[&Address],
         habits: &Habits,
     ) -> Self {
         let name_fit = if names.is_exact() {
@@ -61,9 +60,9 @@ impl Fit {
         Self {
             names: name_fit,
             address: address_fit(person, account, name_fit),
-            placement: habits.placement(person, account),
+            placement: expected.placement(found),
             grouping: if habits.groups_decide {
-                habits.grouping(person, groups)
+                expected.grouping(found)
             } else {
                 Grouping::default()
             },
@@ -161,8 +160,8 @@ fn address_fit(person: &Person, account: &User, names: NameFit) -> AddressFit {
     let email = &account.email;
     let has_number = email.local().contains(|c: char| c.is_ascii_digit());
     let spells_more_than_the_account = || {
-        person.main.record.values.full_name().len() > account.values.full_name().len()
-            && address_patterns::spelt_out(&person.name).contains(&address_patterns::letters(email))
+        address_patterns::spelt_out(&person.name).contains(&address_patterns::letters(email))
+            && person.main.record.values.full_name().len() > account.values.full_name().len()
     };
     if has_number && address_patterns::holds_id(email, person.id) {
         AddressFit::HoldsId

@@ -6,36 +6,14 @@ use std::{
     collections::{HashMap, HashSet},
 };
 
-use super::people::{Memberships, Person};
+use super::{
+    people::{Memberships, Person},
+    whereabouts::{Expectation, Placement, Whereabouts},
+};
 use crate::model::{Address, User, org_unit};
 
 /// Fewer cases than this make no habit.
 const FEWEST_CASES: usize = 3;
-
-/// How an account's org unit compares with the one that the job gives the person, the worst first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Placement {
-    /// It mostly holds people whom the files do not list, such as staff or last year's leavers.
-    Foreign,
-    Elsewhere,
-    /// The job gives none, or one of the two lies within the other.
-    Unknown,
-    /// Some others of the person's org unit have their accounts there.
-    Customary,
-    /// Most of them do. Unless the domain shows otherwise, that is the job's own org unit.
-    Usual,
-}
-
-/// How an account's groups compare with those that the job gives the person.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Grouping {
-    pub shared: usize,
-    pub missing: usize,
-    /// One of the shared groups is for a single org unit, as a class is and "all pupils" is not.
-    pub shares_a_class: bool,
-    /// The account lacks one of the person's groups, and is in one that the job gives to others.
-    pub is_in_another_class: bool,
-}
 
 #[derive(Default)]
 pub struct Habits<'a> {
@@ -70,11 +48,13 @@ impl<'a> Habits<'a> {
         };
         let (mut misplaced, mut in_another_class, mut in_own_groups) = (0, 0, 0);
         for (person, account) in sole_pairs {
-            let placement = habits.placement(person, account);
+            let expected = habits.expectation(person);
+            let found = habits.whereabouts(account, memberships);
+            let placement = expected.placement(&found);
             if matches!(placement, Placement::Elsewhere | Placement::Customary) {
                 misplaced += 1;
             }
-            let grouping = habits.grouping(person, memberships.groups_of(account));
+            let grouping = expected.grouping(&found);
             if grouping.is_in_another_class {
                 in_another_class += 1;
             } else if grouping.shared > 0 {
@@ -90,50 +70,27 @@ impl<'a> Habits<'a> {
         habits
     }
 
-    pub fn placement(&self, person: &Person, account: &User) -> Placement {
-        let held = org_unit::key(account.org_unit());
-        let is_same = person.org_unit.as_ref() == Some(&held);
-        if !is_same && self.foreign_units.contains(&held) {
-            return Placement::Foreign;
-        }
-        let Some(given) = &person.org_unit else {
-            return Placement::Unknown;
-        };
-        let customary = self
-            .customary_units
-            .get(given)
-            .map_or(&[][..], Vec::as_slice);
-        if *customary.first().unwrap_or(given) == held {
-            Placement::Usual
-        } else if is_same || customary.contains(&held) {
-            Placement::Customary
-        } else if org_unit::is_within(given, &held) || org_unit::is_within(&held, given) {
-            Placement::Unknown
-        } else {
-            Placement::Elsewhere
+    /// Where the person's account should be.
+    pub fn expectation<'e>(&'e self, person: &'e Person) -> Expectation<'e> {
+        let given = person.org_unit.as_deref();
+        let customary = given.and_then(|unit| self.customary_units.get(unit));
+        Expectation {
+            org_unit: given,
+            customary_units: customary.map_or(&[], Vec::as_slice),
+            groups: &person.groups,
         }
     }
 
-    /// `held` are the account's groups.
-    pub fn grouping(&self, person: &Person, held: &[&Address]) -> Grouping {
-        let (mut shared, mut shares_a_class, mut has_other) = (0, false, false);
-        for group in held {
-            let Some(is_class) = self.job_groups.get(group) else {
-                continue;
-            };
-            if person.groups.contains(group) {
-                shared += 1;
-                shares_a_class |= is_class;
-            } else {
-                has_other = true;
-            }
-        }
-        let missing = person.groups.len().saturating_sub(shared);
-        Grouping {
-            shared,
-            missing,
-            shares_a_class,
-            is_in_another_class: has_other && missing > 0,
+    pub fn whereabouts(&self, account: &User, memberships: &Memberships) -> Whereabouts<'a> {
+        let org_unit = org_unit::key(account.org_unit());
+        let groups = memberships.groups_of(account).iter();
+        Whereabouts {
+            is_foreign: self.foreign_units.contains(&org_unit),
+            org_unit,
+            job_groups: groups
+                .filter_map(|group| self.job_groups.get_key_value(*group))
+                .map(|(group, is_class)| (*group, *is_class))
+                .collect(),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Picks the sure pairs: those that rule out every other account for the person, and every other
 //! person for the account.
 
-use std::{cmp::Reverse, collections::HashMap};
+use std::cmp::Reverse;
 
 use super::{
     fit::Fit,
@@ -9,8 +9,8 @@ use super::{
     people::{Memberships, Person},
 };
 use crate::{
-    model::{Address, User},
-    plan::identity::{Claimed, Context, Likeness, has_no_id},
+    model::User,
+    plan::identity::{Claimed, Context, Likeness, NameIndex, has_no_id},
 };
 
 /// A person and an account whose names agree. Both are places in their lists.
@@ -38,6 +38,7 @@ impl Side {
 
 pub struct Matching<'a> {
     pub habits: Habits<'a>,
+    /// Those in the population that have neither an id nor a row that gives their address.
     accounts: Vec<&'a User>,
     pairs: Vec<Pair>,
     /// Places in `pairs`, less those whose person or account has been linked.
@@ -54,35 +55,47 @@ impl<'a> Matching<'a> {
         claimed: &Claimed,
         memberships: &Memberships,
     ) -> Self {
-        let namesakes: Vec<_> = (people.iter())
-            .map(|person| open_namesakes(context, claimed, person))
+        let accounts: Vec<&User> = (context.existing.users.values())
+            .filter(|account| has_no_id(account) && !claimed.has(account))
+            .filter(|account| context.is_in_population(account.org_unit()))
             .collect();
-        let mut matching = Self {
-            habits: learn_habits(context, people, &namesakes, claimed, memberships),
-            accounts: Vec::new(),
-            pairs: Vec::new(),
-            open_by_person: vec![Vec::new(); people.len()],
-            open_by_account: Vec::new(),
-            sure: vec![None; people.len()],
-        };
-        let mut places: HashMap<&Address, usize> = HashMap::new();
-        for (at, (person, namesakes)) in people.iter().zip(namesakes).enumerate() {
+        let index = NameIndex::new(accounts.iter().copied());
+        let mut namesakes = vec![Vec::new(); people.len()];
+        for (person, namesakes) in people.iter().zip(&mut namesakes) {
+            if person.known_accounts().is_empty() && !context.is_declared_new(person.main) {
+                *namesakes = index.agreeing_places(&person.name);
+            }
+        }
+        let habits = learn_habits(context, people, &accounts, &namesakes, memberships);
+        let whereabouts: Vec<_> = (accounts.iter())
+            .map(|account| habits.whereabouts(account, memberships))
+            .collect();
+
+        let mut pairs = Vec::new();
+        let mut open_by_person = vec![Vec::new(); people.len()];
+        let mut open_by_account = vec![Vec::new(); accounts.len()];
+        for (person, namesakes) in namesakes.into_iter().enumerate() {
+            let expected = habits.expectation(&people[person]);
             for (account, names) in namesakes {
-                let place = *places.entry(&account.email).or_insert_with(|| {
-                    matching.accounts.push(account);
-                    matching.open_by_account.push(Vec::new());
-                    matching.accounts.len() - 1
-                });
-                let groups = memberships.groups_of(account);
-                matching.open_by_person[at].push(matching.pairs.len());
-                matching.open_by_account[place].push(matching.pairs.len());
-                matching.pairs.push(Pair {
-                    person: at,
-                    account: place,
-                    fit: Fit::of(person, account, names, groups, &matching.habits),
+                open_by_person[person].push(pairs.len());
+                open_by_account[account].push(pairs.len());
+                let found = (accounts[account], &whereabouts[account]);
+                let fit = Fit::of((&people[person], &expected), found, names, &habits);
+                pairs.push(Pair {
+                    person,
+                    account,
+                    fit,
                 });
             }
         }
+        let mut matching = Self {
+            habits,
+            accounts,
+            pairs,
+            open_by_person,
+            open_by_account,
+            sure: vec![None; people.len()],
+        };
         // The others still compete: a leaver's account must not go to a namesake who is new.
         let linkable: Vec<usize> = (0..people.len())
             .filter(|at| !people[*at].id.is_empty() && people[*at].obstacle().is_none())
@@ -98,18 +111,22 @@ impl<'a> Matching<'a> {
             .iter()
             .flat_map(|person| &self.open_by_person[*person]);
         let sure: Vec<usize> = open.copied().filter(|pair| self.is_sure(*pair)).collect();
+        let mut is_linked = vec![false; self.accounts.len()];
         for at in &sure {
-            let Pair {
-                person, account, ..
-            } = self.pairs[*at];
-            self.sure[person] = Some(self.accounts[account]);
-            let mut closed = std::mem::take(&mut self.open_by_person[person]);
-            closed.append(&mut self.open_by_account[account]);
-            for at in closed {
-                let pair = &self.pairs[at];
-                self.open_by_person[pair.person].retain(|open| *open != at);
-                self.open_by_account[pair.account].retain(|open| *open != at);
-            }
+            let pair = &self.pairs[*at];
+            self.sure[pair.person] = Some(self.accounts[pair.account]);
+            is_linked[pair.account] = true;
+        }
+        let is_open = |at: &usize| {
+            let pair = &self.pairs[*at];
+            self.sure[pair.person].is_none() && !is_linked[pair.account]
+        };
+        for open in self
+            .open_by_person
+            .iter_mut()
+            .chain(&mut self.open_by_account)
+        {
+            open.retain(is_open);
         }
         !sure.is_empty()
     }
@@ -171,51 +188,39 @@ impl<'a> Matching<'a> {
     }
 }
 
-/// The accounts in the population that have the person's names, no id, and no row of their own.
-fn open_namesakes<'a>(
-    context: &Context<'a>,
-    claimed: &Claimed,
-    person: &Person,
-) -> Vec<(&'a User, Likeness)> {
-    if !person.known_accounts().is_empty() || context.is_declared_new(person.main) {
-        return Vec::new();
-    }
-    let mut namesakes = context.accounts.by_name().agreeing(&person.name);
-    namesakes.retain(|(account, _)| {
-        has_no_id(account) && !claimed.has(account) && context.is_in_population(account.org_unit())
-    });
-    namesakes
-}
-
-/// `namesakes` has an entry for each of `people`.
+/// `namesakes` has each person's places in `accounts`.
 fn learn_habits<'a>(
     context: &Context<'a>,
     people: &[Person<'_, 'a>],
-    namesakes: &[Vec<(&'a User, Likeness)>],
-    claimed: &Claimed,
+    accounts: &[&'a User],
+    namesakes: &[Vec<(usize, Likeness)>],
     memberships: &Memberships,
 ) -> Habits<'a> {
-    let mut suitors: HashMap<&Address, usize> = HashMap::new();
+    let mut suitors = vec![0; accounts.len()];
     for (account, _) in namesakes.iter().flatten() {
-        *suitors.entry(&account.email).or_default() += 1;
+        suitors[*account] += 1;
     }
     let mut sole_pairs = Vec::new();
     for (person, namesakes) in people.iter().zip(namesakes) {
         if let [(account, _)] = namesakes[..]
-            && suitors[&account.email] == 1
-            && account.is_active()
+            && suitors[account] == 1
+            && accounts[account].is_active()
             && !person.is_leaving
         {
-            sole_pairs.push((person, account));
+            sole_pairs.push((person, accounts[account]));
+        }
+    }
+    let mut listed = Claimed::default();
+    for account in people.iter().flat_map(Person::known_accounts) {
+        listed.insert(account);
+    }
+    for (account, suitors) in accounts.iter().zip(suitors) {
+        if suitors > 0 {
+            listed.insert(account);
         }
     }
     let population = (context.existing.users.values())
         .filter(|account| account.is_active() && context.is_in_population(account.org_unit()))
-        .map(|account| {
-            (
-                account,
-                claimed.has(account) || suitors.contains_key(&account.email),
-            )
-        });
+        .map(|account| (account, listed.has(account)));
     Habits::learn(people, &sole_pairs, population, memberships)
 }

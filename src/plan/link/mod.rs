@@ -11,6 +11,7 @@ mod matching;
 mod people;
 mod review;
 mod summary;
+mod whereabouts;
 
 use std::collections::HashMap;
 

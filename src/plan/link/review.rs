@@ -5,13 +5,13 @@ use std::collections::{HashMap, HashSet};
 
 use super::{
     address_patterns,
-    habits::Placement,
     matching::Matching,
     people::{Memberships, Person},
+    whereabouts::Placement,
 };
 use crate::{
     model::{Hesitation, User},
-    plan::identity::{Claimed, Context, Lookalikes, Verdict, has_no_id},
+    plan::identity::{Claimed, Context, Lookalikes, NameIndex, Verdict, has_no_id},
 };
 
 /// Nobody compares more than this many by eye, and the likeliest come first.
@@ -19,10 +19,11 @@ const MOST_CANDIDATES: usize = 10;
 
 pub struct Review<'r, 'a> {
     context: &'r Context<'a>,
-    claimed: &'r Claimed<'a>,
     memberships: &'r Memberships<'a>,
     matching: &'r Matching<'a>,
     lookalikes: Lookalikes<'r, 'a>,
+    /// The open accounts: active, in the population, and with neither an id nor a link.
+    by_name: NameIndex<'a>,
     /// The open accounts, by the letters of their addresses and by the long numbers in them.
     by_address: HashMap<String, Vec<&'a User>>,
 }
@@ -35,31 +36,25 @@ impl<'r, 'a> Review<'r, 'a> {
         memberships: &'r Memberships<'a>,
         matching: &'r Matching<'a>,
     ) -> Self {
-        let mut review = Self {
+        let open: Vec<&User> = (context.existing.users.values())
+            .filter(|account| has_no_id(account) && account.is_active() && !claimed.has(account))
+            .filter(|account| context.is_in_population(account.org_unit()))
+            .collect();
+        let mut by_address: HashMap<String, Vec<&User>> = HashMap::new();
+        for account in &open {
+            let numbers = address_patterns::long_numbers(account.email.local()).map(str::to_owned);
+            for key in numbers.chain([address_patterns::letters(&account.email)]) {
+                by_address.entry(key).or_default().push(account);
+            }
+        }
+        Self {
             context,
-            claimed,
             memberships,
             matching,
             lookalikes: Lookalikes::new(context, claimed),
-            by_address: HashMap::new(),
-        };
-        for account in context.existing.users.values() {
-            if !review.is_open(account) {
-                continue;
-            }
-            let numbers = address_patterns::long_numbers(account.email.local()).map(str::to_owned);
-            for key in numbers.chain([address_patterns::letters(&account.email)]) {
-                review.by_address.entry(key).or_default().push(account);
-            }
+            by_name: NameIndex::new(open.into_iter()),
+            by_address,
         }
-        review
-    }
-
-    fn is_open(&self, account: &User) -> bool {
-        has_no_id(account)
-            && account.is_active()
-            && !self.claimed.has(account)
-            && self.context.is_in_population(account.org_unit())
     }
 
     /// Why the person at place `at` is undecided, and between which accounts. `None` if no account
@@ -129,27 +124,27 @@ impl<'r, 'a> Review<'r, 'a> {
                 accounts.extend(self.by_address.get(&key).into_iter().flatten());
             }
         }
-        let by_name = self.context.accounts.by_name();
         let habits = &self.matching.habits;
+        let expected = habits.expectation(person);
         let least_placement = if habits.org_units_decide {
             Placement::Customary
         } else {
             Placement::Elsewhere
         };
-        let is_in_unit = |account: &User| {
-            self.is_open(account) && habits.placement(person, account) >= least_placement
-        };
-        accounts.extend(by_name.with_surname(&person.name, is_in_unit));
-        let is_classmate = |account: &&User| {
-            let groups = self.memberships.groups_of(account);
-            habits.grouping(person, groups).shares_a_class
-        };
-        let same_first_name = by_name.with_first_name(&person.name);
-        accounts.extend(
-            same_first_name
-                .filter(|account| is_in_unit(account))
-                .filter(is_classmate),
-        );
+        for account in self.by_name.with_surname(&person.name) {
+            if expected.placement(&habits.whereabouts(account, self.memberships)) >= least_placement
+            {
+                accounts.push(account);
+            }
+        }
+        for account in self.by_name.with_first_name(&person.name) {
+            let found = habits.whereabouts(account, self.memberships);
+            if expected.placement(&found) >= least_placement
+                && expected.grouping(&found).shares_a_class
+            {
+                accounts.push(account);
+            }
+        }
         accounts
     }
 }

@@ -2,8 +2,9 @@
 
 use super::{
     address_patterns,
-    habits::{Habits, Placement},
+    habits::Habits,
     people::{Memberships, Person},
+    whereabouts::Placement,
 };
 use crate::{
     model::{AccountState, AccountSummary, Candidate, Clue, ListedPerson, User},
@@ -51,14 +52,15 @@ impl Summaries<'_, '_> {
     pub fn candidate(&self, person: &Person, account: &User) -> Candidate {
         let mut evidence = name_clues(person, account);
         evidence.extend(address_clue(person, account));
-        match self.habits.placement(person, account) {
+        let expected = self.habits.expectation(person);
+        let found = self.habits.whereabouts(account, self.memberships);
+        match expected.placement(&found) {
             _ if person.main.puts_in_unit_of(account) => evidence.push(Clue::SameOrgUnit),
             Placement::Usual | Placement::Customary => evidence.push(Clue::CustomaryOrgUnit),
             Placement::Elsewhere | Placement::Foreign => evidence.push(Clue::OtherOrgUnit),
             Placement::Unknown => {}
         }
-        let groups = self.memberships.groups_of(account);
-        match self.habits.grouping(person, groups).shared {
+        match expected.grouping(&found).shared {
             0 if person.groups.is_empty() => {}
             0 => evidence.push(Clue::NoSharedGroup),
             shared => evidence.push(Clue::SharedGroups(shared)),
