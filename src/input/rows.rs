@@ -294,6 +294,8 @@ impl<'a> Reader<'a> {
             self.layout_has(|layout| layout.several_values),
         );
         user.departure = departure.map(Box::new);
+        // A workbook does not store the blank cells at the end of a row.
+        user.is_short = self.sheet.separator.is_some() && row.width() < self.sheet.columns.len();
         let id_column = Target::Field(Field::EmployeeId);
         let has_id = !draft.text(&id_column).is_empty();
         let lost_id =

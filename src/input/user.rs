@@ -162,9 +162,8 @@ pub fn record(draft: &mut Draft, standing: Standing, several_values: bool) -> Us
     let mode = draft.mode;
     UserRecord {
         email: draft.address(&Target::Email),
-        username: None,
-        has_unreadable_key: false,
-        departure: None,
+        has_templated_address: (draft.entry(&Target::Email))
+            .is_some_and(|entry| entry.column.is_none()),
         id: Some(draft.text(&Target::Id).trim())
             .filter(|id| draft.mode.is_backup() && !id.is_empty())
             .map(Box::from),
@@ -178,6 +177,7 @@ pub fn record(draft: &mut Draft, standing: Standing, several_values: bool) -> Us
         }),
         aliases: draft.addresses(&Target::Aliases),
         groups: draft.addresses(&Target::Groups),
+        ..UserRecord::default()
     }
 }
 

@@ -108,6 +108,8 @@ pub enum Hesitation {
     RowFails(String),
     /// The row gives an address that is not the candidate's.
     OtherAddress,
+    /// The row gives the address of an account with another surname, or outside the population.
+    AddressAlone,
     /// A link would lead to a suspension.
     Leaving,
     SeveralAccounts,

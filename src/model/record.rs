@@ -164,6 +164,10 @@ pub struct UserRecord {
     pub id: Option<Box<str>>,
     /// The row has an address or an id that could not be read, so it may be about anyone.
     pub has_unreadable_key: bool,
+    /// The row has fewer cells than its header, so its values may be in the wrong columns.
+    pub is_short: bool,
+    /// `--set` made the address, which therefore says no more than the cells it was made of.
+    pub has_templated_address: bool,
     pub standing: Standing,
     /// Why the standing is [`Standing::Left`].
     pub departure: Option<Box<Departure>>,

@@ -28,6 +28,16 @@ pub fn apply(draft: &mut Draft, people: &Identities) {
                 row,
                 "matched by name and generated address, as there is no employee_id to go by",
             ),
+            // A settled review has no names, and its reader should see whose account gets the id.
+            Verdict::Account(account, Evidence::Address)
+                if !finding.employee_id().is_empty()
+                    && finding.record.values.full_name().is_empty() =>
+            {
+                draft.note(
+                    row,
+                    format!("the account of {}", account.values.full_name()),
+                );
+            }
             Verdict::New(_) if finding.would_create() && people.has_namesake_outside(finding) => {
                 with_namesakes.push(finding.record.values.full_name());
             }

@@ -37,6 +37,7 @@ pub fn hesitation(why: &Hesitation) -> &str {
     match why {
         Hesitation::RowFails(explanation) => explanation,
         Hesitation::OtherAddress => "the row gives an address that no account has",
+        Hesitation::AddressAlone => "the address fits, but the surname or the org unit does not",
         Hesitation::Leaving => "the person is not current, so a link may lead to a suspension",
         Hesitation::SeveralAccounts => "more than one account may be theirs",
         Hesitation::SeveralPeople => "the account may be someone else's in the files",

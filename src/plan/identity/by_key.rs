@@ -4,6 +4,7 @@ use super::{
     accounts::{has_id, has_no_id},
     context::{Context, Finding},
     names::{differing_names, likeness},
+    objections::objection_to,
     verdict::{Evidence, Verdict, describe_account, describe_accounts, describe_person},
 };
 use crate::model::{Action, Address, Field, Standing, User};
@@ -34,7 +35,7 @@ fn with_id<'a>(context: &Context<'a>, row: &Finding, id: &str) -> Verdict<'a> {
 /// Two series of ids can overlap, as pupils' and teachers' numbers do, so the names must bear an id out.
 pub fn by_id_alone<'a>(context: &Context<'a>, row: &Finding, holder: &'a User) -> Verdict<'a> {
     let names = likeness(&row.record.values, &holder.values);
-    let objection = if names.is_unrelated() {
+    let objection = if names.both_differ() {
         "the first and last names both differ".to_owned()
     } else if names.first_names_conflict() && !context.is_in_population(holder.org_unit()) {
         let population = context.options.population();
@@ -66,8 +67,7 @@ fn by_unknown_id<'a>(context: &Context<'a>, row: &Finding, id: &str) -> Verdict<
     }
     match context.accounts.deleted_with_id(id) {
         Some(deleted)
-            if row.action != Action::Create
-                && !likeness(values, &deleted.values).is_unrelated() =>
+            if row.action != Action::Create && !likeness(values, &deleted.values).both_differ() =>
         {
             Verdict::Deleted(deleted)
         }
@@ -139,51 +139,6 @@ fn asks_only_for_rename(row: &Finding) -> bool {
         && record.values.is_empty()
         && record.aliases.is_empty()
         && record.groups.is_empty()
-}
-
-/// Why the account at the row's address, which no id confirms, may be someone else's.
-fn objection_to(context: &Context, row: &Finding, account: &User) -> Option<String> {
-    if row.action == Action::Update || row.is_backup {
-        return None;
-    }
-    let names = likeness(&row.record.values, &account.values);
-    let objection = if context.stores_ids && context.is_declared_new(row) {
-        "--new says that they are two people".to_owned()
-    } else if names.both_differ() {
-        "the account has another first and last name".to_owned()
-    } else if !names.first_names_conflict() {
-        return None;
-    } else if locks_out(row, account) {
-        "the first names conflict, so the account is left alone".to_owned()
-    } else if !row.record.final_employee_id().is_empty() {
-        "the first names conflict, so the account does not get the row's id".to_owned()
-    } else if !context.is_in_population(account.org_unit()) {
-        let population = context.options.population();
-        format!("the first names conflict, and the account is outside {population}")
-    } else {
-        return None;
-    };
-    let way_to_insist = match row.action {
-        Action::Match | Action::Create => "set action to update",
-        _ => "blank the names",
-    };
-    Some(format!(
-        "this row is {}, and the address belongs to {}: {objection}; correct the address, or \
-         {way_to_insist} if you do mean that account",
-        describe_person(&row.record.values),
-        describe_account(account),
-    ))
-}
-
-/// Whether the row would take the account away from whoever uses it.
-fn locks_out(row: &Finding, account: &User) -> bool {
-    let values = &row.record.values;
-    let turns_off = values.is_true(&Field::Suspended) || values.is_true(&Field::Archived);
-    // A row with a first name and no surname does not name a person: it corrects that name.
-    let names_a_person = values.get(&Field::LastName).is_some();
-    row.action.suspension(row.record.standing) == Some(true)
-        || matches!(row.action, Action::Delete | Action::ResetPassword)
-        || (turns_off && names_a_person && account.is_active())
 }
 
 fn at_alias_or_group<'a>(

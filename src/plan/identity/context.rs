@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::{
-    accounts::{Accounts, has_no_id},
+    accounts::{Accounts, has_id, has_no_id},
     names::Name,
     verdict::Verdict,
 };
@@ -41,6 +41,22 @@ impl<'a> Finding<'a> {
             .is_some_and(|path| org_unit::same(path, account.org_unit()))
     }
 
+    /// Whether the row says plainly who it is about, whatever else is wrong with it.
+    pub fn is_legible(&self) -> bool {
+        let record = self.record;
+        let name = Name::of(&record.values);
+        let has_name = !name.first().is_empty() || !name.last().is_empty();
+        let has_key =
+            record.email.is_some() || record.username.is_some() || !self.employee_id().is_empty();
+        // When a cell is lost, a name moves into the id's column, and a year into a name's.
+        let is_digit = |c: char| c.is_ascii_digit();
+        let has_number_for_name =
+            name.first().starts_with(is_digit) || name.last().starts_with(is_digit);
+        let may_be_shifted =
+            record.is_short && !(name.is_whole() && self.employee_id().contains(is_digit));
+        has_name && has_key && !(record.has_unreadable_key || has_number_for_name || may_be_shifted)
+    }
+
     /// The row says that its person has left, and asks for nothing else.
     pub fn is_plain_leaver(&self) -> bool {
         self.record.standing == Standing::Left && self.action == Action::Match
@@ -67,7 +83,7 @@ impl<'a> Claimed<'a> {
             let counts = names_a_person && finding.record.standing != Standing::Guest;
             if let Verdict::Account(account, _) | Verdict::Deleted(account) = finding.verdict
                 && counts
-                && !finding.is_faulty
+                && (!finding.is_faulty || has_id(account, finding.employee_id()))
             {
                 claimed.insert(account);
             }
@@ -77,6 +93,10 @@ impl<'a> Claimed<'a> {
 
     pub fn insert(&mut self, account: &'a User) {
         self.0.insert(&account.email);
+    }
+
+    pub fn remove(&mut self, account: &User) {
+        self.0.remove(&account.email);
     }
 
     pub fn has(&self, account: &User) -> bool {

@@ -1,5 +1,5 @@
-//! Rows that look new, but whose person may have an account already. A second account is a wrong
-//! write too.
+//! Accounts that no row claims, and that may be the person's all the same. A second account is a
+//! wrong write too.
 
 use std::{
     cell::OnceCell,
@@ -11,8 +11,9 @@ use super::{
     context::{Claimed, Context, Finding},
     name_index::NameIndex,
     names::Name,
+    objections,
     typos::{self, Spellings},
-    verdict::{Cause, Doubt, Verdict, describe_accounts, describe_person},
+    verdict::{Cause, Doubt, Evidence, Verdict, describe_accounts, describe_person},
 };
 use crate::model::{Action, Address, User, org_unit};
 
@@ -38,6 +39,39 @@ pub fn hold_back<'a>(context: &Context<'a>, claimed: &Claimed<'a>, findings: &mu
                     describe_accounts(&accounts)
                 ));
             }
+        }
+    }
+}
+
+/// A row may reach outside the population by its address, but not past a namesake inside it: the
+/// school's list may have the teacher's address for the pupil.
+pub fn prefer_the_population<'a>(context: &Context<'a>, findings: &mut [Finding<'a>]) {
+    let outsider = |row: &Finding<'a>| match row.verdict {
+        Verdict::Account(account, Evidence::Address) if !objections::insists(row) => {
+            let is_outside = !context.is_in_population(account.org_unit());
+            (is_outside && !row.puts_in_unit_of(account)).then_some(account)
+        }
+        _ => None,
+    };
+    if !findings.iter().any(|row| outsider(row).is_some()) {
+        return;
+    }
+    let claimed = Claimed::by(findings);
+    for row in findings {
+        let (Some(account), Some(org_unit)) = (outsider(row), row.org_unit()) else {
+            continue;
+        };
+        let mut namesakes = context
+            .accounts
+            .by_name()
+            .called(&Name::of(&row.record.values));
+        namesakes.retain(|other| {
+            other.is_active() && !claimed.has(other) && context.is_in_population(other.org_unit())
+        });
+        if context.is_in_population(org_unit) && !namesakes.is_empty() {
+            let objection = format!("the row fits {} better", describe_accounts(&namesakes));
+            row.verdict =
+                Verdict::conflict_among(namesakes, objections::explain(row, account, &objection));
         }
     }
 }

@@ -6,8 +6,8 @@
 //! 1. `recorded`, or else `by_key`: each row alone, by journal or backup, or by address and id.
 //! 2. `shared_keys`: rows that share an address or an id.
 //! 3. `by_name`: rows that have neither.
-//! 4. `lookalikes`: people who seem new, and may not be.
-//! 5. `usernames`: addresses for those who are.
+//! 4. `lookalikes`: rows whose person may be the holder of an account that no row claims.
+//! 5. `usernames`: addresses for the people who are new.
 
 mod accounts;
 mod by_key;
@@ -16,6 +16,7 @@ mod context;
 mod lookalikes;
 mod name_index;
 mod names;
+mod objections;
 mod recorded;
 mod shared_keys;
 mod typos;
@@ -79,8 +80,10 @@ pub fn find_accounts<'a>(context: &Context<'a>) -> Vec<Finding<'a>> {
         findings.push(finding);
     }
     shared_keys::divide_addresses(context, &mut findings);
+    shared_keys::share_objections(context, &mut findings);
     shared_keys::share_ids(context, &mut findings);
     by_name::recognise(context, &mut findings);
+    lookalikes::prefer_the_population(context, &mut findings);
     findings
 }
 
@@ -149,19 +152,12 @@ impl<'a> Identities<'a> {
             Verdict::Undecided(doubt) => accounts.extend(&doubt.suspects),
             _ => {}
         }
-        let name = Name::of(&record.values);
-        let has_name = !name.first().is_empty() || !name.last().is_empty();
-        let has_key = record.email.is_some()
-            || record.username.is_some()
-            || !finding.employee_id().is_empty();
-        let is_legible = has_name && has_key && !record.has_unreadable_key;
-        if accounts.is_empty() && !is_legible {
+        if accounts.is_empty() && !finding.is_legible() {
             return None;
         }
         // A wrong id or address points at someone else, so those with the row's name count too.
         accounts.extend(self.unclaimed_namesakes(row));
-        let is_stranger =
-            |account: &&User| likeness(&record.values, &account.values).is_unrelated();
+        let is_stranger = |account: &&User| likeness(&record.values, &account.values).both_differ();
         let id_is_held = !self
             .context
             .accounts

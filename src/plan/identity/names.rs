@@ -81,17 +81,16 @@ impl Likeness {
         self.first == FirstNames::Conflict
     }
 
-    /// The first names conflict, and the surname is not the same either.
-    pub fn is_unrelated(self) -> bool {
-        self.first_names_conflict() && matches!(self.last, Surnames::Differ | Surnames::Overlap)
-    }
-
     /// More than one name is changed. A short form counts beside a new surname, since Sam Wu is not
     /// Samuel Patel.
     pub fn both_differ(self) -> bool {
         let keeps_first_name =
             self.first >= FirstNames::AddsMiddleName || self.first == FirstNames::Unknown;
-        self.is_unrelated() || (self.last == Surnames::Differ && !keeps_first_name)
+        match self.last {
+            Surnames::Differ => !keeps_first_name,
+            Surnames::Overlap => self.first_names_conflict(),
+            Surnames::Same | Surnames::Unknown => false,
+        }
     }
 }
 
@@ -135,7 +134,11 @@ impl Spelling {
 
 /// One half of a name in each way that it is written without accents: `Muller` and `Mueller`.
 #[derive(Clone, Debug)]
-struct Part(Vec<Spelling>);
+struct Part {
+    spellings: Vec<Spelling>,
+    /// The name as written, if it has Chinese characters: many different ones are read alike.
+    characters: Option<Spelling>,
+}
 
 impl Part {
     fn of(text: &str) -> Self {
@@ -155,25 +158,46 @@ impl Part {
         }
         spellings.retain(|spelling| !spelling.words.is_empty());
         spellings.dedup_by(|a, b| a.joined == b.joined);
-        Self(spellings)
+        let is_han = |c: char| matches!(c, '\u{3400}'..='\u{9fff}' | '\u{f900}'..='\u{faff}' | '\u{20000}'..='\u{3ffff}');
+        let characters = text.contains(is_han).then(|| {
+            let joined: String = text.nfkc().filter(|c| c.is_alphanumeric()).collect();
+            Spelling {
+                words: vec![joined.clone()],
+                joined,
+            }
+        });
+        Self {
+            spellings,
+            characters,
+        }
     }
 
     fn plain(&self) -> &str {
-        self.0.first().map_or("", |spelling| &spelling.joined)
+        self.spellings
+            .first()
+            .map_or("", |spelling| &spelling.joined)
     }
 
     /// How alike the closest two spellings are; `None` if either name is missing.
     fn closest<T: Ord>(&self, other: &Self, compare: fn(&Spelling, &Spelling) -> T) -> Option<T> {
-        self.0
+        if let (Some(ours), Some(theirs)) = (&self.characters, &other.characters) {
+            return Some(compare(ours, theirs));
+        }
+        self.spellings
             .iter()
-            .flat_map(|ours| other.0.iter().map(move |theirs| compare(ours, theirs)))
+            .flat_map(|ours| {
+                other
+                    .spellings
+                    .iter()
+                    .map(move |theirs| compare(ours, theirs))
+            })
             .max()
     }
 
     /// Each spelling whole, and word by word.
     fn keys(&self) -> Vec<&str> {
         let mut keys = Vec::new();
-        for spelling in &self.0 {
+        for spelling in &self.spellings {
             keys.push(spelling.joined.as_str());
             keys.extend(spelling.words.iter().map(String::as_str));
         }
@@ -276,7 +300,7 @@ impl Name {
     /// [`Self::first_name_keys`]. `None` for an initial, which agrees with too many to list.
     pub fn agreeing_first_name_keys(&self) -> Option<Vec<&str>> {
         let mut keys = self.first.keys();
-        for spelling in &self.first.0 {
+        for spelling in &self.first.spellings {
             let word = spelling.words.first()?;
             if word.len() == 1 {
                 return None;
@@ -407,6 +431,8 @@ mod tests {
             ("Jean-Paul", "Jean-Pierre", Conflict),
             ("Jane", "Mary J", Conflict),
             ("Michael", "Michal", Conflict),
+            ("伟", "Wei", Same),
+            ("伟", "薇", Conflict),
         ] {
             let likeness = compare(&format!("{a}/Ray"), &format!("{b}/Ray"));
             assert_eq!(likeness.first, expected, "{a} and {b}");
@@ -436,7 +462,7 @@ mod tests {
     fn names_agree_when_both_are_swapped() {
         assert!(compare("Wei/Zhang", "Zhang/Wei").agrees());
         assert!(compare("Ray/Bob", "Robert/Ray").agrees());
-        assert!(compare("James/Patel", "Oliver/James").is_unrelated());
+        assert!(compare("James/Patel", "Oliver/James").both_differ());
     }
 
     #[test]

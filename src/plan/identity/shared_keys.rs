@@ -7,7 +7,8 @@ use super::{
     by_key,
     context::{Context, Finding},
     names::{FirstNames, Name, Surnames, likeness},
-    verdict::Verdict,
+    objections,
+    verdict::{Evidence, Verdict},
 };
 use crate::{
     model::{Action, Address, Standing, User},
@@ -71,6 +72,61 @@ fn distance(row: &Finding, account: &User) -> (bool, usize) {
         !has_id(account, row.employee_id()),
         usize::from(first_differs) + usize::from(last_differs),
     )
+}
+
+/// Rows with one address are judged together, as their changes are made together. Once a row has
+/// put the holder in doubt, a row that does not say who it is about is in doubt too.
+pub fn share_objections<'a>(context: &Context<'a>, findings: &mut [Finding<'a>]) {
+    let mut by_address: HashMap<&Address, Vec<usize>> = HashMap::new();
+    for (at, row) in findings.iter().enumerate() {
+        let is_unconfirmed = matches!(
+            row.verdict,
+            Verdict::Account(_, Evidence::Address) | Verdict::Undecided(_)
+        );
+        if let Some(email) = &row.record.email
+            && is_unconfirmed
+            && !objections::insists(row)
+        {
+            by_address.entry(email).or_default().push(at);
+        }
+    }
+    for (email, set) in by_address {
+        if set.len() < 2 {
+            continue;
+        }
+        let Some(account) = context.existing.user(email) else {
+            continue;
+        };
+        let names = |row: &Finding| likeness(&row.record.values, &account.values);
+        let is_weighty =
+            (set.iter()).any(|at| objections::asks_too_much_of_a_stranger(&findings[*at], account));
+        for at in &set {
+            let row = &findings[*at];
+            if is_weighty && row.verdict.account().is_some() && names(row).first_names_conflict() {
+                let objection = "the first names conflict, and another row has that address too";
+                findings[*at].verdict =
+                    Verdict::conflict(objections::explain(row, account, objection));
+            }
+        }
+        let rows = || set.iter().map(|at| &findings[*at]);
+        let holder_has_a_row =
+            rows().any(|row| row.verdict.account().is_some() && names(row).first_names_agree());
+        if holder_has_a_row {
+            continue;
+        }
+        let Some(doubted) = rows().find(|row| row.verdict.account().is_none()) else {
+            continue;
+        };
+        let explanation = format!(
+            "{} may give {email} to someone other than its holder; correct that row",
+            context.desired.place(doubted.row)
+        );
+        for at in set {
+            if findings[at].verdict.account().is_some() {
+                findings[at].verdict = Verdict::conflict(explanation.clone());
+            }
+        }
+    }
 }
 
 /// Rows with one id are one person: those without an address take the others' verdict, and two

@@ -8,6 +8,7 @@ mod address_patterns;
 mod fit;
 mod habits;
 mod matching;
+mod outcome;
 mod people;
 mod review;
 mod summary;
@@ -16,18 +17,18 @@ mod whereabouts;
 use std::collections::HashMap;
 
 use matching::Matching;
+use outcome::Outcome;
 use people::{Memberships, Person};
 use review::Review;
 use summary::Summaries;
 
 use super::{
-    identity::{self, Claimed, Context, Verdict, has_no_id},
+    identity::{self, Claimed, Context},
     options::Options,
     verdicts::namesakes_outside,
 };
 use crate::model::{
-    Address, Desired, Domain, Hesitation, Link, Links, Record, Select, Unclaimed, Undecided, User,
-    Wants,
+    Address, Desired, Domain, Link, Links, Record, Select, Unclaimed, Undecided, User, Wants,
 };
 
 /// What [`link`] needs of the domain. Groups that no row names only inform the reader, so it can do
@@ -51,75 +52,65 @@ pub fn wants(desired: &Desired) -> Wants {
 pub fn link(desired: &Desired, existing: &Domain, options: &Options) -> Links {
     let context = Context::new(desired, existing, options);
     let findings = identity::find_accounts(&context);
-    let mut claimed = Claimed::by(&findings);
     let people = people::gather(&context, &findings);
+    let mut claimed = Claimed::by(&findings);
     for account in people.iter().flat_map(Person::known_accounts) {
         claimed.insert(account);
     }
     let memberships = Memberships::of(existing);
     let matching = Matching::run(&context, &people, &claimed, &memberships);
-    for at in 0..people.len() {
-        if let Some(account) = matching.sure_account(at) {
-            claimed.insert(account);
+    let outcomes = outcome::of_everyone(&context, &people, &matching);
+    for (person, outcome) in people.iter().zip(&outcomes) {
+        match outcome {
+            Outcome::Sure(account) => claimed.insert(account),
+            // These may yet be someone else's.
+            Outcome::Open(Some(_)) => {
+                for account in person.known_accounts() {
+                    claimed.remove(account);
+                }
+            }
+            _ => {}
         }
     }
 
+    let review = Review::new(&context, &claimed, &memberships, &matching);
     let summaries = Summaries {
         context: &context,
         memberships: &memberships,
         habits: &matching.habits,
     };
-    let review = Review::new(&context, &claimed, &memberships, &matching);
-    let addressed = ids_by_address(&people);
     let mut links = Links::default();
     let mut with_namesakes = Vec::new();
-    let mut contested = Claimed::default();
-    for (at, person) in people.iter().enumerate() {
-        let known = person.known_accounts();
-        let outcome = if person.id.is_empty() {
-            links.without_id += 1;
-            continue;
-        } else if known.iter().any(|account| !has_no_id(account)) {
-            links.already_linked += 1;
-            continue;
-        } else if !known.is_empty() {
-            by_address(person, known, &addressed)
-        } else if let Some(account) = matching.sure_account(at) {
-            Outcome::Sure(account)
-        } else {
-            if !person.is_leaving {
-                for account in matching.open_accounts(at) {
-                    if account.is_active() {
-                        contested.insert(account);
-                    }
-                }
-            }
-            match review.candidates(at, person) {
-                Some((why, accounts)) => Outcome::Undecided(why, accounts),
-                None => Outcome::NoLink,
-            }
-        };
+    for (at, (person, outcome)) in people.iter().zip(outcomes).enumerate() {
         match outcome {
+            Outcome::HasNoId => links.without_id += 1,
+            Outcome::AlreadyLinked => links.already_linked += 1,
+            Outcome::NeedsNoLink => {}
             Outcome::Sure(account) => links.sure.push(Link {
                 person: summaries.person(person),
                 candidate: summaries.candidate(person, account),
             }),
-            Outcome::Undecided(why, accounts) => links.undecided.push(Undecided {
-                person: summaries.person(person),
-                why,
-                candidates: (accounts.iter())
-                    .map(|account| summaries.candidate(person, account))
-                    .collect(),
-            }),
-            Outcome::NoLink if person.is_leaving => {}
-            Outcome::NoLink => {
-                if context.has_namesake_outside(person.main, &claimed) {
-                    with_namesakes.push(person.main.record.values.full_name());
+            Outcome::Open(known_doubt) => match review.candidates(at, person) {
+                Some((why, accounts)) => {
+                    let why = known_doubt.unwrap_or(why);
+                    links
+                        .undecided
+                        .push(summaries.undecided(person, why, &accounts));
                 }
-                links.newcomers.push(summaries.person(person));
-            }
+                None if person.is_leaving => {}
+                None => {
+                    if context.has_namesake_outside(person.main, &claimed) {
+                        with_namesakes.push(person.main.record.values.full_name());
+                    }
+                    links.newcomers.push(summaries.person(person));
+                }
+            },
         }
     }
+    links
+        .warnings
+        .extend(namesakes_outside(&with_namesakes, options.population()));
+    let contested = contested(&people, &matching);
     let left_over = existing.users.values().filter(|account| {
         context.is_in_population(account.org_unit())
             && !claimed.has(account)
@@ -127,46 +118,20 @@ pub fn link(desired: &Desired, existing: &Domain, options: &Options) -> Links {
     });
     links.unclaimed = unclaimed(left_over, &links.undecided, &summaries);
     links
-        .warnings
-        .extend(namesakes_outside(&with_namesakes, options.population()));
-    links
 }
 
-enum Outcome<'a> {
-    Sure(&'a User),
-    Undecided(Hesitation, Vec<&'a User>),
-    NoLink,
-}
-
-/// How many people with an id give each account's address.
-fn ids_by_address<'a>(people: &[Person<'_, 'a>]) -> HashMap<&'a Address, usize> {
-    let mut counts = HashMap::new();
-    for person in people.iter().filter(|person| !person.id.is_empty()) {
-        for account in person.known_accounts() {
-            *counts.entry(&account.email).or_default() += 1;
+/// The active accounts that have a current person's name or address. They are not left over, even
+/// if it is not yet sure whose they are.
+fn contested<'a>(people: &[Person<'_, 'a>], matching: &Matching<'a>) -> Claimed<'a> {
+    let mut contested = Claimed::default();
+    for (at, person) in people.iter().enumerate() {
+        for account in [matching.open_accounts(at), person.known_accounts()].concat() {
+            if account.is_active() && !person.is_leaving {
+                contested.insert(account);
+            }
         }
     }
-    counts
-}
-
-/// For someone whose rows give the address of an account that has no id.
-fn by_address<'a>(
-    person: &Person,
-    accounts: Vec<&'a User>,
-    addressed: &HashMap<&Address, usize>,
-) -> Outcome<'a> {
-    let is_undecided = person
-        .rows
-        .iter()
-        .any(|row| matches!(row.verdict, Verdict::Undecided(_)));
-    let why = match accounts[..] {
-        [account] if addressed[&account.email] > 1 => Hesitation::SeveralPeople,
-        [account] if !account.is_active() && person.is_leaving => return Outcome::NoLink,
-        [account] if !account.is_active() => Hesitation::Suspended,
-        [account] if !is_undecided => return Outcome::Sure(account),
-        _ => person.obstacle().unwrap_or(Hesitation::SeveralAccounts),
-    };
-    Outcome::Undecided(why, accounts)
+    contested
 }
 
 fn unclaimed<'a>(

@@ -98,7 +98,7 @@ impl<'r, 'a> Review<'r, 'a> {
         Some((why, accounts))
     }
 
-    /// The accounts over which the person's rows fail.
+    /// The accounts that the person's rows find, or fail over.
     fn named_by_rows(&self, person: &Person<'_, 'a>) -> Vec<&'a User> {
         let mut accounts = Vec::new();
         for row in &person.rows {
@@ -107,7 +107,7 @@ impl<'r, 'a> Review<'r, 'a> {
                     accounts.extend(self.context.accounts_at_keys_of(row));
                     accounts.extend(&doubt.suspects);
                 }
-                Verdict::Deleted(account) => accounts.push(account),
+                Verdict::Account(account, _) | Verdict::Deleted(account) => accounts.push(account),
                 _ => {}
             }
         }

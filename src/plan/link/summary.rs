@@ -7,7 +7,9 @@ use super::{
     whereabouts::Placement,
 };
 use crate::{
-    model::{AccountState, AccountSummary, Candidate, Clue, ListedPerson, User},
+    model::{
+        AccountState, AccountSummary, Candidate, Clue, Hesitation, ListedPerson, Undecided, User,
+    },
     plan::identity::{Context, FirstNames, Surnames, has_generated_address, likeness},
 };
 
@@ -46,6 +48,17 @@ impl Summaries<'_, '_> {
             groups: groups.iter().copied().cloned().collect(),
             last_sign_in: account.last_login.clone(),
             state,
+        }
+    }
+
+    pub fn undecided(&self, person: &Person, why: Hesitation, accounts: &[&User]) -> Undecided {
+        let candidates = accounts
+            .iter()
+            .map(|account| self.candidate(person, account));
+        Undecided {
+            person: self.person(person),
+            why,
+            candidates: candidates.collect(),
         }
     }
 

@@ -37,8 +37,12 @@ fn a_conflicting_first_name_gives_no_id_and_locks_nobody_out() {
         planned.assert_fails("Jane Smith");
         planned.assert_fails("Jack Smith");
     }
-    case.plan(&["email,first_name,last_name,suspended\njsmith,Jane,Smith,true\n"])
+    for column in ["suspended", "admin"] {
+        case.plan(&[&format!(
+            "email,first_name,last_name,{column}\njsmith,Jane,Smith,true\n"
+        )])
         .assert_fails("conflict");
+    }
 }
 
 #[test]
@@ -78,6 +82,50 @@ fn an_id_reaches_outside_the_population_unless_the_first_names_conflict() {
             .statuses()[0],
         "jsmith updated"
     );
+}
+
+#[test]
+fn an_id_alone_does_not_give_an_account_two_new_names() {
+    for account in ["sam Sam Wu", "sam S Wu", "sam Samantha Wu"] {
+        let case = Case::new([format!("{account} employee_id=1045")]);
+        case.plan(&["employee_id,first_name,last_name\n1045,Samuel,Patel\n"])
+            .assert_fails("both differ");
+    }
+}
+
+#[test]
+fn an_address_reaches_outside_the_population_unless_it_was_made_up_or_a_namesake_is_inside() {
+    let teacher = "hannah.jones Hannah Jones org_unit=/Staff";
+    let row = "email,first_name,last_name,org_unit\nhannah.jones,Hannah,Jones,/Pupils\n";
+    assert_eq!(
+        Case::new([teacher]).school_job().plan(&[row]).statuses(),
+        ["hannah.jones updated"]
+    );
+    let with_pupil = Case::new([teacher, "hj Hannah Jones org_unit=/Pupils"]).school_job();
+    with_pupil.plan(&[row]).assert_fails("the row fits hj@");
+    let templated = Case::new([teacher])
+        .school_job()
+        .set("email", "{first_name}.{last_name}");
+    templated
+        .plan(&[&format!("{ROSTER}7,Hannah,Jones,7,7a\n")])
+        .assert_fails("made by --set");
+}
+
+#[test]
+fn two_rows_for_one_address_cannot_do_what_one_may_not() {
+    let case = Case::new(["jsmith Jack Smith"]);
+    for rows in [
+        "jsmith,,Jane,Smith,,\njsmith,5,,,,\n",
+        "jsmith,,Jane,Smith,,\njsmith,,,,suspend,\n",
+        "jsmith,,Jane,Smith,,left\njsmith,,,,,left\n",
+    ] {
+        case.plan(&[&format!("{ADDRESSED}{rows}")])
+            .assert_fails("first names conflict");
+    }
+    let with_holder = case.plan(&[&format!(
+        "{ADDRESSED}jsmith,5,Jane,Smith,,\njsmith,6,Jack,Smith,,\n"
+    )]);
+    assert_eq!(with_holder.statuses(), ["jsmith failed", "jsmith updated"]);
 }
 
 #[test]

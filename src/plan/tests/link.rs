@@ -214,3 +214,15 @@ fn an_address_in_the_row_links_unless_the_names_or_another_row_object() {
     assert_eq!(sure(&links), ["1 bray"]);
     assert_eq!(undecided(&links), ["2 jsmith", "3 cw", "4 cw"]);
 }
+
+#[test]
+fn an_address_under_another_surname_or_outside_the_population_is_for_review() {
+    let case = school(&[
+        "asmith Amy Smith 7",
+        "akhan Amy Khan 9",
+        "hj Hannah Jones /Staff",
+    ]);
+    let rows = "asmith,7,Amy,Khan\n,8,Amy,Smith\nhj,9,Hannah,Jones\n";
+    let links = case.link(&format!("email,employee_id,first_name,last_name\n{rows}"));
+    assert_eq!(undecided(&links), ["7 asmith akhan", "8 asmith", "9 hj"]);
+}

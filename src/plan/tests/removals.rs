@@ -1,6 +1,6 @@
 //! Syncing, suspending the absent, and the guards on both.
 
-use super::{Case, NONE};
+use super::{Case, NONE, ROSTER};
 use crate::plan::Allowance;
 
 const PUPILS: &str = "employee_id,first_name,last_name,groups\n";
@@ -415,5 +415,25 @@ fn every_suspension_has_a_name_and_a_reason() {
     assert_eq!(
         planned.rows[1].detail,
         "suspend Ben Bell; absent from the files"
+    );
+}
+
+#[test]
+fn a_row_whose_cells_have_shifted_is_not_plainly_new() {
+    let case = Case::new([
+        "amy Amy Ash employee_id=1 org_unit=/Pupils/7",
+        "bob Bob Ray employee_id=2 org_unit=/Pupils/7",
+    ])
+    .school_job();
+    for bob in ["Bob,Ray,7,7a", "Bob,Ray,Seven,7a", "2 Bob,Ray,7,7a,"] {
+        let planned = case.plan(&[&format!("{ROSTER}{bob}\n1,Amy,Ash,7,7a\n")]);
+        assert!(!planned.unasked().contains(&"bob".to_owned()), "{bob}");
+    }
+    let blank_class = case.plan(&[&format!("{ROSTER}9,Dan,Dale,7,\n1,Amy,Ash,7,7a\n")]);
+    assert!(blank_class.unasked().contains(&"bob".to_owned()));
+    assert_eq!(
+        case.plan(&["email,first_name,last_name\nBobby,Ray\namy,Amy,Ash\n"])
+            .unasked(),
+        NONE
     );
 }
