@@ -367,6 +367,12 @@ impl Domain {
             .is_some_and(|domain| domain == self.name || self.domains.contains(domain))
     }
 
+    /// Whether the user is listed in the group with this address or alias.
+    pub fn is_member(&self, user: &User, group: &Address) -> bool {
+        let members = self.members_of(self.primary(group));
+        members.iter().any(|member| member.address == user.email)
+    }
+
     pub fn members_of(&self, group: &Address) -> &[Member] {
         self.members.get(group).map_or(&[], Vec::as_slice)
     }

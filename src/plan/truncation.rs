@@ -128,14 +128,7 @@ fn is_cut_short(draft: &Draft, people: &Identities, row: RowId) -> bool {
         }) => (group.as_slice(), existing.user(member)),
         _ => return false,
     };
-    let is_in = |group: &Address| {
-        account.is_some_and(|account| {
-            existing
-                .members_of(group)
-                .iter()
-                .any(|member| member.address == account.email)
-        })
-    };
+    let is_in = |group: &Address| account.is_some_and(|account| existing.is_member(account, group));
     groups.iter().filter(|group| !is_in(group)).any(|group| {
         let mut longer = existing
             .members

@@ -262,10 +262,7 @@ fn changes_nothing_else(context: &Context, row: &Finding, account: &User) -> boo
     let (existing, record) = (context.existing, row.record);
     let mut differing = record.values.differing_from(&account.values);
     differing.remove(&Field::EmployeeId);
-    let is_member = |group: &Address| {
-        let members = existing.members_of(existing.primary(group));
-        members.iter().any(|member| member.address == account.email)
-    };
+    let is_member = |group: &Address| existing.is_member(account, group);
     let suspension = row.action.suspension(record.standing);
     differing.is_empty()
         && !matches!(row.action, Action::Delete | Action::ResetPassword)

@@ -181,10 +181,7 @@ impl<'c, 'a> Lookalikes<'c, 'a> {
 
     fn would_count_as_absent(&self, row: &Finding, account: &User) -> bool {
         let (existing, options) = (self.context.existing, self.context.options);
-        let is_member = |group: &Address| {
-            let members = existing.members_of(existing.primary(group));
-            members.iter().any(|member| member.address == account.email)
-        };
+        let is_member = |group: &Address| existing.is_member(account, group);
         let is_suspended =
             options.suspends_absent_in(account.org_unit()) && !account.is_any_admin();
         is_suspended || (options.sync_members && row.record.groups.iter().any(is_member))

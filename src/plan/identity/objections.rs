@@ -26,7 +26,7 @@ pub fn objection_to(context: &Context, row: &Finding, account: &User) -> Option<
         "the account has another first and last name".to_owned()
     } else if names.first_names_conflict() && asks_too_much_of_a_stranger(row, account) {
         "the first names conflict, so the account is left alone".to_owned()
-    } else if names.first_names_conflict() && is_outside {
+    } else if names.first_names_conflict() && is_outside && !corrects_first_name(row) {
         format!("the first names conflict, and the account is outside {population}")
     } else if is_outside && row.record.has_templated_address && !row.puts_in_unit_of(account) {
         format!("the address was made by --set, and the account is outside {population}")
@@ -54,14 +54,17 @@ pub fn explain(row: &Finding, account: &User, objection: &str) -> String {
 pub fn asks_too_much_of_a_stranger(row: &Finding, account: &User) -> bool {
     let values = &row.record.values;
     let turns_on = |field: &Field| values.is_true(field) && !account.values.is_true(field);
-    // A row with a first name and no surname does not name a person: it corrects that name.
-    let is_correction =
-        values.get(&Field::FirstName).is_some() && values.get(&Field::LastName).is_none();
     !row.record.final_employee_id().is_empty()
         || row.action.suspension(row.record.standing) == Some(true)
         || matches!(row.action, Action::Delete | Action::ResetPassword)
-        || (!is_correction
+        || (!corrects_first_name(row)
             && [Field::Suspended, Field::Archived, Field::Admin]
                 .iter()
                 .any(turns_on))
+}
+
+/// A row with a first name and no surname does not name a person: it corrects that name.
+fn corrects_first_name(row: &Finding) -> bool {
+    let values = &row.record.values;
+    values.get(&Field::FirstName).is_some() && values.get(&Field::LastName).is_none()
 }

@@ -18,28 +18,24 @@ use crate::{
 /// An address can pass from a leaver to a newcomer. Where the rows of both give it, the account is
 /// at most one of theirs.
 pub fn divide_addresses(context: &Context, findings: &mut [Finding]) {
-    let mut leavers: HashMap<&Address, Vec<usize>> = HashMap::new();
+    let mut leavers_by_address: HashMap<&Address, Vec<usize>> = HashMap::new();
     for (at, row) in findings.iter().enumerate() {
         if let Some(email) = &row.record.email
             && row.is_plain_leaver()
             && !row.is_faulty
         {
-            leavers.entry(email).or_default().push(at);
+            leavers_by_address.entry(email).or_default().push(at);
         }
     }
     for current in 0..findings.len() {
-        let record = findings[current].record;
-        let is_plain =
-            record.standing == Standing::Current && findings[current].action == Action::Match;
-        let Some((email, leavers)) =
-            (record.email.as_ref()).and_then(|email| leavers.get_key_value(email))
-        else {
+        let (record, action) = (findings[current].record, findings[current].action);
+        let Some(email) = &record.email else {
             continue;
         };
-        if !is_plain {
+        if record.standing != Standing::Current || action != Action::Match {
             continue;
         }
-        for &leaver in leavers {
+        for &leaver in leavers_by_address.get(email).into_iter().flatten() {
             let distances = context.existing.user(email).map(|account| {
                 let leavers = distance(&findings[leaver], account);
                 (leavers, distance(&findings[current], account))

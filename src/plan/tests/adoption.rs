@@ -129,6 +129,15 @@ fn two_rows_for_one_address_cannot_do_what_one_may_not() {
 }
 
 #[test]
+fn outside_the_population_a_first_name_is_corrected_only_by_a_row_without_a_surname() {
+    let case = Case::new(["jsmith Jack Smith org_unit=/Staff"]).school_job();
+    let correction = case.plan(&["email,first_name\njsmith,Jane\n"]);
+    assert_eq!(correction.statuses(), ["jsmith updated"]);
+    case.plan(&["email,first_name,last_name\njsmith,Jane,Smith\n"])
+        .assert_fails("outside /Pupils");
+}
+
+#[test]
 fn a_name_never_reaches_outside_the_population() {
     let teacher = "hannah.jones Hannah Jones org_unit=/Staff";
     let row = format!("{ROSTER},Hannah,Jones,7,7a\n");

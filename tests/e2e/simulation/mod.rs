@@ -97,8 +97,8 @@ fn simulate(seed: u64) {
     calm.run(&[&import[..], &["--yes", "--out", "run"], &NO_GUARDS].concat())
         .exits(exit);
     let (end, results) = (calm.state(), calm.csv("run/results.csv"));
-    check_truth(&files, &results, &start, &end);
     namesakes::check_owners(&files, &start, &end);
+    check_truth(&files, &results, &start, &end);
 
     weather(stormy, dice, &import, "run").exits(exit);
     namesakes::check_owners(&files, &start, &stormy.state());
