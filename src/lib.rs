@@ -5,6 +5,7 @@
 
 mod backend;
 mod cli;
+mod diff;
 mod input;
 mod model;
 mod output;

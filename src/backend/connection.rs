@@ -66,7 +66,7 @@ impl Connection {
             let result = call();
             self.gate.leave(permit, &Tally::of([result.as_ref().err()]));
             let error = match result {
-                Err(error) if error.is_passing() || error.kind == ErrorKind::Doubtful => error,
+                Err(error) if error.is_retryable() || error.kind == ErrorKind::Doubtful => error,
                 answer => return answer,
             };
             *if error.kind == ErrorKind::Throttled {

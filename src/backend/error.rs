@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use secrecy::ExposeSecret;
 
-use crate::model::Change;
+use crate::model::{Change, Task, UserChange};
 
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -87,14 +87,14 @@ impl Error {
 
     /// Masks the password that `change` sets, since a server may quote any part of a request.
     pub(super) fn without_password_of(mut self, change: &Change) -> Self {
-        if let Change::CreateUser {
+        if let Change::User(UserChange::Create {
             password: Some(password),
             ..
-        }
-        | Change::SetPassword {
+        })
+        | Change::Task(Task::ResetPassword {
             password: Some(password),
             ..
-        } = change
+        }) = change
         {
             self.message = self
                 .message
@@ -104,7 +104,7 @@ impl Error {
     }
 
     /// Whether the same request may succeed later.
-    pub fn is_passing(&self) -> bool {
+    pub fn is_retryable(&self) -> bool {
         matches!(
             self.kind,
             ErrorKind::Throttled

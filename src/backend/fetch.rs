@@ -5,7 +5,7 @@ use std::{collections::BTreeSet, time::Duration};
 use rayon::prelude::*;
 
 use super::{Error, ErrorKind, Found, GoOn, Listing, Read, Result};
-use crate::model::{Address, Domain, Group, Member, Select, User, Values, Wants};
+use crate::model::{Address, Existing, Group, Member, ReadSet, Select, User, Values};
 
 /// Up to this many addresses are looked up without trying a listing first.
 const FEW: usize = 10;
@@ -13,7 +13,7 @@ const FEW: usize = 10;
 const NEW_GROUP_LAG: Duration = Duration::from_secs(90);
 
 /// Adds what `wants` names to `domain`. After an error the domain must not be used.
-pub fn fetch(reader: &dyn Read, mut wants: Wants, domain: &mut Domain) -> Result<()> {
+pub fn fetch(reader: &dyn Read, mut wants: ReadSet, domain: &mut Existing) -> Result<()> {
     let known_groups: Vec<Address> = domain.groups.keys().cloned().collect();
     let abilities = &domain.abilities;
     let (mut users, mut groups, mut org_units, mut schemas, mut deleted) =
@@ -82,7 +82,7 @@ pub fn fetch(reader: &dyn Read, mut wants: Wants, domain: &mut Domain) -> Result
 }
 
 /// Adds the group at an address that the users API calls a group's.
-fn add_group_at(reader: &dyn Read, address: Address, domain: &mut Domain) -> Result<()> {
+fn add_group_at(reader: &dyn Read, address: Address, domain: &mut Existing) -> Result<()> {
     if domain.has(&address) {
         return Ok(());
     }
@@ -91,9 +91,9 @@ fn add_group_at(reader: &dyn Read, address: Address, domain: &mut Domain) -> Res
         // A new group is listed before a look-up finds it.
         Ok(None) if !domain.read.groups.all => fetch(
             reader,
-            Wants {
+            ReadSet {
                 groups: Select::all(),
-                ..Wants::default()
+                ..ReadSet::default()
             },
             domain,
         )?,
@@ -168,7 +168,7 @@ struct Users {
     looked_up_in_vain: Vec<Address>,
 }
 
-fn read_users(reader: &dyn Read, select: &Select, domain: &Domain) -> Result<Users> {
+fn read_users(reader: &dyn Read, select: &Select, domain: &Existing) -> Result<Users> {
     let (listing, rest) = list_while_cheaper(
         select,
         |user: &User| user.aliases.iter().chain([&user.email]).collect(),
@@ -215,7 +215,7 @@ struct Groups {
 }
 
 impl Groups {
-    fn store_in(self, domain: &mut Domain) {
+    fn store_in(self, domain: &mut Existing) {
         self.found
             .into_iter()
             .filter(|group| !self.gone.contains(&group.email))
@@ -237,7 +237,7 @@ impl Groups {
         domain.warnings.extend(self.warnings);
     }
 
-    fn find(&mut self, reader: &dyn Read, select: &Select, domain: &Domain) -> Result<()> {
+    fn find(&mut self, reader: &dyn Read, select: &Select, domain: &Existing) -> Result<()> {
         let (listing, rest) = list_while_cheaper(
             select,
             |group: &Group| group.aliases.iter().chain([&group.email]).collect(),
@@ -269,8 +269,8 @@ impl Groups {
 
 fn read_groups(
     reader: &dyn Read,
-    wants: &Wants,
-    domain: &Domain,
+    wants: &ReadSet,
+    domain: &Existing,
     known: Vec<Address>,
 ) -> Result<Groups> {
     let mut groups = Groups::default();

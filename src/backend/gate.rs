@@ -10,7 +10,7 @@ use super::{
     Clock, Error, ErrorKind,
     pace::{Pace, Reply},
 };
-use crate::model::Change;
+use crate::model::{Change, GroupChange, OrgUnitChange, UserChange};
 
 const MINUTE: Duration = Duration::from_secs(60);
 /// A server works on about this many parts of a batch at once.
@@ -37,11 +37,11 @@ impl Class {
 
     pub fn of(change: &Change) -> Self {
         match change {
-            Change::CreateUser { .. } => Self::NewUser,
-            Change::CreateOrgUnit { .. }
-            | Change::UpdateOrgUnit { .. }
-            | Change::DeleteOrgUnit { .. } => Self::OrgUnit,
-            Change::UpdateSettings { .. } => Self::Unmetered,
+            Change::User(UserChange::Create { .. }) => Self::NewUser,
+            Change::OrgUnit(OrgUnitChange::Create { .. })
+            | Change::OrgUnit(OrgUnitChange::Update { .. })
+            | Change::OrgUnit(OrgUnitChange::Delete { .. }) => Self::OrgUnit,
+            Change::Group(GroupChange::UpdateSettings { .. }) => Self::Unmetered,
             _ => Self::Other,
         }
     }
@@ -100,7 +100,7 @@ impl Tally {
     pub fn of<'a>(errors: impl IntoIterator<Item = Option<&'a Error>>) -> Self {
         let mut tally = Self::default();
         for error in errors {
-            match error.filter(|error| error.is_passing()) {
+            match error.filter(|error| error.is_retryable()) {
                 Some(error) => {
                     tally.throttled += usize::from(error.kind == ErrorKind::Throttled);
                     tally.retry_after =

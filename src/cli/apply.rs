@@ -19,10 +19,12 @@ use super::{
 };
 use crate::{
     input::Input,
-    model::{Applied, Desired, Domain, ResultRow, Totals},
+    model::{Applied, Desired, Existing, ResultRow, Totals},
     output::{self, Report},
     plan::{self, Plan},
-    run::{self, Engine, Header, History, Journal, PasswordStyle, Passwords, RunFolder, Sequel},
+    run::{
+        self, AfterReadBack, Engine, Header, History, Journal, PasswordStyle, Passwords, RunFolder,
+    },
 };
 
 /// Rows of each section that a terminal shows.
@@ -71,7 +73,6 @@ impl ApplyArgs {
 /// What is to be done.
 pub struct Work<'a> {
     pub desired: &'a Desired,
-    pub options: &'a plan::Options,
     pub plan: Plan,
     /// The files that were read, for the failed rows. An undo has none.
     pub input: Option<&'a Input>,
@@ -157,24 +158,23 @@ impl<'a> Run<'a> {
         &mut self,
         options: &mut plan::Options,
         guards: &GuardArgs,
-        existing: &Domain,
-    ) -> Result<()> {
+        existing: &Existing,
+    ) -> Result<plan::Earlier> {
         run::settle(
             self.session.reader(),
             existing,
             &mut self.history,
             self.journal.as_mut(),
-            Sequel::Resume,
+            AfterReadBack::Resume,
         )?;
         (options.max_leavers, options.max_removals) = (guards.max_leavers, guards.max_removals);
         options.admin = self.session.admin();
-        options.remember(&self.history.applied, existing);
-        Ok(())
+        Ok(plan::Earlier::of(&self.history.applied, existing))
     }
 
     pub fn carry_out(mut self, mut work: Work) -> Result<Exit> {
         work.warnings.append(&mut work.plan.warnings);
-        let rows = plan::results(work.desired, work.options, &work.plan, None, &[]);
+        let rows = plan::results(work.desired, &work.plan, None, &[]);
         let has_problems = rows.iter().any(|row| row.status.is_problem());
         if work.strict && has_problems {
             work.plan.refusals.push(
@@ -357,7 +357,6 @@ impl<'a> Run<'a> {
         work.warnings.extend(outcome.warnings.iter().cloned());
         let rows = plan::results(
             work.desired,
-            work.options,
             &work.plan,
             Some(&outcome.steps),
             &self.history.applied,

@@ -14,7 +14,7 @@ use crate::{
         self, Clock, Connection, Directory, Http, Limits, Origin, Provisioning, Read, Write,
         auth::{ClientLogin, Credentials, OAuth, Scope},
     },
-    model::{Address, Domain, Wants},
+    model::{Address, Existing, ReadSet},
     sandbox::{self, Sandbox},
 };
 
@@ -280,12 +280,16 @@ impl Session {
             .or(self.named_admin.clone())
     }
 
-    pub fn unread_domain(&self) -> Domain {
-        Domain::new(&self.domain, self.reader().abilities())
+    pub fn nothing_read(&self) -> Existing {
+        Existing::new(&self.domain, self.reader().abilities())
     }
 
     /// Reads into `existing` until `wants` asks for nothing more.
-    pub fn read(&self, existing: &mut Domain, wants: impl Fn(&Domain) -> Wants) -> Result<()> {
+    pub fn read(
+        &self,
+        existing: &mut Existing,
+        wants: impl Fn(&Existing) -> ReadSet,
+    ) -> Result<()> {
         let mut next = wants(existing).without(&existing.read);
         if next.is_empty() {
             return Ok(());

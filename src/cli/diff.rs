@@ -10,10 +10,10 @@ use console::style;
 use serde_json::{Map, Value, json};
 
 use crate::{
+    diff::{Comparison, Event, Finding, Snapshot, compare},
     input,
     model::{Desired, Difference, MANIFEST_FILE, Manifest, PENDING_EXPORT_DIR, cell},
     output::printable,
-    plan::compare::{Comparison, Event, Finding, Snapshot, compare},
 };
 
 const COLUMNS: [&str; 6] = ["kind", "key", "change", "field", "old", "new"];

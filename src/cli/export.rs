@@ -10,7 +10,7 @@ use anyhow::{Result, anyhow, bail, ensure};
 use super::{config::ConnectArgs, connect::Session, console};
 use crate::{
     backend::auth::{Area, Scope},
-    model::{Address, Domain, Field, Kind, Select, Wants, org_unit},
+    model::{Address, Existing, Field, Kind, ReadSet, Select, org_unit},
     output::{ExportFolder, ExportOptions},
 };
 
@@ -87,7 +87,7 @@ pub fn run(args: Args) -> Result<()> {
     };
     folder.check_covers(&session.domain, &options)?;
 
-    let mut domain = session.unread_domain();
+    let mut domain = session.nothing_read();
     ensure!(
         subtree.is_none() || domain.abilities.has_org_units(),
         "--org-unit: {} has no org units",
@@ -128,7 +128,7 @@ pub fn run(args: Args) -> Result<()> {
     }
 }
 
-fn wants(kinds: &[Kind], by_org_unit: bool, groups: &Select) -> Wants {
+fn wants(kinds: &[Kind], by_org_unit: bool, groups: &Select) -> ReadSet {
     let any = |wanted: &[Kind]| wanted.iter().any(|kind| kinds.contains(kind));
     let groups_if = |needed: bool| {
         if needed {
@@ -138,7 +138,7 @@ fn wants(kinds: &[Kind], by_org_unit: bool, groups: &Select) -> Wants {
         }
     };
     let lists_groups = any(&[Kind::Aliases, Kind::Groups, Kind::Members]);
-    Wants {
+    ReadSet {
         users: Select {
             all: any(&[Kind::Users, Kind::Aliases]) || by_org_unit,
             ..Select::default()
@@ -148,11 +148,11 @@ fn wants(kinds: &[Kind], by_org_unit: bool, groups: &Select) -> Wants {
         settings: groups_if(any(&[Kind::Groups])),
         org_units: any(&[Kind::OrgUnits]) || by_org_unit,
         schemas: any(&[Kind::Users, Kind::Schemas]),
-        ..Wants::default()
+        ..ReadSet::default()
     }
 }
 
-fn scopes(wants: &Wants) -> Vec<Scope> {
+fn scopes(wants: &ReadSet) -> Vec<Scope> {
     let needed = [
         !wants.users.is_empty(),
         !wants.groups.is_empty(),
@@ -169,7 +169,7 @@ fn scopes(wants: &Wants) -> Vec<Scope> {
 }
 
 /// A partial read must not replace a backup.
-fn check_whole(domain: &Domain) -> Result<()> {
+fn check_whole(domain: &Existing) -> Result<()> {
     let has_custom_values = || {
         domain.users.values().any(|user| {
             user.values
@@ -192,7 +192,7 @@ fn check_whole(domain: &Domain) -> Result<()> {
 }
 
 /// Keeps what `--org-unit` and `--group` select, and what a restore of that needs.
-fn narrow(domain: &mut Domain, subtree: Option<&str>, groups: &Select) -> Result<()> {
+fn narrow(domain: &mut Existing, subtree: Option<&str>, groups: &Select) -> Result<()> {
     if !groups.all {
         let primary = |address| {
             domain

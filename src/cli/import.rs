@@ -99,13 +99,13 @@ pub fn run(args: Args) -> Result<Exit> {
         "import",
         &format!("{}\n{shape}", input.fingerprint),
     )?;
-    let mut existing = session.unread_domain();
+    let mut existing = session.nothing_read();
     session.read(&mut existing, |existing| {
-        plan::wants(&input.desired, &options, existing)
+        plan::read_set(&input.desired, &options, existing)
     })?;
     warnings.append(&mut existing.warnings);
-    run.inform(&mut options, &job.guards, &existing)?;
-    let plan = plan::plan(&input.desired, &existing, &options);
+    let earlier = run.inform(&mut options, &job.guards, &existing)?;
+    let plan = plan::plan(&input.desired, &existing, &options, &earlier);
     drop(existing);
     for (row, address) in &plan.accounts {
         // A failed enrolment is written out under its person's address.
@@ -115,7 +115,6 @@ pub fn run(args: Args) -> Result<Exit> {
     }
     run.carry_out(Work {
         desired: &input.desired,
-        options: &options,
         plan,
         input: Some(&input),
         warnings,

@@ -73,7 +73,7 @@ pub fn run(args: Args) -> Result<bool> {
     );
     let scopes = vec![Area::Users.read(), Area::Groups.read()];
     let session = Session::open(args.connect, scopes, None)?;
-    let mut existing = session.unread_domain();
+    let mut existing = session.nothing_read();
     ensure!(
         existing.abilities.stores_user_field(&Field::EmployeeId),
         "{} does not store employee_id, so there is nothing to link; give each row its email instead",

@@ -10,7 +10,10 @@ use anyhow::{Context, Result};
 use super::{apply::Work, console, job::SlipsBy};
 use crate::{
     input::Input,
-    model::{Address, Change, Desired, Field, Membership, ResultRow, RowId, StepOutcome},
+    model::{
+        Address, Change, Desired, Field, Membership, ResultRow, RowId, StepOutcome, Task,
+        UserChange,
+    },
     output::{self, Slip},
     platform::{self, Access},
     run::{self, History, Outcome, Passwords, RunFolder},
@@ -77,8 +80,8 @@ fn password_of<'a>(
     renames: &HashMap<&Address, &'a Address>,
 ) -> Option<&'a Address> {
     match change {
-        Change::CreateUser { email, .. } => Some(email),
-        Change::SetPassword { user, .. } => {
+        Change::User(UserChange::Create { email, .. }) => Some(email),
+        Change::Task(Task::ResetPassword { user, .. }) => {
             Some(renames.get(&user.email).copied().unwrap_or(&user.email))
         }
         _ => None,
@@ -106,7 +109,7 @@ pub fn write_passwords(
         .chain(now)
         .collect();
     let renames = done.iter().filter_map(|change| match change {
-        Change::RenameUser { user, to } => Some((&user.email, to)),
+        Change::User(UserChange::Rename { user, to }) => Some((&user.email, to)),
         _ => None,
     });
     let renames: HashMap<&Address, &Address> = renames.collect();
@@ -161,7 +164,7 @@ pub fn write_passwords(
     let slips = done.iter().filter_map(|change| {
         let email = password_of(change, &renames)?;
         let (name, must_change) = match change {
-            Change::CreateUser { values, .. } => {
+            Change::User(UserChange::Create { values, .. }) => {
                 (values.full_name(), values.is_true(&Field::ChangePassword))
             }
             _ => (email.local().to_owned(), false),

@@ -189,7 +189,7 @@ impl Details<'_> {
             "The sandbox is running. It is a stand-in: nothing reaches Google. Ctrl-C stops it.
 
   URL                   {url}
-  Domain                {domain}
+  Existing                {domain}
   Admin                 {admin}
   Service-account key   {credentials}
   authorized_user file  {authorized_user}

@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 use super::{config::ConnectArgs, connect::Session, console};
 use crate::{
     backend::auth::Area,
-    model::{Address, Domain, Field, FieldType, Role, Schema, Select, Values, Wants},
+    model::{Address, Existing, Field, FieldType, ReadSet, Role, Schema, Select, Values},
     output::printable,
 };
 
@@ -40,7 +40,7 @@ pub fn run(args: Args) -> Result<bool> {
         address.domain(),
     )?;
     let address = address.or_at(&session.domain);
-    let mut domain = session.unread_domain();
+    let mut domain = session.nothing_read();
     session.read(&mut domain, |domain| {
         let only = |address: Option<&Address>| Select {
             all: false,
@@ -48,12 +48,12 @@ pub fn run(args: Args) -> Result<bool> {
         };
         let may_be_group = domain.read.users.covers(&address) && domain.user(&address).is_none();
         let group = || only(may_be_group.then_some(&address));
-        Wants {
+        ReadSet {
             users: only(Some(&address)),
             groups: group(),
             members: group(),
             settings: group(),
-            ..Wants::default()
+            ..ReadSet::default()
         }
     })?;
     let primary = domain.primary(&address);
@@ -102,7 +102,7 @@ fn field_facts(values: &Values, stored: &[Field]) -> Facts {
     fields.into_iter().filter_map(fact).collect()
 }
 
-fn facts(domain: &Domain, address: &Address) -> Facts {
+fn facts(domain: &Existing, address: &Address) -> Facts {
     let named = |pairs: Vec<(&str, Value)>| {
         pairs
             .into_iter()

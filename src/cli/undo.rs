@@ -14,7 +14,7 @@ use super::{
 use crate::{
     backend::auth::Area,
     plan::{self, undo},
-    run::{self, History, Journal, PasswordStyle, RunFolder, Sequel},
+    run::{self, AfterReadBack, History, Journal, PasswordStyle, RunFolder},
 };
 
 #[derive(clap::Args)]
@@ -85,8 +85,8 @@ pub fn run(args: Args) -> Result<Exit> {
         made.fingerprint, made.started, history.last_change
     );
     let mut run = Run::open(&args.apply, &session, "undo", &inputs)?;
-    let mut existing = session.unread_domain();
-    let wants = undo::wants(&undo::Effects::of(&sent));
+    let mut existing = session.nothing_read();
+    let wants = undo::read_set(&undo::Effects::of(&sent));
     drop(sent);
     session.read(&mut existing, |_| wants.clone())?;
     let is_open = !history.is_finished || !history.unconfirmed.is_empty();
@@ -98,17 +98,17 @@ pub fn run(args: Args) -> Result<Exit> {
         &existing,
         &mut history,
         journal.as_mut(),
-        Sequel::Undo,
+        AfterReadBack::Undo,
     )?;
     run.undoes(journal);
 
     let effects = undo::Effects::of(&history.applied);
-    session.read(&mut existing, |_| undo::wants(&effects))?;
+    session.read(&mut existing, |_| undo::read_set(&effects))?;
     let mut options = plan::Options::default();
-    run.inform(&mut options, &args.guards, &existing)?;
-    let desired = undo::reverse(&effects, &existing, &path.to_string_lossy(), &mut options);
+    let earlier = run.inform(&mut options, &args.guards, &existing)?;
+    let reversal = undo::reverse(&effects, &existing, &path.to_string_lossy(), &earlier);
     session.read(&mut existing, |existing| {
-        plan::wants(&desired, &options, existing)
+        plan::read_set(&reversal.desired, &options, existing)
     })?;
     let warnings = [
         effects.losses(existing.abilities.undelete),
@@ -116,9 +116,8 @@ pub fn run(args: Args) -> Result<Exit> {
     ]
     .concat();
     run.carry_out(Work {
-        desired: &desired,
-        options: &options,
-        plan: plan::plan(&desired, &existing, &options),
+        desired: &reversal.desired,
+        plan: reversal.plan(&existing, &options, &earlier),
         input: None,
         warnings,
         strict: false,

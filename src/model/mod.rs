@@ -3,7 +3,7 @@
 mod address;
 pub mod cell;
 mod change;
-mod domain;
+mod existing;
 mod field;
 mod links;
 mod manifest;
@@ -17,8 +17,11 @@ mod values;
 pub mod words;
 
 pub use address::Address;
-pub use change::{Account, Change, Holder, Membership};
-pub use domain::{Abilities, DeletedUser, Domain, Group, Member, Role, Select, User, Wants};
+pub use change::{
+    Access, Account, AliasChange, Change, Effect, GroupChange, Guard, Holder, Lane, Loss,
+    Membership, Operation, OrgUnitChange, Power, Repeat, Risk, SchemaChange, Task, UserChange,
+};
+pub use existing::{Abilities, DeletedUser, Existing, Group, Member, ReadSet, Role, Select, User};
 pub use field::{Field, FieldType, GROUP_FIELDS, USER_FIELDS, parse_flag};
 pub use links::{
     AccountState, AccountSummary, Candidate, Clue, Hesitation, Link, Links, ListedPerson,

@@ -5,7 +5,7 @@ use std::fmt;
 use secrecy::SecretString;
 use serde::{Deserialize, Serialize};
 
-use super::{Address, Domain, Field, Role, Schema, Values};
+use super::{Address, Existing, Field, Role, Schema, Values};
 
 /// The kind of a file, and of its rows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -294,7 +294,7 @@ impl Row {
     }
 
     /// The existing alias that this row deletes, unless the row names another holder for it.
-    pub fn deleted_alias(&self, existing: &Domain) -> Option<&Address> {
+    pub fn deleted_alias(&self, existing: &Existing) -> Option<&Address> {
         let Record::Alias(record) = &self.record else {
             return None;
         };

@@ -32,6 +32,15 @@ impl Schema {
             .map(|field| super::Field::custom(&self.name, Self::field_name(field)))
     }
 
+    /// The columns of the fields that this schema has and `other` lacks.
+    pub fn columns_missing_from(&self, other: &Schema) -> Vec<super::Field> {
+        self.fields()
+            .map(Self::field_name)
+            .filter(|name| other.field(name).is_none())
+            .map(|name| super::Field::custom(&self.name, name))
+            .collect()
+    }
+
     pub fn field_name(field: &Value) -> &str {
         field["fieldName"].as_str().unwrap_or_default()
     }

@@ -79,6 +79,11 @@ impl Values {
         self.get(field) == Some("true")
     }
 
+    /// The user's org unit, which is the root if none is given.
+    pub fn org_unit(&self) -> &str {
+        Field::OrgUnit.or_default(self.text(&Field::OrgUnit))
+    }
+
     /// The id without the spaces that someone may have typed around it; empty if there is none.
     pub fn employee_id(&self) -> &str {
         self.text(&Field::EmployeeId).trim()

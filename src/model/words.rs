@@ -1,5 +1,7 @@
 //! Numbers and lists in sentences.
 
+use super::Field;
+
 /// `12,345`.
 pub fn number(count: usize) -> String {
     let digits = count.to_string();
@@ -26,4 +28,10 @@ pub fn a_few(examples: &[String]) -> String {
         0 => shown,
         more => format!("{shown} and {} more", number(more)),
     }
+}
+
+/// `not stored: title, department`.
+pub fn not_stored(fields: &[Field]) -> String {
+    let names: Vec<_> = fields.iter().map(Field::name).collect();
+    format!("not stored: {}", names.join(", "))
 }

@@ -4,12 +4,12 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::{
     contradictions::blame,
-    draft::{Draft, Fate, Obstacle, Party},
+    draft::{Draft, Fate, Obstacle, PlannedHolder},
     groups,
     identity::Identities,
     users,
 };
-use crate::model::{Action, Address, AliasRecord, Change, Holder, Record, Row, RowId};
+use crate::model::{Action, Address, AliasChange, AliasRecord, Change, Holder, Record, Row, RowId};
 
 fn record(row: &Row) -> Option<(&Address, Option<&Address>)> {
     match &row.record {
@@ -44,10 +44,10 @@ fn release(
         None => {
             let step = draft.push(
                 rows,
-                Change::RemoveAlias {
+                Change::Alias(AliasChange::Remove {
                     alias: alias.clone(),
                     holder,
-                },
+                }),
                 after,
             );
             draft.released.insert(alias.clone(), step);
@@ -56,7 +56,7 @@ fn release(
 }
 
 /// Who would hold `alias` if no aliases row said anything: its holder, or the user renamed away from it.
-fn current_holder(draft: &Draft, alias: &Address) -> Option<Party> {
+fn current_holder(draft: &Draft, alias: &Address) -> Option<PlannedHolder> {
     let primary = draft.existing.holder_of(alias);
     match draft.fates.get(primary.unwrap_or(alias)) {
         Some(Fate::Stays(party)) if draft.existing.has(alias) && party.holder.email() != alias => {
@@ -230,10 +230,10 @@ fn add(
     draft.check_free(alias, rows, deliberate)?;
     let step = draft.push(
         rows,
-        Change::AddAlias {
+        Change::Alias(AliasChange::Add {
             alias: alias.clone(),
             holder: party.holder.clone(),
-        },
+        }),
         party.ready,
     );
     draft.claim(alias, step);

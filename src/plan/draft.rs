@@ -4,13 +4,14 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::{Options, Plan};
 use crate::model::{
-    Account, Action, Address, Change, Desired, Domain, Field, FieldType, Holder, Kind, Need, Role,
-    Row, RowId, Schema, Status, Step, StepId, Values, org_unit,
+    Account, Action, Address, AliasChange, Change, Desired, Existing, Field, FieldType, Holder,
+    Kind, Need, OrgUnitChange, Role, Row, RowId, Schema, SchemaChange, Status, Step, StepId,
+    UserChange, Values, org_unit,
 };
 
 /// A user or group, as steps that come after its own will find it.
 #[derive(Clone, Debug)]
-pub struct Party {
+pub struct PlannedHolder {
     pub holder: Holder,
     /// Its address in the member lists that were read.
     pub listed_as: Address,
@@ -21,10 +22,10 @@ pub struct Party {
 /// What the plan does about an address.
 #[derive(Clone, Debug)]
 pub enum Fate {
-    Stays(Party),
+    Stays(PlannedHolder),
     Deleted(StepId),
     /// The row that would have created it, or that meant someone other than its holder, is rejected.
-    Unborn(RowId),
+    RowFailed(RowId),
 }
 
 /// Why a row cannot go ahead.
@@ -50,8 +51,9 @@ pub struct Place {
 
 pub struct Draft<'a> {
     pub desired: &'a Desired,
-    pub existing: &'a Domain,
+    pub existing: &'a Existing,
     pub options: &'a Options,
+    pub earlier: &'a super::Earlier,
     pub plan: Plan,
     /// Only for addresses that the plan touches.
     pub fates: HashMap<Address, Fate>,
@@ -69,7 +71,12 @@ pub struct Draft<'a> {
 }
 
 impl<'a> Draft<'a> {
-    pub fn new(desired: &'a Desired, existing: &'a Domain, options: &'a Options) -> Self {
+    pub fn new(
+        desired: &'a Desired,
+        existing: &'a Existing,
+        options: &'a Options,
+        earlier: &'a super::Earlier,
+    ) -> Self {
         let mut plan = Plan::default();
         for (id, row) in desired
             .rows
@@ -86,6 +93,7 @@ impl<'a> Draft<'a> {
             desired,
             existing,
             options,
+            earlier,
             plan,
             fates,
             released,
@@ -206,13 +214,13 @@ impl<'a> Draft<'a> {
             stores(field)
         });
         if !dropped.is_empty() {
-            self.note(row, super::describe::not_stored(&dropped));
+            self.note(row, crate::model::words::not_stored(&dropped));
             self.unstored.extend(dropped);
         }
     }
 
     /// The user or group at an address or alias, once the plan has run.
-    pub fn party(&self, address: &Address) -> Result<Option<Party>, Obstacle> {
+    pub fn party(&self, address: &Address) -> Result<Option<PlannedHolder>, Obstacle> {
         let primary = self.existing.primary(address);
         match self.fates.get(address).or_else(|| self.fates.get(primary)) {
             Some(Fate::Stays(party)) => Ok(Some(party.clone())),
@@ -220,8 +228,8 @@ impl<'a> Draft<'a> {
                 "{address} is deleted by this import; take out one of the two rows"
             )
             .into()),
-            Some(Fate::Unborn(row)) => Err(Obstacle::Row(*row)),
-            None => Ok(self.existing_holder(primary).map(|holder| Party {
+            Some(Fate::RowFailed(row)) => Err(Obstacle::Row(*row)),
+            None => Ok(self.existing_holder(primary).map(|holder| PlannedHolder {
                 holder,
                 listed_as: primary.clone(),
                 ready: None,
@@ -248,7 +256,7 @@ impl<'a> Draft<'a> {
         if !self.existing.has(address) {
             self.fates
                 .entry(address.clone())
-                .or_insert(Fate::Unborn(row));
+                .or_insert(Fate::RowFailed(row));
         }
     }
 
@@ -281,7 +289,7 @@ impl<'a> Draft<'a> {
         }
         let primary = self.existing.primary(address);
         let vacated = matches!(self.fates.get(primary), Some(Fate::Deleted(_)));
-        if let Some(Fate::Stays(Party {
+        if let Some(Fate::Stays(PlannedHolder {
             ready: Some(step), ..
         })) = self
             .fates
@@ -351,8 +359,14 @@ impl<'a> Draft<'a> {
         self.plan.steps[release].needs.extend(needs);
         self.plan.steps[step].needs.push((Need::Success, release));
         self.plan.steps[step].completes_move = true;
-        if let Change::RemoveAlias { alias, holder } = self.plan.steps[release].change.clone() {
-            let repair = self.push(&rows, Change::AddAlias { alias, holder }, [release]);
+        if let Change::Alias(AliasChange::Remove { alias, holder }) =
+            self.plan.steps[release].change.clone()
+        {
+            let repair = self.push(
+                &rows,
+                Change::Alias(AliasChange::Add { alias, holder }),
+                [release],
+            );
             self.plan.steps[repair].needs.push((Need::Failure, step));
             self.plan.steps[repair].completes_move = true;
         }
@@ -416,7 +430,7 @@ impl<'a> Draft<'a> {
             ids.next().is_some_and(Option::is_some)
         });
         self.fates.retain(|_, fate| match fate {
-            Fate::Stays(Party {
+            Fate::Stays(PlannedHolder {
                 ready: Some(step), ..
             })
             | Fate::Deleted(step) => new_ids[*step].inspect(|id| *step = *id).is_some(),
@@ -430,9 +444,9 @@ impl<'a> Draft<'a> {
         let mut user_writes = Vec::new();
         for (id, step) in self.plan.steps.iter().enumerate() {
             let left = match &step.change {
-                Change::DeleteUser { before, .. } => before.org_unit(),
-                Change::UpdateUser { before, .. } => before.text(&Field::OrgUnit),
-                Change::DeleteOrgUnit { before } => {
+                Change::User(UserChange::Delete { before, .. }) => before.org_unit(),
+                Change::User(UserChange::Update { before, .. }) => before.text(&Field::OrgUnit),
+                Change::OrgUnit(OrgUnitChange::Delete { before }) => {
                     org_unit::split(&before.path).unwrap_or_default().0
                 }
                 _ => continue,
@@ -442,13 +456,15 @@ impl<'a> Draft<'a> {
         }
         for id in 0..self.plan.steps.len() {
             match &self.plan.steps[id].change {
-                Change::DeleteOrgUnit { before } => self.order(
+                Change::OrgUnit(OrgUnitChange::Delete { before }) => self.order(
                     leaving
                         .remove(&org_unit::key(&before.path))
                         .unwrap_or_default(),
                     id,
                 ),
-                Change::DeleteSchema { .. } => self.order(user_writes.iter().copied(), id),
+                Change::Schema(SchemaChange::Delete { .. }) => {
+                    self.order(user_writes.iter().copied(), id)
+                }
                 _ => {}
             }
         }
@@ -493,9 +509,6 @@ impl<'a> Draft<'a> {
                     )
                 }
             });
-        }
-        for (row, reason) in &self.options.left_alone {
-            self.note(*row, reason);
         }
         self.plan
     }

@@ -1,9 +1,9 @@
 //! Groups and their settings.
 
-use super::draft::{Draft, Fate, Obstacle, Party, is_setting};
+use super::draft::{Draft, Fate, Obstacle, PlannedHolder, is_setting};
 use crate::model::{
-    Action, Address, Change, Field, Group, GroupRecord, Holder, Record, Role, Row, RowId, StepId,
-    Values, nearest, profile,
+    Action, Address, Change, Field, Group, GroupChange, GroupRecord, Holder, Record, Role, Row,
+    RowId, StepId, Values, nearest, profile,
 };
 
 pub fn record(row: &Row) -> Option<(&Address, &GroupRecord)> {
@@ -18,7 +18,7 @@ pub fn plan(draft: &mut Draft) {
     let mut memberships = draft.memberships();
     for (email, set) in draft.agreeing(rows.iter().map(|(row, (email, _))| (*email, *row))) {
         let planned = match (draft.action(set[0]), draft.existing.groups.get(email)) {
-            _ if draft.options.deleted_earlier.contains_key(&set[0]) => Ok(()),
+            _ if draft.earlier.deleted(set[0]).is_some() => Ok(()),
             (Action::Delete, Some(group)) => {
                 delete(
                     draft,
@@ -76,7 +76,7 @@ fn wanted(draft: &mut Draft, rows: &[RowId]) -> Result<Values, Obstacle> {
         existing.abilities.group_fields.contains(field) && available(field)
     });
     match values.text(&Field::EmailPermission) {
-        permission @ ("manager" | "none") if !existing.abilities.separate_settings => Err(format!(
+        permission if !permission.is_empty() && !existing.abilities.email_permissions.contains(&permission) => Err(format!(
             "column email_permission: {} has no {permission:?}; use owner, member, domain or anyone",
             existing.abilities.api
         )
@@ -123,7 +123,7 @@ fn create(
     rows: &[RowId],
     email: &Address,
     mut values: Values,
-) -> Result<Party, Obstacle> {
+) -> Result<PlannedHolder, Obstacle> {
     let deliberate = rows
         .iter()
         .any(|row| draft.action(*row) == Action::Create || draft.is_backup(*row));
@@ -132,15 +132,15 @@ fn create(
     values.retain(|_, value| !value.is_empty());
     let step = draft.push(
         rows,
-        Change::CreateGroup {
+        Change::Group(GroupChange::Create {
             email: email.clone(),
             values,
-        },
+        }),
         [],
     );
     draft.claim(email, step);
     set_settings(draft, rows, email, &Values::default(), settings, Some(step));
-    let party = Party {
+    let party = PlannedHolder {
         holder: Holder::Group(email.clone()),
         listed_as: email.clone(),
         ready: Some(step),
@@ -159,9 +159,7 @@ fn update(
 ) -> Result<(), Obstacle> {
     let settings = split_settings(draft, &group.values, &mut values);
     let after = values.differing_from(&group.values);
-    let is_ours = rows
-        .iter()
-        .any(|row| draft.options.created_earlier.contains_key(row));
+    let is_ours = draft.earlier.created_for_any(rows);
     if draft.action(rows[0]) == Action::Create
         && !is_ours
         && !(after.is_empty() && settings.is_empty())
@@ -173,11 +171,11 @@ fn update(
     if !after.is_empty() {
         draft.push(
             rows,
-            Change::UpdateGroup {
+            Change::Group(GroupChange::Update {
                 email: group.email.clone(),
                 before: group.values.clone(),
                 after,
-            },
+            }),
             [],
         );
     }
@@ -204,11 +202,11 @@ fn set_settings(
     } else if !after.is_empty() {
         draft.push(
             rows,
-            Change::UpdateSettings {
+            Change::Group(GroupChange::UpdateSettings {
                 email: email.clone(),
                 before: before.clone(),
                 after,
-            },
+            }),
             created,
         );
     }
@@ -218,21 +216,21 @@ fn delete(draft: &mut Draft, rows: &[RowId], group: &Group, groups: Vec<(Address
     let members = draft.existing.members_of(&group.email).to_vec();
     let step = draft.push(
         rows,
-        Change::DeleteGroup {
+        Change::Group(GroupChange::Delete {
             before: Box::new(group.clone()),
             members,
             groups,
-        },
+        }),
         [],
     );
     draft.fates.insert(group.email.clone(), Fate::Deleted(step));
 }
 
 /// The group that a row names. `--create-missing` makes it if need be.
-pub fn require(draft: &mut Draft, address: &Address) -> Result<Party, Obstacle> {
+pub fn require(draft: &mut Draft, address: &Address) -> Result<PlannedHolder, Obstacle> {
     match draft.party(address)? {
         Some(
-            party @ Party {
+            party @ PlannedHolder {
                 holder: Holder::Group(_),
                 ..
             },
@@ -245,7 +243,7 @@ pub fn require(draft: &mut Draft, address: &Address) -> Result<Party, Obstacle> 
             let planned = draft.fates.iter().filter(|(_, fate)| {
                 matches!(
                     fate,
-                    Fate::Stays(Party {
+                    Fate::Stays(PlannedHolder {
                         holder: Holder::Group(_),
                         ..
                     })

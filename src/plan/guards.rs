@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{allowance::Allowance, draft::Draft};
-use crate::model::{Address, Change, Field, Membership, org_unit};
+use crate::model::{Address, Change, Field, GroupChange, Membership, UserChange, org_unit};
 
 /// This many always pass.
 pub const FEW: usize = 10;
@@ -40,23 +40,22 @@ fn too_many_leavers(draft: &Draft, leavers: &[&str], subtree: &str) -> Option<St
     })
 }
 
-pub fn check(draft: &mut Draft) {
+pub fn check(draft: &mut Draft, purpose: super::Purpose) {
     let (existing, options) = (draft.existing, draft.options);
     let (mut leavers, mut deleted_groups, mut removals) =
         (Vec::new(), 0, BTreeMap::<&Address, usize>::new());
-    for step in draft
-        .plan
-        .steps
-        .iter()
-        .filter(|step| !step.rows.iter().any(|row| options.uncounted.contains(row)))
-    {
+    for step in draft.plan.steps.iter().filter(|step| {
+        !step.rows.iter().any(|row| {
+            purpose == super::Purpose::Undo && draft.action(*row) == crate::model::Action::Delete
+        })
+    }) {
         match &step.change {
-            Change::DeleteUser { before, .. } => leavers.push(before.org_unit()),
-            Change::UpdateUser {
+            Change::User(UserChange::Delete { before, .. }) => leavers.push(before.org_unit()),
+            Change::User(UserChange::Update {
                 user,
                 before,
                 after,
-            } if after
+            }) if after
                 .get(&Field::Suspended)
                 .or(after.get(&Field::Archived))
                 .is_some()
@@ -64,11 +63,11 @@ pub fn check(draft: &mut Draft) {
                 && !step
                     .rows
                     .iter()
-                    .any(|row| options.created_earlier.contains_key(row)) =>
+                    .any(|row| draft.earlier.created(*row).is_some()) =>
             {
                 leavers.push(before.text(&Field::OrgUnit));
             }
-            Change::DeleteGroup { .. } => deleted_groups += 1,
+            Change::Group(GroupChange::Delete { .. }) => deleted_groups += 1,
             Change::Membership(Membership {
                 group, after: None, ..
             }) => *removals.entry(group).or_default() += 1,

@@ -10,7 +10,8 @@ use super::{
     truncation::incomplete_source,
 };
 use crate::model::{
-    Account, Address, Change, Field, Membership, Need, Role, RowId, StepId, User, Values, org_unit,
+    Account, Address, Change, Field, Membership, Need, Role, RowId, StepId, User, UserChange,
+    Values, org_unit,
     words::{a_few, counted},
 };
 
@@ -73,7 +74,7 @@ struct Newcomer<'a> {
 fn newcomers<'a>(draft: &Draft, people: &Identities<'a>) -> Vec<Newcomer<'a>> {
     let mut newcomers = Vec::new();
     for (id, step) in draft.plan.steps.iter().enumerate() {
-        if let Change::CreateUser { email, .. } = &step.change {
+        if let Change::User(UserChange::Create { email, .. }) = &step.change {
             let rows = step.rows.iter();
             newcomers.push(Newcomer {
                 step: id,
@@ -151,7 +152,7 @@ fn sync_members(draft: &mut Draft, lists: &Lists, holds: &RemovalHolds, newcomer
                 };
                 adds.entry(group.clone()).or_default().push((need, id));
             }
-            Change::UpdateUser { user, after, .. } => moved_to.extend(
+            Change::User(UserChange::Update { user, after, .. }) => moved_to.extend(
                 after
                     .get(&Field::OrgUnit)
                     .map(|path| (user.email.clone(), path.to_owned())),
@@ -193,10 +194,7 @@ fn sync_members(draft: &mut Draft, lists: &Lists, holds: &RemovalHolds, newcomer
         };
         let absent = members.iter().filter(|member| {
             let person = person(draft, &member.address);
-            (is_listed_role(member.role)
-                || options
-                    .demoted_earlier
-                    .contains(&(group.clone(), member.address.clone())))
+            (is_listed_role(member.role) || draft.earlier.demoted_by_sync(group, &member.address))
                 && !list.named.contains(&person)
                 && !holds.spared.contains(&person)
                 && in_reach(&member.address)
@@ -263,11 +261,11 @@ fn suspend_missing(
         if !creations.is_empty() {
             replaced.push(user.email.to_string());
         }
-        let change = Change::UpdateUser {
+        let change = Change::User(UserChange::Update {
             user: Account::from(user),
             before: user.values.clone(),
             after: Values::from_iter([(Field::Suspended, "true")]),
-        };
+        });
         draft.push(&[], change, creations);
     }
     if !replaced.is_empty() {

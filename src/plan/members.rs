@@ -4,13 +4,14 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use super::{
     contradictions::{among, blame},
-    draft::{Draft, Fate, Obstacle, Party},
+    draft::{Draft, Fate, Obstacle, PlannedHolder},
     groups,
     identity::Identities,
     users,
 };
 use crate::model::{
-    Action, Address, Change, Member, MemberRef, Membership, Record, Role, RowId, StepId,
+    Action, Address, Change, GroupChange, Member, MemberRef, Membership, Record, Role, RowId,
+    StepId,
 };
 
 /// What the files list for one group, as a sync needs it.
@@ -76,7 +77,7 @@ pub fn plan(draft: &mut Draft, people: &Identities) -> Lists {
             _ => {}
         }
     }
-    let mut by_group: BTreeMap<Address, (Party, Vec<Ask>)> = BTreeMap::new();
+    let mut by_group: BTreeMap<Address, (PlannedHolder, Vec<Ask>)> = BTreeMap::new();
     for (name, mut asks) in by_name {
         let group =
             if asks.iter().all(|ask| ask.remove) && !matches!(draft.party(name), Ok(Some(_))) {
@@ -109,7 +110,7 @@ pub fn plan(draft: &mut Draft, people: &Identities) -> Lists {
         .iter()
         .enumerate()
         .filter_map(|(id, step)| match &step.change {
-            Change::UpdateSettings { email, .. } => Some((email.clone(), id)),
+            Change::Group(GroupChange::UpdateSettings { email, .. }) => Some((email.clone(), id)),
             _ => None,
         });
     let settings: HashMap<Address, StepId> = settings.collect();
@@ -151,7 +152,7 @@ fn member_address(
     }
 }
 
-fn plan_group(draft: &mut Draft, group: &Party, asks: &[Ask]) -> List {
+fn plan_group(draft: &mut Draft, group: &PlannedHolder, asks: &[Ask]) -> List {
     let listed = draft.existing.members_of(&group.listed_as);
     let listed: HashMap<Address, &Member> = listed
         .iter()
@@ -254,7 +255,7 @@ pub fn remove(draft: &mut Draft, rows: &[RowId], group: &Address, member: &Membe
 fn add(
     draft: &mut Draft,
     rows: &[RowId],
-    group: &Party,
+    group: &PlannedHolder,
     address: &Address,
     listed: Option<&Member>,
     role: Option<Role>,

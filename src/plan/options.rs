@@ -1,9 +1,7 @@
 //! What a job asks of the planner, beyond its rows.
 
-use std::collections::{HashMap, HashSet};
-
 use super::allowance::Allowance;
-use crate::model::{Address, RowId, org_unit};
+use crate::model::{Address, org_unit};
 
 /// What a plan may do beyond what its rows say.
 #[derive(Clone, Debug, Default)]
@@ -24,20 +22,6 @@ pub struct Options {
     pub max_removals: Option<Allowance>,
     /// The signed-in admin. If it is not known, every admin is protected in its place.
     pub admin: Option<Address>,
-    /// The users and groups that an earlier attempt at this run created, by row.
-    pub created_earlier: HashMap<RowId, Address>,
-    /// The rows for which an earlier attempt changed anything.
-    pub touched_earlier: HashSet<RowId>,
-    /// The new address of each user whom an earlier attempt renamed. The old one may be someone else's by now.
-    pub renamed_earlier: HashMap<RowId, Address>,
-    /// The users and groups that an earlier attempt deleted, whose addresses may be too.
-    pub deleted_earlier: HashMap<RowId, Address>,
-    /// Each group and owner whom an earlier attempt's sync took off the owner feed, on the way to removing them.
-    pub demoted_earlier: HashSet<(Address, Address)>,
-    /// Rows that take back what a run created, which the guards do not count.
-    pub uncounted: HashSet<RowId>,
-    /// What an undo leaves alone, by row.
-    pub left_alone: HashMap<RowId, String>,
 }
 
 impl Options {

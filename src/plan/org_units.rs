@@ -1,7 +1,7 @@
 //! Org units, parents first.
 
 use super::draft::{Draft, Obstacle, Place};
-use crate::model::{Action, Change, OrgUnit, Record, RowId, nearest, org_unit};
+use crate::model::{Action, Change, OrgUnit, OrgUnitChange, Record, RowId, nearest, org_unit};
 
 pub fn plan(draft: &mut Draft) {
     let existing = draft.existing;
@@ -85,9 +85,9 @@ fn plan_unit(
         (Action::Delete, Some(unit)) => {
             _ = draft.push(
                 rows,
-                Change::DeleteOrgUnit {
+                Change::OrgUnit(OrgUnitChange::Delete {
                     before: unit.clone(),
-                },
+                }),
                 [],
             )
         }
@@ -99,10 +99,10 @@ fn plan_unit(
                 Some(description) => {
                     _ = draft.push(
                         rows,
-                        Change::UpdateOrgUnit {
+                        Change::OrgUnit(OrgUnitChange::Update {
                             before: unit.clone(),
                             description,
-                        },
+                        }),
                         [],
                     )
                 }
@@ -132,7 +132,11 @@ fn create(
         description,
     };
     let place = Place {
-        ready: Some(draft.push(rows, Change::CreateOrgUnit { unit }, parent.ready)),
+        ready: Some(draft.push(
+            rows,
+            Change::OrgUnit(OrgUnitChange::Create { unit }),
+            parent.ready,
+        )),
         path,
     };
     draft

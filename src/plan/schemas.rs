@@ -1,7 +1,9 @@
 //! Custom schemas, and users' values in them.
 
 use super::draft::{Draft, Obstacle};
-use crate::model::{Action, Change, Field, Record, RowId, Schema, StepId, Values, nearest};
+use crate::model::{
+    Action, Change, Field, Record, RowId, Schema, SchemaChange, StepId, Values, nearest,
+};
 
 pub fn plan(draft: &mut Draft) {
     for schema in draft.existing.schemas.iter().flatten() {
@@ -43,9 +45,9 @@ fn plan_schema(draft: &mut Draft, rows: &[RowId], key: String, schema: &Schema) 
             {
                 draft.push(
                     rows,
-                    Change::DeleteSchema {
+                    Change::Schema(SchemaChange::Delete {
                         before: before.clone(),
-                    },
+                    }),
                     [],
                 );
                 return;
@@ -65,10 +67,11 @@ fn plan_schema(draft: &mut Draft, rows: &[RowId], key: String, schema: &Schema) 
         });
         let step = draft.push(
             rows,
-            Change::PutSchema {
+            Change::Schema(SchemaChange::Put {
                 before,
                 after: after.clone(),
-            },
+                users_with_values: Default::default(),
+            }),
             [],
         );
         draft

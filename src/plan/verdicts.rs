@@ -94,7 +94,7 @@ fn shield_holders(draft: &mut Draft, people: &Identities) {
                 .contains(email)
         {
             let fate = draft.fates.entry(email.clone());
-            fate.or_insert(Fate::Unborn(finding.row));
+            fate.or_insert(Fate::RowFailed(finding.row));
         }
     }
 }

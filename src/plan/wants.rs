@@ -4,18 +4,18 @@ use std::collections::{HashMap, HashSet};
 
 use super::{Options, draft::is_setting, guards::FEW, leavers::matches_pattern};
 use crate::model::{
-    Action, Address, Desired, Domain, Field, Kind, MemberRef, Record, Row, UserRecord, Wants,
+    Action, Address, Desired, Existing, Field, Kind, MemberRef, ReadSet, Record, Row, UserRecord,
 };
 
 /// Looking up this many addresses is dearer than listing all but the very largest domains.
 const MANY: usize = 2000;
 
 /// What must be read, going by what has been. Ask again after reading, until it names nothing new.
-pub fn wants(desired: &Desired, options: &Options, existing: &Domain) -> Wants {
+pub fn read_set(desired: &Desired, options: &Options, existing: &Existing) -> ReadSet {
     let mut survey = Survey {
         existing,
         options,
-        wants: Wants::default(),
+        wants: ReadSet::default(),
         leavers: 0,
         deleted_groups: 0,
         members: HashMap::new(),
@@ -73,9 +73,9 @@ pub fn wants(desired: &Desired, options: &Options, existing: &Domain) -> Wants {
 }
 
 struct Survey<'a> {
-    existing: &'a Domain,
+    existing: &'a Existing,
     options: &'a Options,
-    wants: Wants,
+    wants: ReadSet,
     leavers: usize,
     deleted_groups: usize,
     members: HashMap<&'a Address, HashSet<&'a Address>>,

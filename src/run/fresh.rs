@@ -4,7 +4,10 @@ use std::{collections::HashMap, time::Duration};
 
 use crate::{
     backend::{ErrorKind, Subject},
-    model::{Applied, Change, Field, Kind},
+    model::{
+        AliasChange, Applied, Change, Field, GroupChange, Kind, OrgUnitChange, SchemaChange,
+        UserChange,
+    },
 };
 
 const CREATION_LAG: Duration = Duration::from_secs(90);
@@ -30,14 +33,14 @@ impl Event {
 }
 
 #[derive(Default)]
-pub struct Fresh {
+pub struct RecentWrites {
     made: HashMap<String, Event>,
     freed: HashMap<String, Event>,
     /// How long new things of each kind have been seen to take, so that calls are not wasted on the next.
     settling: HashMap<Kind, Duration>,
 }
 
-impl Fresh {
+impl RecentWrites {
     /// Starts from what a journal says was done.
     pub fn new<'a>(recent: impl Iterator<Item = &'a Applied>, now: Duration) -> Self {
         let mut fresh = Self::default();
@@ -56,8 +59,8 @@ impl Fresh {
 
     pub fn record(&mut self, change: &Change, at: Duration, age: Duration) {
         let aliases = match change {
-            Change::DeleteUser { before, .. } => before.aliases.as_slice(),
-            Change::DeleteGroup { before, .. } => before.aliases.as_slice(),
+            Change::User(UserChange::Delete { before, .. }) => before.aliases.as_slice(),
+            Change::Group(GroupChange::Delete { before, .. }) => before.aliases.as_slice(),
             _ => &[],
         };
         let freed = Event {
@@ -69,14 +72,20 @@ impl Fresh {
         self.freed
             .extend(aliases.iter().map(|alias| (alias.to_string(), freed)));
         let (names, name, lag) = match change {
-            Change::RenameUser { to, .. } => (&mut self.made, to.as_str(), RENAME_LAG),
-            Change::RemoveAlias { alias, .. } => (&mut self.freed, alias.as_str(), BRIEF_LAG),
-            Change::DeleteUser { .. } | Change::DeleteGroup { .. } => {
+            Change::User(UserChange::Rename { to, .. }) => {
+                (&mut self.made, to.as_str(), RENAME_LAG)
+            }
+            Change::Alias(AliasChange::Remove { alias, .. }) => {
+                (&mut self.freed, alias.as_str(), BRIEF_LAG)
+            }
+            Change::User(UserChange::Delete { .. }) | Change::Group(GroupChange::Delete { .. }) => {
                 self.made.remove(change.target());
                 (&mut self.freed, change.target(), DELETION_LAG)
             }
-            Change::AddAlias { .. } | Change::Membership(_) => return,
-            Change::PutSchema { .. } => (&mut self.made, change.target(), BRIEF_LAG),
+            Change::Alias(AliasChange::Add { .. }) | Change::Membership(_) => return,
+            Change::Schema(SchemaChange::Put { .. }) => {
+                (&mut self.made, change.target(), BRIEF_LAG)
+            }
             _ if change.creates() => (&mut self.made, change.target(), CREATION_LAG),
             _ => return,
         };
@@ -102,7 +111,8 @@ impl Fresh {
         let names = match (subject, change) {
             (
                 Subject::Reference,
-                Change::CreateUser { values, .. } | Change::UpdateUser { after: values, .. },
+                Change::User(UserChange::Create { values, .. })
+                | Change::User(UserChange::Update { after: values, .. }),
             ) => values
                 .iter()
                 .filter_map(|(field, value)| {
@@ -112,10 +122,12 @@ impl Fresh {
                         .or((*field == Field::OrgUnit).then_some(value))
                 })
                 .collect(),
-            (Subject::Reference, Change::CreateOrgUnit { unit }) => {
+            (Subject::Reference, Change::OrgUnit(OrgUnitChange::Create { unit })) => {
                 Vec::from_iter(crate::model::org_unit::split(&unit.path).map(|(parent, _)| parent))
             }
-            (Subject::Reference, Change::UndeleteUser { org_unit, .. }) => vec![org_unit.as_str()],
+            (Subject::Reference, Change::User(UserChange::Undelete { org_unit, .. })) => {
+                vec![org_unit.as_str()]
+            }
             (Subject::Reference, _) => Vec::new(),
             (Subject::Member, _) => Vec::from_iter(member),
             (Subject::Target, _) => vec![change.target()],
@@ -162,7 +174,8 @@ impl Fresh {
             }
             (
                 ErrorKind::Duplicate,
-                Change::AddAlias { alias: name, .. } | Change::RenameUser { to: name, .. },
+                Change::Alias(AliasChange::Add { alias: name, .. })
+                | Change::User(UserChange::Rename { to: name, .. }),
             ) => (
                 Vec::from_iter(self.freed.get(name.as_str()).copied()),
                 false,
@@ -172,7 +185,7 @@ impl Fresh {
         let recreated = matches!(error, ErrorKind::Duplicate | ErrorKind::Missing(_))
             && matches!(
                 change,
-                Change::CreateGroup { .. } | Change::CreateUser { .. }
+                Change::Group(GroupChange::Create { .. }) | Change::User(UserChange::Create { .. })
             );
         let freed = self
             .freed
@@ -212,17 +225,17 @@ mod tests {
     #[test]
     fn a_new_user_is_waited_for_until_we_delete_it() {
         let user = User::new(Address::new("ana@example.com"), Values::default());
-        let removal = Change::RemoveAlias {
+        let removal = Change::Alias(AliasChange::Remove {
             alias: Address::new("a@example.com"),
             holder: Holder::User((&user).into()),
-        };
-        let (mut fresh, now) = (Fresh::default(), Duration::ZERO);
+        });
+        let (mut fresh, now) = (RecentWrites::default(), Duration::ZERO);
         fresh.record(
-            &Change::CreateUser {
+            &Change::User(UserChange::Create {
                 email: user.email.clone(),
                 values: Values::default(),
                 password: None,
-            },
+            }),
             now,
             now,
         );
@@ -232,10 +245,10 @@ mod tests {
                 .is_some()
         );
         fresh.record(
-            &Change::DeleteUser {
+            &Change::User(UserChange::Delete {
                 before: Box::new(user),
                 groups: Vec::new(),
-            },
+            }),
             now,
             now,
         );

@@ -83,7 +83,7 @@ pub struct History {
     length: u64,
 }
 
-pub type Identity = (std::mem::Discriminant<Change>, String, String, Option<Role>);
+pub type Identity = (crate::model::Operation, String, String, Option<Role>);
 
 /// Equal for a change and for its repeat in a later attempt.
 pub fn identity(change: &Change) -> Identity {
@@ -93,8 +93,8 @@ pub fn identity(change: &Change) -> Identity {
         None
     };
     (
-        std::mem::discriminant(change),
-        change.key(),
+        change.operation(),
+        change.key().into_owned(),
         change.target().to_owned(),
         role,
     )
@@ -330,9 +330,9 @@ mod tests {
     fn an_unconfirmed_change_stays_open_until_it_is_repeated() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("journal.jsonl");
-        let change = Change::CreateOrgUnit {
+        let change = Change::OrgUnit(crate::model::OrgUnitChange::Create {
             unit: OrgUnit::default(),
-        };
+        });
         let mut journal = Journal::create(&path, &Header::default()).unwrap();
         let mut counts_after = |ending| {
             let n = journal.change(Some(0), &change);
@@ -350,9 +350,9 @@ mod tests {
     fn half_a_line_is_dropped_and_the_journal_goes_on() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("journal.jsonl");
-        let change = Change::CreateOrgUnit {
+        let change = Change::OrgUnit(crate::model::OrgUnitChange::Create {
             unit: OrgUnit::default(),
-        };
+        });
         let mut journal = Journal::create(&path, &Header::default()).unwrap();
         let n = journal.change(Some(0), &change);
         journal.waiting.extend(b"{\"event\":\"outc");

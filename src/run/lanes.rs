@@ -8,7 +8,7 @@ use std::{
 
 use crate::{
     backend::Class,
-    model::{Account, Change, Holder, Step, StepId},
+    model::{Account, AliasChange, Change, Holder, Step, StepId, Task, UserChange},
 };
 
 #[derive(Default)]
@@ -36,35 +36,37 @@ pub struct Lanes {
 /// The id where there is one, which stays the same across a rename.
 fn lane_key(change: &Change) -> &str {
     match change {
-        Change::UpdateUser {
+        Change::User(UserChange::Update {
             user: Account { id: Some(id), .. },
             ..
-        }
-        | Change::RenameUser {
+        })
+        | Change::User(UserChange::Rename {
             user: Account { id: Some(id), .. },
             ..
-        }
-        | Change::SetAdmin {
+        })
+        | Change::User(UserChange::SetAdmin {
             user: Account { id: Some(id), .. },
             ..
-        }
-        | Change::SetPassword {
+        })
+        | Change::Task(Task::ResetPassword {
             user: Account { id: Some(id), .. },
             ..
-        }
-        | Change::UndeleteUser {
+        })
+        | Change::User(UserChange::Undelete {
             user: Account { id: Some(id), .. },
             ..
-        }
-        | Change::AddAlias {
+        })
+        | Change::Alias(AliasChange::Add {
             holder: Holder::User(Account { id: Some(id), .. }),
             ..
-        }
-        | Change::RemoveAlias {
+        })
+        | Change::Alias(AliasChange::Remove {
             holder: Holder::User(Account { id: Some(id), .. }),
             ..
-        } => id,
-        Change::DeleteUser { before, .. } => before.id.as_deref().unwrap_or(change.target()),
+        }) => id,
+        Change::User(UserChange::Delete { before, .. }) => {
+            before.id.as_deref().unwrap_or(change.target())
+        }
         _ => change.target(),
     }
 }
@@ -72,7 +74,9 @@ fn lane_key(change: &Change) -> &str {
 impl Lanes {
     pub fn new(steps: &[Step]) -> Self {
         let renames = steps.iter().filter_map(|step| match &step.change {
-            Change::RenameUser { to, .. } => Some((to.as_str(), lane_key(&step.change))),
+            Change::User(UserChange::Rename { to, .. }) => {
+                Some((to.as_str(), lane_key(&step.change)))
+            }
             _ => None,
         });
         let renames: HashMap<&str, &str> = renames.collect();

@@ -17,4 +17,4 @@ pub use folder::{
 };
 pub use journal::{Header, History, Journal};
 pub use passwords::{PasswordStyle, Passwords};
-pub use settle::{Sequel, settle};
+pub use settle::{AfterReadBack, settle};

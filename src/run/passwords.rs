@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 use secrecy::{ExposeSecret, SecretString};
 
 use crate::{
-    model::{Address, Applied, Change, Password, Step, cell},
+    model::{Address, Applied, Change, Password, Step, UserChange, cell},
     platform::{self, Access},
 };
 
@@ -121,7 +121,7 @@ impl Passwords {
     /// An old address is only an alias, with which nobody can sign in.
     fn follow_renames<'a>(&mut self, done: impl Iterator<Item = &'a Change>) {
         for change in done {
-            if let Change::RenameUser { user, to } = change
+            if let Change::User(UserChange::Rename { user, to }) = change
                 && let Some(secret) = self.by_account.remove(&user.email)
             {
                 self.by_account.entry(to.clone()).or_insert(secret);

@@ -3,7 +3,8 @@
 use crate::{
     backend::{Found, Read, Result},
     model::{
-        Account, Address, Change, Field, Group, Holder, Membership, Role, User, Values, org_unit,
+        Account, Address, AliasChange, Change, Field, Group, GroupChange, Holder, Membership,
+        OrgUnitChange, Role, SchemaChange, Task, User, UserChange, Values, org_unit,
     },
 };
 
@@ -114,27 +115,29 @@ pub fn look(reader: &dyn Read, change: &Change) -> Result<Evidence> {
     };
     let group = |email: &Address| Ok(reader.group(email)?.filter(|group| group.email == *email));
     Ok(match change {
-        Change::CreateOrgUnit { unit: created } => shown(unit(&created.path)?.is_some()),
-        Change::UpdateOrgUnit {
+        Change::OrgUnit(OrgUnitChange::Create { unit: created }) => {
+            shown(unit(&created.path)?.is_some())
+        }
+        Change::OrgUnit(OrgUnitChange::Update {
             before,
             description,
-        } => shown(unit(&before.path)?.is_some_and(|unit| unit.description == *description)),
-        Change::DeleteOrgUnit { before } => shown(unit(&before.path)?.is_none()),
-        Change::PutSchema { after, .. } => {
+        }) => shown(unit(&before.path)?.is_some_and(|unit| unit.description == *description)),
+        Change::OrgUnit(OrgUnitChange::Delete { before }) => shown(unit(&before.path)?.is_none()),
+        Change::Schema(SchemaChange::Put { after, .. }) => {
             shown(schema(&after.name)?.is_some_and(|schema| schema.columns().eq(after.columns())))
         }
-        Change::DeleteSchema { before } => shown(schema(&before.name)?.is_none()),
-        Change::CreateUser { email, values, .. } => match reader.find(email)? {
+        Change::Schema(SchemaChange::Delete { before }) => shown(schema(&before.name)?.is_none()),
+        Change::User(UserChange::Create { email, values, .. }) => match reader.find(email)? {
             Found::User(user) => new_user(&user, email, values),
             Found::Group => Evidence::Taken,
             Found::Nothing => Evidence::Absent,
         },
-        Change::UpdateUser {
+        Change::User(UserChange::Update {
             user: account,
             after,
             ..
-        } => shown(user(reader, account)?.is_some_and(|user| has(&user.values, after))),
-        Change::RenameUser { user: account, to } => {
+        }) => shown(user(reader, account)?.is_some_and(|user| has(&user.values, after))),
+        Change::User(UserChange::Rename { user: account, to }) => {
             match holder(reader, to)?.filter(|user| user.email == *to) {
                 Some(user)
                     if user.id == account.id
@@ -146,27 +149,31 @@ pub fn look(reader: &dyn Read, change: &Change) -> Result<Evidence> {
                 None => Evidence::Absent,
             }
         }
-        Change::SetAdmin {
+        Change::User(UserChange::SetAdmin {
             user: account,
             admin,
-        } => shown(
+        }) => shown(
             user(reader, account)?.is_some_and(|user| user.values.is_true(&Field::Admin) == *admin),
         ),
         // A password cannot be read.
-        Change::SetPassword { .. } => Evidence::Absent,
-        Change::DeleteUser { before, .. } => {
+        Change::Task(Task::ResetPassword { .. }) => Evidence::Absent,
+        Change::User(UserChange::Delete { before, .. }) => {
             shown(user(reader, &Account::from(&**before))?.is_none())
         }
-        Change::UndeleteUser { user: account, .. } => shown(user(reader, account)?.is_some()),
-        Change::AddAlias { alias, holder } => shown(holds(reader, holder, alias)?),
-        Change::RemoveAlias { alias, holder } => shown(!holds(reader, holder, alias)?),
-        Change::CreateGroup { email, values } => reader
+        Change::User(UserChange::Undelete { user: account, .. }) => {
+            shown(user(reader, account)?.is_some())
+        }
+        Change::Alias(AliasChange::Add { alias, holder }) => shown(holds(reader, holder, alias)?),
+        Change::Alias(AliasChange::Remove { alias, holder }) => {
+            shown(!holds(reader, holder, alias)?)
+        }
+        Change::Group(GroupChange::Create { email, values }) => reader
             .group(email)?
             .map_or(Evidence::Absent, |group| new_group(&group, email, values)),
-        Change::UpdateGroup { email, after, .. } => {
+        Change::Group(GroupChange::Update { email, after, .. }) => {
             shown(group(email)?.is_some_and(|group| has(&group.values, after)))
         }
-        Change::UpdateSettings { email, after, .. } => {
+        Change::Group(GroupChange::UpdateSettings { email, after, .. }) => {
             shown(reader.settings(email)?.is_some_and(|settings| {
                 let now = crate::model::profile::extra(&settings);
                 let permission = after.get(&Field::EmailPermission);
@@ -176,7 +183,7 @@ pub fn look(reader: &dyn Read, change: &Change) -> Result<Evidence> {
                         .all(|(key, value)| now.get(key) == Some(value))
             }))
         }
-        Change::DeleteGroup { before, .. } => shown(group(&before.email)?.is_none()),
+        Change::Group(GroupChange::Delete { before, .. }) => shown(group(&before.email)?.is_none()),
         Change::Membership(Membership {
             group,
             member,

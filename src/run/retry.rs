@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use super::{fresh::Fresh, readback::Evidence};
+use super::{fresh::RecentWrites, readback::Evidence};
 use crate::{
     backend::{Error, ErrorKind, backoff},
-    model::{Change, Membership, Role},
+    model::{AliasChange, Change, GroupChange, Membership, Role, Task, UserChange},
 };
 
 /// With back-off, about a minute of trying.
@@ -57,7 +57,7 @@ impl Attempts {
         &mut self,
         change: &Change,
         error: &Error,
-        fresh: &mut Fresh,
+        fresh: &mut RecentWrites,
         now: Duration,
     ) -> Next {
         // A membership that met a conflict can turn up later.
@@ -66,14 +66,14 @@ impl Attempts {
         {
             self.may_have_landed = true;
             // Only these are counted, so no other may put off the end.
-            if error.is_passing() {
+            if error.is_retryable() {
                 self.since = now;
             }
         }
         if error.kind == ErrorKind::Fatal {
             return Next::Stop;
         }
-        if error.is_passing() {
+        if error.is_retryable() {
             *if error.kind == ErrorKind::Throttled {
                 &mut self.throttles
             } else {
@@ -95,8 +95,8 @@ impl Attempts {
         let is_gone = matches!(error.kind, ErrorKind::Missing(_)) && takes_away(change);
         let is_own_doing = self.may_have_landed && (is_gone || error.kind == ErrorKind::Duplicate);
         // An undeleted user comes back with their aliases, so look before waiting for the name to come free.
-        let may_be_held =
-            error.kind == ErrorKind::Duplicate && matches!(change, Change::AddAlias { .. });
+        let may_be_held = error.kind == ErrorKind::Duplicate
+            && matches!(change, Change::Alias(AliasChange::Add { .. }));
         match fresh
             .excuse(change, error.kind, now)
             .filter(|_| !is_own_doing && !may_be_held)
@@ -118,19 +118,20 @@ impl Attempts {
         change: &Change,
         error: &Error,
         evidence: Evidence,
-        fresh: &mut Fresh,
+        fresh: &mut RecentWrites,
         now: Duration,
     ) -> Next {
         let is_account = matches!(
             change,
-            Change::CreateUser { .. } | Change::CreateGroup { .. }
+            Change::User(UserChange::Create { .. }) | Change::Group(GroupChange::Create { .. })
         );
         // If these took effect, their repeat is refused for lack of a seat, a deleted user or the old name.
         let refuses_its_repeat = error.kind == ErrorKind::OutOfSeats
-            || !error.is_passing()
+            || !error.is_retryable()
                 && matches!(
                     change,
-                    Change::UndeleteUser { .. } | Change::RenameUser { .. }
+                    Change::User(UserChange::Undelete { .. })
+                        | Change::User(UserChange::Rename { .. })
                 );
         match (evidence, change) {
             (Evidence::InPlace(id), _) if self.may_have_landed => Next::Done(id),
@@ -166,21 +167,23 @@ impl Attempts {
         &self,
         change: &Change,
         error: &Error,
-        fresh: &mut Fresh,
+        fresh: &mut RecentWrites,
         now: Duration,
     ) -> Next {
-        let may_show_later = error.is_passing() || error.kind == ErrorKind::Duplicate;
+        let may_show_later = error.is_retryable() || error.kind == ErrorKind::Duplicate;
         match fresh.excuse(change, error.kind, now) {
             Some(moment) => Next::RetryAt(moment),
             None if self.may_have_landed
                 && may_show_later
-                && matches!(change, Change::CreateUser { .. }) =>
+                && matches!(change, Change::User(UserChange::Create { .. })) =>
             {
                 Next::Unconfirmed(format!(
                     "{error}; the account may have been created all the same"
                 ))
             }
-            None if self.may_have_landed && matches!(change, Change::SetPassword { .. }) => {
+            None if self.may_have_landed
+                && matches!(change, Change::Task(Task::ResetPassword { .. })) =>
+            {
                 Next::Unconfirmed(format!(
                     "{error}; the new password may have been set all the same"
                 ))
@@ -194,11 +197,13 @@ impl Attempts {
         &mut self,
         change: &Change,
         error: &Error,
-        fresh: &mut Fresh,
+        fresh: &mut RecentWrites,
         now: Duration,
     ) -> Next {
         let patience = match change {
-            Change::CreateUser { .. } | Change::CreateGroup { .. } | Change::Membership(_)
+            Change::User(UserChange::Create { .. })
+            | Change::Group(GroupChange::Create { .. })
+            | Change::Membership(_)
                 if self.may_have_landed =>
             {
                 MOST_LAG

@@ -9,12 +9,12 @@ use super::{
 };
 use crate::{
     backend::{Read, Result},
-    model::{Applied, Change, Domain},
+    model::{Applied, Change, Existing, GroupChange, Task, UserChange},
 };
 
 /// What follows the look.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Sequel {
+pub enum AfterReadBack {
     /// What does not show is sent again, and stays in doubt until then.
     Resume,
     /// Nothing is sent again, and the undo's own writes would spoil a later look, so this one is final.
@@ -26,10 +26,10 @@ pub enum Sequel {
 /// It comes after `existing` was read: a write can land late, and one that the plan sees must not go uncredited.
 pub fn settle(
     reader: &dyn Read,
-    existing: &Domain,
+    existing: &Existing,
     history: &mut History,
     mut journal: Option<&mut Journal>,
-    sequel: Sequel,
+    sequel: AfterReadBack,
 ) -> Result<()> {
     let open = std::mem::take(&mut history.unconfirmed);
     let look = |applied: &Applied| match listed(existing, &applied.change) {
@@ -44,9 +44,9 @@ pub fn settle(
         let (ending, id) = match (evidence, &applied.change) {
             (Evidence::InPlace(id), _) => (Ending::Done, id),
             (Evidence::Taken | Evidence::OtherRole(_), _) => (Ending::Failed, None),
-            (Evidence::Absent, _) if sequel == Sequel::Resume => (Ending::Unconfirmed, None),
+            (Evidence::Absent, _) if sequel == AfterReadBack::Resume => (Ending::Unconfirmed, None),
             // It cannot be seen, so the undo had better warn that the old password is lost.
-            (Evidence::Absent, Change::SetPassword { .. }) => (Ending::Done, None),
+            (Evidence::Absent, Change::Task(Task::ResetPassword { .. })) => (Ending::Done, None),
             (Evidence::Absent, _) => (Ending::NoEffect, None),
         };
         if let Some(journal) = &mut journal {
@@ -64,24 +64,24 @@ pub fn settle(
 }
 
 /// A new user or group can be in a list while a look-up still answers "not found".
-fn listed(existing: &Domain, change: &Change) -> Option<Evidence> {
+fn listed(existing: &Existing, change: &Change) -> Option<Evidence> {
     match change {
-        Change::CreateUser { email, values, .. } => {
+        Change::User(UserChange::Create { email, values, .. }) => {
             Some(readback::new_user(existing.user(email)?, email, values))
         }
-        Change::CreateGroup { email, values } => {
+        Change::Group(GroupChange::Create { email, values }) => {
             Some(readback::new_group(existing.group(email)?, email, values))
         }
-        Change::UndeleteUser { user, .. } => existing
+        Change::User(UserChange::Undelete { user, .. }) => existing
             .user(&user.email)
             .filter(|found| found.id == user.id)
             .map(|_| Evidence::InPlace(None)),
-        Change::DeleteUser { before, .. } => existing
+        Change::User(UserChange::Delete { before, .. }) => existing
             .users
             .get(&before.email)
             .filter(|found| found.id == before.id)
             .map(|_| Evidence::Absent),
-        Change::DeleteGroup { before, .. } => {
+        Change::Group(GroupChange::Delete { before, .. }) => {
             existing.groups.get(&before.email).map(|_| Evidence::Absent)
         }
         _ => None,

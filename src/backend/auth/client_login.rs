@@ -38,7 +38,7 @@ impl ClientLogin {
         let mut outcome = self.outcome.lock().unwrap_or_else(PoisonError::into_inner);
         match &*outcome {
             Some(Ok(token)) if refused.is_some_and(|refused| Arc::ptr_eq(refused, token)) => {}
-            Some(Err(error)) if error.is_passing() => {}
+            Some(Err(error)) if error.is_retryable() => {}
             Some(known) => return known.clone(),
             None => {}
         }

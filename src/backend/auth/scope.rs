@@ -1,6 +1,6 @@
 //! OAuth scopes.
 
-use crate::model::{Change, Holder};
+use crate::model::{AliasChange, Change, GroupChange, Holder};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Area {
@@ -41,16 +41,16 @@ impl Area {
     pub fn of(change: &Change) -> Self {
         use crate::model::Kind;
         match (change, change.kind()) {
-            (Change::UpdateSettings { .. }, _) => Self::Settings,
+            (Change::Group(GroupChange::UpdateSettings { .. }), _) => Self::Settings,
             (
-                Change::AddAlias {
+                Change::Alias(AliasChange::Add {
                     holder: Holder::Group(_),
                     ..
-                }
-                | Change::RemoveAlias {
+                })
+                | Change::Alias(AliasChange::Remove {
                     holder: Holder::Group(_),
                     ..
-                },
+                }),
                 _,
             ) => Self::Groups,
             (_, Kind::Users | Kind::Aliases) => Self::Users,

@@ -191,6 +191,9 @@ impl Read for Directory {
             separate_settings: true,
             only_domain: None,
             crypt_passwords: true,
+            longest_password: Some(100),
+            email_permissions: &["owner", "manager", "member", "domain", "anyone", "none"],
+            user_ids_and_dates: true,
             changes_suspended_users: true,
         }
     }

@@ -15,7 +15,10 @@ use crate::{
         auth::{Area, with_token},
         http::{Request, Response, encode},
     },
-    model::{Account, Change, Holder, Membership, OrgUnit, Values, org_unit},
+    model::{
+        Account, AliasChange, Change, GroupChange, Holder, Membership, OrgUnit, OrgUnitChange,
+        SchemaChange, Task, UserChange, Values, org_unit,
+    },
 };
 
 /// A multiple of the ten parts that are worked on at once, and small enough to lose to a timeout.
@@ -27,7 +30,7 @@ impl Write for Directory {
         for change in changes {
             areas.insert(Area::of(change));
             match change {
-                Change::PutSchema { after, .. } => self
+                Change::Schema(SchemaChange::Put { after, .. }) => self
                     .schemas
                     .lock()
                     .unwrap_or_else(PoisonError::into_inner)
@@ -75,7 +78,7 @@ impl Directory {
         let answer = accepted(&response)?;
         let id = answer["id"]
             .as_str()
-            .filter(|_| matches!(change, Change::CreateUser { .. }));
+            .filter(|_| matches!(change, Change::User(UserChange::Create { .. })));
         Ok(Receipt {
             id: id.map(str::to_owned),
             ..Receipt::default()
@@ -151,19 +154,19 @@ impl Directory {
             )
         };
         Ok(match change {
-            Change::CreateOrgUnit { unit } => {
+            Change::OrgUnit(OrgUnitChange::Create { unit }) => {
                 let (parent, name) = org_unit::split(&unit.path).unwrap_or_default();
                 post(
                     &format!("{CUSTOMER}/orgunits"),
                     json!({"name": name, "parentOrgUnitPath": parent, "description": unit.description}),
                 )
             }
-            Change::UpdateOrgUnit {
+            Change::OrgUnit(OrgUnitChange::Update {
                 before,
                 description,
-            } => patch(&org_unit_path(before), json!({"description": description})),
-            Change::DeleteOrgUnit { before } => delete(&org_unit_path(before)),
-            Change::PutSchema { before, after } => {
+            }) => patch(&org_unit_path(before), json!({"description": description})),
+            Change::OrgUnit(OrgUnitChange::Delete { before }) => delete(&org_unit_path(before)),
+            Change::Schema(SchemaChange::Put { before, after, .. }) => {
                 let mut body = Value::Object(after.definition.clone());
                 body["schemaName"] = after.name.as_str().into();
                 match before {
@@ -177,65 +180,69 @@ impl Directory {
                     None => post(&format!("{CUSTOMER}/schemas"), body),
                 }
             }
-            Change::DeleteSchema { before } => {
+            Change::Schema(SchemaChange::Delete { before }) => {
                 delete(&format!("{CUSTOMER}/schemas/{}", encode(&before.name)))
             }
-            Change::CreateUser {
+            Change::User(UserChange::Create {
                 email,
                 values,
                 password,
-            } => {
+            }) => {
                 let mut body = self.user_body(&Values::default(), values);
                 body["primaryEmail"] = email.as_str().into();
                 resources::add_password(&mut body, password.as_ref())?;
                 post("/users?fields=id", body)
             }
-            Change::UpdateUser {
+            Change::User(UserChange::Update {
                 user,
                 before,
                 after,
-            } => put_user(user, self.user_body(before, after)),
-            Change::RenameUser { user, to } => put_user(user, json!({"primaryEmail": to})),
-            Change::SetAdmin { user, admin } => post(
+            }) => put_user(user, self.user_body(before, after)),
+            Change::User(UserChange::Rename { user, to }) => {
+                put_user(user, json!({"primaryEmail": to}))
+            }
+            Change::User(UserChange::SetAdmin { user, admin }) => post(
                 &format!("{}/makeAdmin", user_path(user)),
                 json!({"status": admin}),
             ),
-            Change::SetPassword { user, password } => {
+            Change::Task(Task::ResetPassword { user, password }) => {
                 let mut body = json!({});
                 resources::add_password(&mut body, password.as_ref())?;
                 put_user(user, body)
             }
-            Change::DeleteUser { before, .. } => delete(&user_path(&Account::from(&**before))),
-            Change::UndeleteUser { user, org_unit } => post(
+            Change::User(UserChange::Delete { before, .. }) => {
+                delete(&user_path(&Account::from(&**before)))
+            }
+            Change::User(UserChange::Undelete { user, org_unit }) => post(
                 &format!("{}/undelete", user_path(user)),
                 json!({"orgUnitPath": org_unit}),
             ),
-            Change::AddAlias { alias, holder } => {
+            Change::Alias(AliasChange::Add { alias, holder }) => {
                 post(&aliases_path(holder), json!({"alias": alias}))
             }
-            Change::RemoveAlias { alias, holder } => delete(&format!(
+            Change::Alias(AliasChange::Remove { alias, holder }) => delete(&format!(
                 "{}/{}",
                 aliases_path(holder),
                 encode(alias.as_str())
             )),
-            Change::CreateGroup { email, values } => {
+            Change::Group(GroupChange::Create { email, values }) => {
                 let mut body = resources::group_body(values);
                 body["email"] = email.as_str().into();
                 post("/groups?fields=id", body)
             }
-            Change::UpdateGroup { email, after, .. } => patch(
+            Change::Group(GroupChange::Update { email, after, .. }) => patch(
                 &format!("{}?fields=id", group_path(email)),
                 resources::group_body(after),
             ),
-            Change::UpdateSettings {
+            Change::Group(GroupChange::UpdateSettings {
                 email,
                 before,
                 after,
-            } => with(
+            }) => with(
                 settings_request(Method::PATCH, email),
                 resources::settings_body(before, after),
             ),
-            Change::DeleteGroup { before, .. } => delete(&group_path(&before.email)),
+            Change::Group(GroupChange::Delete { before, .. }) => delete(&group_path(&before.email)),
             Change::Membership(Membership {
                 group,
                 member,

@@ -108,6 +108,7 @@ impl Read for Provisioning {
         if !self.email_lists {
             abilities.api = "the Provisioning API";
             abilities.group_fields = atom::GROUP_PROPERTIES.map(|(field, _)| field).into();
+            abilities.email_permissions = &["owner", "member", "domain", "anyone"];
             abilities.roles.extend([Role::Owner, Role::OwnerOnly]);
         }
         abilities

@@ -9,7 +9,10 @@ use super::{
 };
 use crate::{
     backend::{Error, ErrorKind, Receipt, Result, Write, http::encode},
-    model::{Address, Change, Field, Holder, Membership, Password, Role, Values},
+    model::{
+        Address, AliasChange, Change, Field, GroupChange, Holder, Membership, Password, Role, Task,
+        UserChange, Values,
+    },
 };
 
 impl Write for Provisioning {
@@ -50,15 +53,16 @@ impl Provisioning {
             ))
         };
         let (sent, kept) = match change {
-            Change::CreateUser { values, .. } | Change::UpdateUser { after: values, .. } => {
-                (values, user()?.values)
-            }
-            Change::UpdateGroup { after, .. } => (
+            Change::User(UserChange::Create { values, .. })
+            | Change::User(UserChange::Update { after: values, .. }) => (values, user()?.values),
+            Change::Group(GroupChange::Update { after, .. }) => (
                 after,
                 atom::entry(answer, &self.domain, atom::group)?.values,
             ),
-            Change::RenameUser { to, .. } if user()?.email != *to => return ignored(),
-            Change::SetAdmin { admin, .. }
+            Change::User(UserChange::Rename { to, .. }) if user()?.email != *to => {
+                return ignored();
+            }
+            Change::User(UserChange::SetAdmin { admin, .. })
                 if user()?.values.text(&Field::Admin) == (!admin).to_string() =>
             {
                 return ignored();
@@ -73,7 +77,9 @@ impl Provisioning {
             .filter(|field| kept.get(field).is_some() || *field == Field::QuotaMb)
             .collect();
         // A leaver who can still sign in is a failure, not a footnote.
-        if matches!(change, Change::UpdateUser { .. }) && not_stored.contains(&Field::Suspended) {
+        if matches!(change, Change::User(UserChange::Update { .. }))
+            && not_stored.contains(&Field::Suspended)
+        {
             return ignored();
         }
         Ok(Receipt {
@@ -87,11 +93,11 @@ impl Provisioning {
         let put_user =
             |user: &Address, entry| Ok((Method::PUT, self.entry("user", user)?, Some(entry)));
         match change {
-            Change::CreateUser {
+            Change::User(UserChange::Create {
                 email,
                 values,
                 password,
-            } => Ok((
+            }) => Ok((
                 Method::POST,
                 self.feed("user"),
                 Some(user_entry(
@@ -101,49 +107,49 @@ impl Provisioning {
                     password.as_ref(),
                 )),
             )),
-            Change::UpdateUser {
+            Change::User(UserChange::Update {
                 user,
                 before,
                 after,
-            } => put_user(
+            }) => put_user(
                 &user.email,
                 user_entry(user.email.local(), before, after, None),
             ),
-            Change::RenameUser { user, to } => {
+            Change::User(UserChange::Rename { user, to }) => {
                 put_user(&user.email, user_entry(self.name(to)?, none, none, None))
             }
-            Change::SetAdmin { user, admin } => {
+            Change::User(UserChange::SetAdmin { user, admin }) => {
                 let values = Values::from_iter([(Field::Admin, admin.to_string())]);
                 put_user(
                     &user.email,
                     user_entry(user.email.local(), none, &values, None),
                 )
             }
-            Change::SetPassword { user, password } => put_user(
+            Change::Task(Task::ResetPassword { user, password }) => put_user(
                 &user.email,
                 user_entry(user.email.local(), none, none, password.as_ref()),
             ),
-            Change::DeleteUser { before, .. } => {
+            Change::User(UserChange::Delete { before, .. }) => {
                 Ok((Method::DELETE, self.entry("user", &before.email)?, None))
             }
-            Change::AddAlias {
+            Change::Alias(AliasChange::Add {
                 alias,
                 holder: Holder::User(user),
-            } => {
+            }) => {
                 let entry = Entry::of_kind("nickname")
                     .element("apps:nickname", [("name", self.name(alias)?)])
                     .element("apps:login", [("userName", self.name(&user.email)?)]);
                 Ok((Method::POST, self.feed("nickname"), Some(entry)))
             }
-            Change::RemoveAlias { alias, .. } => {
+            Change::Alias(AliasChange::Remove { alias, .. }) => {
                 Ok((Method::DELETE, self.entry("nickname", alias)?, None))
             }
-            Change::CreateGroup { email, .. } if self.email_lists => {
+            Change::Group(GroupChange::Create { email, .. }) if self.email_lists => {
                 let entry = Entry::of_kind("emailList")
                     .element("apps:emailList", [("name", self.name(email)?)]);
                 Ok((Method::POST, self.group_feed(), Some(entry)))
             }
-            Change::CreateGroup { email, values } => {
+            Change::Group(GroupChange::Create { email, values }) => {
                 // Some servers insist on every property.
                 let defaults = Values::from_iter([
                     (Field::Name, email.local()),
@@ -156,12 +162,12 @@ impl Provisioning {
                     Some(group_entry(self.name(email)?, &defaults.with(values))),
                 ))
             }
-            Change::UpdateGroup { email, after, .. } => Ok((
+            Change::Group(GroupChange::Update { email, after, .. }) => Ok((
                 Method::PUT,
                 self.group_entry(email)?,
                 Some(group_entry(email.as_str(), after)),
             )),
-            Change::DeleteGroup { before, .. } => {
+            Change::Group(GroupChange::Delete { before, .. }) => {
                 Ok((Method::DELETE, self.group_entry(&before.email)?, None))
             }
             Change::Membership(membership) => self.membership_call(membership),

@@ -15,7 +15,7 @@ use sha2::{Digest, Sha256};
 use super::{ExportOptions, checksum, file_name, tables};
 use crate::platform::Lock;
 use crate::{
-    model::{Domain, EXPORT_FORMAT, Kind, MANIFEST_FILE, Manifest, PENDING_EXPORT_DIR},
+    model::{EXPORT_FORMAT, Existing, Kind, MANIFEST_FILE, Manifest, PENDING_EXPORT_DIR},
     platform,
 };
 
@@ -61,7 +61,7 @@ impl ExportFolder {
         Ok(())
     }
 
-    pub fn write(self, domain: &Domain, options: &ExportOptions) -> Result<Manifest> {
+    pub fn write(self, domain: &Existing, options: &ExportOptions) -> Result<Manifest> {
         let shown = self.dir.display();
         let manifest = self
             .commit(domain, options)
@@ -107,7 +107,7 @@ impl ExportFolder {
         Ok(folder)
     }
 
-    pub(super) fn commit(&self, domain: &Domain, options: &ExportOptions) -> Result<Manifest> {
+    pub(super) fn commit(&self, domain: &Existing, options: &ExportOptions) -> Result<Manifest> {
         fs::create_dir(&self.staging)?;
         let manifest = tables::write_all(&self.staging, domain, options)?;
         let target = if self.is_new {

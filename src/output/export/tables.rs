@@ -10,8 +10,8 @@ use std::{
 use super::{ExportOptions, checksum::Summing, file_name};
 use crate::{
     model::{
-        CUSTOM_COLUMNS, Domain, EXPORT_FORMAT, Field, FileEntry, GROUP_FIELDS, Kind, MANIFEST_FILE,
-        Manifest, Role, Schema, USER_FIELDS, Values,
+        CUSTOM_COLUMNS, EXPORT_FORMAT, Existing, Field, FileEntry, GROUP_FIELDS, Kind,
+        MANIFEST_FILE, Manifest, Role, Schema, USER_FIELDS, Values,
     },
     output::sheet::Sheet,
     platform::{self, Access},
@@ -20,7 +20,11 @@ use crate::{
 const READ_ONLY_COLUMNS: [&str; 3] = ["id", "created", "last_login"];
 
 /// Writes the files and their manifest into an empty folder, and waits until they are on disk.
-pub fn write_all(folder: &Path, domain: &Domain, options: &ExportOptions) -> io::Result<Manifest> {
+pub fn write_all(
+    folder: &Path,
+    domain: &Existing,
+    options: &ExportOptions,
+) -> io::Result<Manifest> {
     let mut manifest = Manifest {
         format_version: EXPORT_FORMAT,
         domain: domain.name.clone(),
@@ -92,7 +96,7 @@ fn cells<'a>(fields: &'a [Field], values: &'a Values) -> impl Iterator<Item = &'
         .map(|field| field.or_default(values.text(field)))
 }
 
-fn users(table: Table, domain: &Domain) -> io::Result<FileEntry> {
+fn users(table: Table, domain: &Existing) -> io::Result<FileEntry> {
     let abilities = &domain.abilities;
     let (mut fields, unread): (Vec<_>, Vec<_>) = USER_FIELDS
         .iter()
@@ -109,7 +113,7 @@ fn users(table: Table, domain: &Domain) -> io::Result<FileEntry> {
         columns_left_out.push(CUSTOM_COLUMNS.into());
     }
     let mut header = [vec!["email".into()], names(&fields)].concat();
-    if abilities.undelete {
+    if abilities.user_ids_and_dates {
         &mut header
     } else {
         &mut columns_left_out
@@ -120,7 +124,9 @@ fn users(table: Table, domain: &Domain) -> io::Result<FileEntry> {
         domain.users.values().try_for_each(|user| {
             let read_only = [&user.id, &user.created, &user.last_login]
                 .map(|value| value.as_deref().unwrap_or(""));
-            let read_only = read_only.into_iter().filter(|_| abilities.undelete);
+            let read_only = read_only
+                .into_iter()
+                .filter(|_| abilities.user_ids_and_dates);
             sheet.row(
                 [user.email.as_str()]
                     .into_iter()
@@ -136,7 +142,7 @@ fn users(table: Table, domain: &Domain) -> io::Result<FileEntry> {
 }
 
 /// Those that a schema defines, and those that a user has: the schemas may not have been readable.
-fn custom_fields(domain: &Domain) -> BTreeSet<Field> {
+fn custom_fields(domain: &Existing) -> BTreeSet<Field> {
     let defined = domain.schemas.iter().flatten().flat_map(|schema| {
         let names = schema
             .fields()
@@ -153,7 +159,7 @@ fn custom_fields(domain: &Domain) -> BTreeSet<Field> {
     fields
 }
 
-fn aliases(table: Table, domain: &Domain) -> io::Result<FileEntry> {
+fn aliases(table: Table, domain: &Existing) -> io::Result<FileEntry> {
     let users = domain
         .users
         .values()
@@ -173,7 +179,7 @@ fn aliases(table: Table, domain: &Domain) -> io::Result<FileEntry> {
     })
 }
 
-fn groups(table: Table, domain: &Domain) -> io::Result<FileEntry> {
+fn groups(table: Table, domain: &Existing) -> io::Result<FileEntry> {
     let was_read = |field: &Field| {
         let is_setting = matches!(field, Field::EmailPermission | Field::Extra);
         domain.abilities.group_fields.contains(field)
@@ -196,7 +202,7 @@ fn groups(table: Table, domain: &Domain) -> io::Result<FileEntry> {
     })
 }
 
-fn members(table: Table, domain: &Domain) -> io::Result<FileEntry> {
+fn members(table: Table, domain: &Existing) -> io::Result<FileEntry> {
     let has_owner_only = domain
         .members
         .values()
@@ -229,7 +235,7 @@ fn members(table: Table, domain: &Domain) -> io::Result<FileEntry> {
     )
 }
 
-fn org_units(table: Table, domain: &Domain) -> io::Result<FileEntry> {
+fn org_units(table: Table, domain: &Existing) -> io::Result<FileEntry> {
     let mut rows: Vec<_> = domain
         .org_units
         .iter()
@@ -242,7 +248,7 @@ fn org_units(table: Table, domain: &Domain) -> io::Result<FileEntry> {
     })
 }
 
-fn schemas(table: Table, domain: &Domain) -> io::Result<FileEntry> {
+fn schemas(table: Table, domain: &Existing) -> io::Result<FileEntry> {
     let mut schemas: Vec<_> = domain.schemas.iter().flatten().collect();
     schemas.sort_unstable_by_key(|schema| &schema.name);
     table.write(&["schema", "definition"], |sheet| {

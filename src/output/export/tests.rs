@@ -10,7 +10,7 @@ fn address(name: &str) -> Address {
 }
 
 /// Invented people with values that a careless reader or writer would change.
-fn awkward_domain() -> Domain {
+fn awkward_domain() -> Existing {
     let abilities = Abilities {
         user_fields: USER_FIELDS
             .iter()
@@ -19,10 +19,10 @@ fn awkward_domain() -> Domain {
             .collect(),
         group_fields: GROUP_FIELDS.to_vec(),
         schemas: true,
-        undelete: true,
+        user_ids_and_dates: true,
         ..Abilities::default()
     };
-    let mut domain = Domain::new("example.com", abilities);
+    let mut domain = Existing::new("example.com", abilities);
     let zoe = Values::from_iter([
         (Field::FirstName, "Zoë"),
         (Field::LastName, "'t Hooft"),
@@ -106,7 +106,7 @@ fn options(kinds: &[Kind]) -> ExportOptions {
     }
 }
 
-fn export(dir: &Path, domain: &Domain, kinds: &[Kind]) -> anyhow::Result<Manifest> {
+fn export(dir: &Path, domain: &Existing, kinds: &[Kind]) -> anyhow::Result<Manifest> {
     ExportFolder::open(dir, kinds)?.write(domain, &options(kinds))
 }
 
@@ -237,7 +237,7 @@ fn a_failed_export_leaves_the_previous_one() {
     fs::write(dir.path().join("members.csv"), "saved during the read").unwrap();
     assert!(
         folder
-            .write(&Domain::default(), &options(&Kind::ALL))
+            .write(&Existing::default(), &options(&Kind::ALL))
             .is_err()
     );
     expected.insert("members.csv".into(), "saved during the read".into());
@@ -282,7 +282,7 @@ fn an_export_killed_while_moving_is_finished() {
     let order = ["users.csv", "aliases.csv", MANIFEST_FILE];
     for moved in 0..=order.len() {
         let dir = tempfile::tempdir().unwrap();
-        export(dir.path(), &Domain::default(), &[Kind::Users]).unwrap();
+        export(dir.path(), &Existing::default(), &[Kind::Users]).unwrap();
         let kinds = [Kind::Users, Kind::Aliases];
         ExportFolder::open(dir.path(), &kinds)
             .unwrap()
@@ -305,7 +305,7 @@ const FORMAT_1: &str = concat!(
 );
 
 /// Reads an export as `import` does, and holds every record against the domain.
-fn assert_reads_as(dir: &Path, domain: &Domain) {
+fn assert_reads_as(dir: &Path, domain: &Existing) {
     let input = input::read(&[dir.to_owned()], &input::Options::default()).unwrap();
     assert_eq!(input.warnings, Vec::<String>::new());
     let assert_same = |read: &Values, held: &Values| {

@@ -3,10 +3,10 @@
 use std::{cell::OnceCell, collections::HashMap};
 
 use super::name_index::NameIndex;
-use crate::model::{Domain, User};
+use crate::model::{Existing, User};
 
 pub struct Accounts<'a> {
-    existing: &'a Domain,
+    existing: &'a Existing,
     /// By [`id_key`].
     by_employee_id: HashMap<String, Vec<&'a User>>,
     by_google_id: HashMap<&'a str, &'a User>,
@@ -38,7 +38,7 @@ pub fn has_no_id(account: &User) -> bool {
 }
 
 impl<'a> Accounts<'a> {
-    pub fn new(existing: &'a Domain) -> Self {
+    pub fn new(existing: &'a Existing) -> Self {
         let mut accounts = Self {
             existing,
             by_employee_id: HashMap::new(),

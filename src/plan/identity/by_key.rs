@@ -254,7 +254,7 @@ fn is_renumbered(context: &Context, row: &Finding, holder: &User) -> bool {
     let old_id_is_free = context.accounts.with_id(row.employee_id()).is_empty();
     old_id_is_free
         && (likeness(&record.values, &holder.values).agrees()
-            || context.options.touched_earlier.contains(&row.row)
+            || context.earlier.touched(row.row)
             || changes_nothing_else(context, row, holder))
 }
 

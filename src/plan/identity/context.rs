@@ -8,8 +8,10 @@ use super::{
     verdict::Verdict,
 };
 use crate::{
-    model::{Action, Address, Desired, Domain, Field, RowId, Standing, User, UserRecord, org_unit},
-    plan::options::Options,
+    model::{
+        Action, Address, Desired, Existing, Field, RowId, Standing, User, UserRecord, org_unit,
+    },
+    plan::{earlier::Earlier, options::Options},
 };
 
 /// A users row, and what has been found out about it so far.
@@ -106,8 +108,9 @@ impl<'a> Claimed<'a> {
 
 pub struct Context<'a> {
     pub desired: &'a Desired,
-    pub existing: &'a Domain,
+    pub existing: &'a Existing,
     pub options: &'a Options,
+    pub earlier: &'a Earlier,
     pub accounts: Accounts<'a>,
     /// Aliases that rows delete, so that a new user may have the address.
     pub freed_aliases: HashSet<&'a Address>,
@@ -118,7 +121,12 @@ pub struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub fn new(desired: &'a Desired, existing: &'a Domain, options: &'a Options) -> Self {
+    pub fn new(
+        desired: &'a Desired,
+        existing: &'a Existing,
+        options: &'a Options,
+        earlier: &'a Earlier,
+    ) -> Self {
         let deletions = desired
             .rows
             .iter()
@@ -127,6 +135,7 @@ impl<'a> Context<'a> {
             desired,
             existing,
             options,
+            earlier,
             accounts: Accounts::new(existing),
             freed_aliases: deletions.collect(),
             stores_ids: existing.abilities.stores_user_field(&Field::EmployeeId),

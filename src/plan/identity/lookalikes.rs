@@ -21,7 +21,7 @@ use crate::model::{Action, Address, User, org_unit};
 pub fn hold_back<'a>(context: &Context<'a>, claimed: &Claimed<'a>, findings: &mut [Finding<'a>]) {
     let search = Lookalikes::new(context, claimed);
     for row in findings {
-        let is_resumed = context.options.created_earlier.contains_key(&row.row);
+        let is_resumed = context.earlier.created(row.row).is_some();
         let insists = row.action != Action::Match || row.is_backup || context.is_declared_new(row);
         if !row.verdict.has_no_account() || insists || is_resumed {
             continue;

@@ -12,12 +12,12 @@ pub fn identify<'a>(context: &Context<'a>, row: &Finding) -> Option<Verdict<'a>>
 }
 
 fn from_earlier_attempt<'a>(context: &Context<'a>, row: &Finding) -> Option<Verdict<'a>> {
-    let (existing, options) = (context.existing, context.options);
-    if let Some(address) = options.deleted_earlier.get(&row.row) {
+    let (existing, earlier) = (context.existing, context.earlier);
+    if let Some(address) = earlier.deleted(row.row) {
         return Some(Verdict::New(address.clone()));
     }
-    let created = options.created_earlier.get(&row.row);
-    let address = created.or(options.renamed_earlier.get(&row.row))?;
+    let created = earlier.created(row.row);
+    let address = created.or(earlier.renamed(row.row))?;
     if let Some(account) = existing.users.get(address) {
         return Some(Verdict::Account(account, Evidence::Record));
     }

@@ -28,29 +28,30 @@ use super::{
     verdicts::namesakes_outside,
 };
 use crate::model::{
-    Address, Desired, Domain, Link, Links, Record, Select, Unclaimed, Undecided, User, Wants,
+    Address, Desired, Existing, Link, Links, ReadSet, Record, Select, Unclaimed, Undecided, User,
 };
 
 /// What [`link`] needs of the domain. Groups that no row names only inform the reader, so it can do
 /// without the right to read them.
-pub fn wants(desired: &Desired) -> Wants {
+pub fn wants(desired: &Desired) -> ReadSet {
     let names_groups = desired.rows.iter().any(|row| match &row.record {
         Record::User(user) => !user.groups.is_empty(),
         record => matches!(record, Record::Member(_)),
     });
-    let mut wants = Wants {
+    let mut wants = ReadSet {
         users: Select::all(),
         taken: Select::all(),
         members: Select::all(),
         deleted_users: true,
-        ..Wants::default()
+        ..ReadSet::default()
     };
     wants.groups.all = names_groups;
     wants
 }
 
-pub fn link(desired: &Desired, existing: &Domain, options: &Options) -> Links {
-    let context = Context::new(desired, existing, options);
+pub fn link(desired: &Desired, existing: &Existing, options: &Options) -> Links {
+    let earlier = super::Earlier::default();
+    let context = Context::new(desired, existing, options, &earlier);
     let findings = identity::find_accounts(&context);
     let people = people::gather(&context, &findings);
     let mut claimed = Claimed::by(&findings);

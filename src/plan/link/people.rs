@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use crate::{
     model::{
-        Action, Address, Domain, Field, Hesitation, MemberRef, Record, RowId, Standing, User,
+        Action, Address, Existing, Field, Hesitation, MemberRef, Record, RowId, Standing, User,
         org_unit,
     },
     plan::identity::{Context, Finding, Name, Verdict},
@@ -134,7 +134,7 @@ fn person<'f, 'a>(
 pub struct Memberships<'a>(HashMap<&'a Address, Vec<&'a Address>>);
 
 impl<'a> Memberships<'a> {
-    pub fn of(existing: &'a Domain) -> Self {
+    pub fn of(existing: &'a Existing) -> Self {
         let mut groups: HashMap<&Address, Vec<&Address>> = HashMap::new();
         for (group, members) in &existing.members {
             for member in members {

@@ -249,7 +249,7 @@ fn what_was_meant_for_a_failed_newcomer_does_not_reach_the_holder_of_the_address
 #[test]
 fn a_resumed_run_does_not_make_anew_an_account_that_was_deleted_meanwhile() {
     let case = Case::new(NONE).deleted("ana Ana Ash");
-    let case = case.with(|options| _ = options.created_earlier.insert(0, super::address("ana")));
+    let case = case.resumed_after_creating("ana");
     case.plan(&["email,first_name,last_name\nana,Ana,Ash\n"])
         .assert_fails("deleted recently");
 }

@@ -8,12 +8,13 @@ mod removals;
 mod rows;
 mod schools;
 
-use super::{Options, Plan, plan, results};
+use super::{Earlier, Options, Plan, plan, results};
 use crate::{
     input,
     model::{
-        Abilities, Address, DeletedUser, Desired, Domain, Field, GROUP_FIELDS, Group, Links,
-        Member, OrgUnit, ResultRow, Role, Select, USER_FIELDS, User, Values,
+        Abilities, Address, Applied, Change, DeletedUser, Desired, Existing, Field, GROUP_FIELDS,
+        Group, Links, Member, OrgUnit, ResultRow, Role, Select, USER_FIELDS, User, UserChange,
+        Values,
     },
 };
 
@@ -39,8 +40,9 @@ fn user(text: &str) -> User {
 }
 
 struct Case {
-    domain: Domain,
+    domain: Existing,
     options: Options,
+    earlier: Earlier,
     reading: input::Options,
 }
 
@@ -57,11 +59,12 @@ impl Case {
             group_fields: GROUP_FIELDS.into(),
             roles: vec![Role::Member, Role::Manager, Role::Owner],
             undelete: true,
+            email_permissions: &["owner", "manager", "member", "domain", "anyone", "none"],
             separate_settings: true,
             changes_suspended_users: true,
             ..Abilities::default()
         };
-        let mut domain = Domain::new("example.com", abilities);
+        let mut domain = Existing::new("example.com", abilities);
         domain.read.users = Select::all();
         users
             .into_iter()
@@ -80,6 +83,7 @@ impl Case {
                 admin: Some(address("boss")),
                 ..Options::default()
             },
+            earlier: Earlier::default(),
             reading: input::Options::default(),
         }
     }
@@ -144,6 +148,23 @@ impl Case {
             .set("groups", "class-{Class}")
     }
 
+    /// An earlier attempt at the run created this account for the first row.
+    fn resumed_after_creating(mut self, name: &str) -> Self {
+        let applied = Applied {
+            change: Change::User(UserChange::Create {
+                email: address(name),
+                values: Values::default(),
+                password: None,
+            }),
+            row: Some(0),
+            line: 2,
+            time: String::new(),
+            id: None,
+        };
+        self.earlier = Earlier::of(&[applied], &self.domain);
+        self
+    }
+
     fn with(mut self, set: impl FnOnce(&mut Options)) -> Self {
         set(&mut self.options);
         self
@@ -177,9 +198,9 @@ impl Case {
 
     fn plan(&self, files: &[&str]) -> Planned {
         let desired = self.read(files);
-        let plan = plan(&desired, &self.domain, &self.options);
+        let plan = plan(&desired, &self.domain, &self.options, &self.earlier);
         Planned {
-            rows: results(&desired, &self.options, &plan, None, &[]),
+            rows: results(&desired, &plan, None, &[]),
             plan,
         }
     }
@@ -199,7 +220,7 @@ impl Planned {
         self.plan
             .steps
             .iter()
-            .map(|step| super::describe::describe(&step.change).replace("@example.com", ""))
+            .map(|step| super::results::describe(&step.change).replace("@example.com", ""))
             .collect()
     }
 

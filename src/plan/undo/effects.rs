@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use crate::model::{
-    Account, Address, Applied, Change, Field, Membership, OrgUnit, Role, Schema, Values, org_unit,
+    Account, Address, AliasChange, Applied, Change, Field, GroupChange, Membership, OrgUnit,
+    OrgUnitChange, Role, Schema, SchemaChange, Task, UserChange, Values, org_unit,
 };
 
 /// The state before the run's first change to something, and after its last.
@@ -86,7 +87,7 @@ impl Changed<Values> {
 impl Effects {
     pub fn of(applied: &[Applied]) -> Self {
         let renames = applied.iter().filter_map(|applied| match &applied.change {
-            Change::RenameUser { user, to } => Some((&user.email, to)),
+            Change::User(UserChange::Rename { user, to }) => Some((&user.email, to)),
             _ => None,
         });
         let renames: HashMap<&Address, &Address> = renames.collect();
@@ -94,7 +95,9 @@ impl Effects {
         let new_names: HashSet<&Address> = renames.values().copied().collect();
         for applied in applied {
             match &applied.change {
-                Change::DeleteUser { before, .. } if new_names.contains(&before.email) => {
+                Change::User(UserChange::Delete { before, .. })
+                    if new_names.contains(&before.email) =>
+                {
                     effects.displaced.insert(before.email.clone(), applied.line);
                 }
                 _ => effects.add(applied, |address| {
@@ -168,17 +171,17 @@ impl Effects {
     fn add(&mut self, applied: &Applied, last: impl Fn(&Address) -> Address) {
         let (line, none) = (applied.line, &Values::default());
         match &applied.change {
-            Change::CreateOrgUnit { unit } => record(
+            Change::OrgUnit(OrgUnitChange::Create { unit }) => record(
                 &mut self.org_units,
                 org_unit::key(&unit.path),
                 line,
                 None,
                 Some(unit.clone()),
             ),
-            Change::UpdateOrgUnit {
+            Change::OrgUnit(OrgUnitChange::Update {
                 before,
                 description,
-            } => {
+            }) => {
                 let after = OrgUnit {
                     description: description.clone(),
                     ..before.clone()
@@ -191,28 +194,28 @@ impl Effects {
                     Some(after),
                 );
             }
-            Change::DeleteOrgUnit { before } => record(
+            Change::OrgUnit(OrgUnitChange::Delete { before }) => record(
                 &mut self.org_units,
                 org_unit::key(&before.path),
                 line,
                 Some(before.clone()),
                 None,
             ),
-            Change::PutSchema { before, after } => record(
+            Change::Schema(SchemaChange::Put { before, after, .. }) => record(
                 &mut self.schemas,
                 after.name.clone(),
                 line,
                 before.clone(),
                 Some(after.clone()),
             ),
-            Change::DeleteSchema { before } => record(
+            Change::Schema(SchemaChange::Delete { before }) => record(
                 &mut self.schemas,
                 before.name.clone(),
                 line,
                 Some(before.clone()),
                 None,
             ),
-            Change::CreateUser { email, values, .. } => {
+            Change::User(UserChange::Create { email, values, .. }) => {
                 let effect = self.user(
                     applied,
                     &Account {
@@ -224,70 +227,70 @@ impl Effects {
                 effect.life = Life::Created;
                 effect.values.write(none, values);
             }
-            Change::UndeleteUser { user, .. } => {
+            Change::User(UserChange::Undelete { user, .. }) => {
                 let effect = self.user(applied, user, last(&user.email));
                 (effect.life, effect.undeleted) = (Life::Created, true);
             }
-            Change::UpdateUser {
+            Change::User(UserChange::Update {
                 user,
                 before,
                 after,
-            } => self
+            }) => self
                 .user(applied, user, last(&user.email))
                 .values
                 .write(before, after),
-            Change::SetAdmin { user, admin } => {
+            Change::User(UserChange::SetAdmin { user, admin }) => {
                 let flag = |admin: bool| Values::from_iter([(Field::Admin, admin.to_string())]);
                 self.user(applied, user, last(&user.email))
                     .values
                     .write(&flag(!admin), &flag(*admin));
             }
-            Change::SetPassword { user, .. } => {
+            Change::Task(Task::ResetPassword { user, .. }) => {
                 self.user(applied, user, last(&user.email)).password_reset = true
             }
-            Change::RenameUser { user, to } => {
+            Change::User(UserChange::Rename { user, to }) => {
                 self.user(applied, user, to.clone());
                 record(&mut self.aliases, to.clone(), line, None, Some(to.clone()));
             }
-            Change::DeleteUser { before, groups } => {
+            Change::User(UserChange::Delete { before, groups }) => {
                 let effect = self.user(applied, &Account::from(&**before), before.email.clone());
                 (effect.life, effect.values.before) = (Life::Deleted, before.values.clone());
                 self.vanish(&before.email, &before.aliases, groups, line);
             }
-            Change::AddAlias { alias, holder } => record(
+            Change::Alias(AliasChange::Add { alias, holder }) => record(
                 &mut self.aliases,
                 alias.clone(),
                 line,
                 None,
                 Some(last(holder.email())),
             ),
-            Change::RemoveAlias { alias, holder } => record(
+            Change::Alias(AliasChange::Remove { alias, holder }) => record(
                 &mut self.aliases,
                 alias.clone(),
                 line,
                 Some(last(holder.email())),
                 None,
             ),
-            Change::CreateGroup { email, values } => {
+            Change::Group(GroupChange::Create { email, values }) => {
                 let effect = self.group(email, line);
                 effect.life = Life::Created;
                 effect.values.write(none, values);
             }
-            Change::UpdateGroup {
+            Change::Group(GroupChange::Update {
                 email,
                 before,
                 after,
-            }
-            | Change::UpdateSettings {
+            })
+            | Change::Group(GroupChange::UpdateSettings {
                 email,
                 before,
                 after,
-            } => self.group(email, line).values.write(before, after),
-            Change::DeleteGroup {
+            }) => self.group(email, line).values.write(before, after),
+            Change::Group(GroupChange::Delete {
                 before,
                 members,
                 groups,
-            } => {
+            }) => {
                 let effect = self.group(&before.email, line);
                 (effect.life, effect.values.before) = (Life::Deleted, before.values.clone());
                 self.vanish(&before.email, &before.aliases, groups, line);

@@ -113,11 +113,8 @@ impl<'a> Undo<'a> {
             .get(group)
             .is_some_and(|effect| matches!(effect.life, Life::Deleted));
         // An undo that was stopped between the member feed and the owner feed.
-        let is_halfway = existing.abilities.has_owner_feed()
-            && self
-                .options
-                .touched_earlier
-                .contains(&self.desired.rows.len());
+        let is_halfway =
+            existing.abilities.has_owner_feed() && self.earlier.touched(self.desired.rows.len());
         let record = Record::Member(MemberRecord {
             group: Some(group.clone()),
             member: Some(MemberRef::Address(self.today(member).clone())),

@@ -13,17 +13,18 @@ use std::collections::{HashMap, HashSet};
 pub use effects::Effects;
 use effects::{Changed, Life};
 
-use super::Options;
+use super::{Earlier, Options, Plan, Purpose, plan_for};
 use crate::model::{
-    Action, Address, Desired, Domain, Kind, Record, Row, RowId, Select, Source, User, Values, Wants,
+    Action, Address, Desired, Existing, Kind, ReadSet, Record, Row, RowId, Select, Source, User,
+    Values,
 };
 
 /// What must be read to see whether the run's work still stands.
-pub fn wants(effects: &Effects) -> Wants {
-    let mut wants = Wants {
+pub fn read_set(effects: &Effects) -> ReadSet {
+    let mut wants = ReadSet {
         org_units: !effects.org_units.is_empty(),
         schemas: !effects.schemas.is_empty(),
-        ..Wants::default()
+        ..ReadSet::default()
     };
     if !effects.users.is_empty() || !effects.aliases.is_empty() || wants.org_units || wants.schemas
     {
@@ -73,13 +74,31 @@ pub fn wants(effects: &Effects) -> Wants {
     wants
 }
 
-/// The rows that take the run back. Fills in what `options` says of them. `journal` names their file.
+/// The rows that take a run back.
+pub struct Reversal {
+    pub desired: Desired,
+    /// What the undo leaves as it is, and why.
+    left_alone: HashMap<RowId, String>,
+}
+
+impl Reversal {
+    pub fn plan(&self, existing: &Existing, options: &Options, earlier: &Earlier) -> Plan {
+        let mut plan = plan_for(Purpose::Undo, &self.desired, existing, options, earlier);
+        for (row, reason) in &self.left_alone {
+            plan.notes.entry(*row).or_default().push(reason.clone());
+            plan.left_alone.insert(*row);
+        }
+        plan
+    }
+}
+
+/// `journal` names the file of the rows, and `earlier` is what earlier attempts at this undo did.
 pub fn reverse(
     effects: &Effects,
-    existing: &Domain,
+    existing: &Existing,
     journal: &str,
-    options: &mut Options,
-) -> Desired {
+    earlier: &Earlier,
+) -> Reversal {
     let sources = Kind::ALL.map(|kind| Source {
         name: journal.to_owned(),
         kind,
@@ -89,7 +108,8 @@ pub fn reverse(
     let mut undo = Undo {
         effects,
         existing,
-        options,
+        earlier,
+        left_alone: HashMap::new(),
         desired: Desired {
             sources: sources.into(),
             rows: Vec::new(),
@@ -155,13 +175,17 @@ pub fn reverse(
         .schemas
         .iter()
         .for_each(|(name, effect)| undo.schema(name, effect));
-    undo.desired
+    Reversal {
+        desired: undo.desired,
+        left_alone: undo.left_alone,
+    }
 }
 
 struct Undo<'a> {
     effects: &'a Effects,
-    existing: &'a Domain,
-    options: &'a mut Options,
+    existing: &'a Existing,
+    earlier: &'a Earlier,
+    left_alone: HashMap<RowId, String>,
     desired: Desired,
     /// The run's users that still exist, by the address that it left them with.
     accounts: HashMap<&'a Address, &'a User>,
@@ -194,11 +218,7 @@ impl<'a> Undo<'a> {
             record,
             faults: Vec::new(),
         });
-        let row = self.desired.rows.len() - 1;
-        self.options
-            .uncounted
-            .extend((action == Action::Delete).then_some(row));
-        row
+        self.desired.rows.len() - 1
     }
 
     fn nothing(&mut self, kind: Kind, line: u32, key: &str, reason: &str) -> RowId {
@@ -215,9 +235,7 @@ impl<'a> Undo<'a> {
 
     fn leave(&mut self, kind: Kind, line: u32, key: &str, reason: &str) {
         let row = self.nothing(kind, line, key, "");
-        self.options
-            .left_alone
-            .insert(row, format!("left alone: {reason}"));
+        self.left_alone.insert(row, format!("left alone: {reason}"));
     }
 
     fn remark(&mut self, row: RowId, drifted: &[String], password_reset: bool) {
@@ -227,8 +245,7 @@ impl<'a> Undo<'a> {
             .into_iter()
             .chain(password_reset.then(|| "the old password cannot come back".to_owned()))
             .collect();
-        self.options
-            .left_alone
+        self.left_alone
             .extend((!remarks.is_empty()).then(|| (row, remarks.join("; "))));
     }
 
@@ -292,9 +309,7 @@ impl<'a> Undo<'a> {
 
     /// Whether an earlier attempt at this undo brought back what the next row is about.
     fn is_back_by_us(&self) -> bool {
-        self.options
-            .created_earlier
-            .contains_key(&self.desired.rows.len())
+        self.earlier.created(self.desired.rows.len()).is_some()
     }
 }
 

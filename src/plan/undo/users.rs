@@ -8,11 +8,11 @@ use super::{
     restorable,
 };
 use crate::model::{
-    Action, Address, Domain, Field, Kind, Record, RowId, User, UserRecord, Values, profile,
+    Action, Address, Existing, Field, Kind, Record, RowId, User, UserRecord, Values, profile,
 };
 
 /// The account of each of the run's users: by id, or where there is none, by either of its addresses.
-pub fn find<'a>(effects: &'a Effects, existing: &'a Domain) -> HashMap<&'a Address, &'a User> {
+pub fn find<'a>(effects: &'a Effects, existing: &'a Existing) -> HashMap<&'a Address, &'a User> {
     let by_id: HashMap<&str, &User> = existing
         .users
         .values()

@@ -3,10 +3,10 @@
 use super::wanted::{Wanted, check_password, conform};
 use crate::{
     model::{
-        Account, Action, Address, Change, Field, Holder, Role, RowId, StepId, User, UserRecord,
-        profile,
+        Account, Action, Address, AliasChange, Change, Field, Holder, Role, RowId, StepId, Task,
+        User, UserChange, UserRecord, profile,
     },
-    plan::draft::{Draft, Fate, Obstacle, Party},
+    plan::draft::{Draft, Fate, Obstacle, PlannedHolder},
 };
 
 /// The signed-in admin must stay able to finish the run, and to undo it.
@@ -65,9 +65,7 @@ pub fn update(
     let new_email = new_email
         .or(email.filter(|_| backup))
         .filter(|address| *address != user.email);
-    let is_ours = rows
-        .iter()
-        .any(|row| draft.options.created_earlier.contains_key(row));
+    let is_ours = draft.earlier.created_for_any(rows);
     if is_ours {
         // It was sent with the account; if it differs now, the server does not keep it.
         after.remove(&Field::QuotaMb);
@@ -90,10 +88,10 @@ pub fn update(
     let mut changes = Vec::new();
     if action == Action::ResetPassword {
         check_password(draft, password.as_ref())?;
-        changes.push(Change::SetPassword {
+        changes.push(Change::Task(Task::ResetPassword {
             user: account.clone(),
             password,
-        });
+        }));
     } else if password.is_some() && !is_ours {
         draft.warn_once(
             "existing accounts keep their passwords; to set the one in a row, give it the action reset-password",
@@ -105,18 +103,20 @@ pub fn update(
     } else {
         0
     };
-    changes.extend(admin.map(|admin| Change::SetAdmin {
-        user: account.clone(),
-        admin,
+    changes.extend(admin.map(|admin| {
+        Change::User(UserChange::SetAdmin {
+            user: account.clone(),
+            admin,
+        })
     }));
     if !after.is_empty() {
         changes.insert(
             position,
-            Change::UpdateUser {
+            Change::User(UserChange::Update {
                 user: account,
                 before: user.values.clone(),
                 after,
-            },
+            }),
         );
     }
     let mut previous = None;
@@ -150,10 +150,10 @@ fn rename(
     if user.aliases.contains(to) && !draft.released.contains_key(to) {
         let release = draft.push(
             rows,
-            Change::RemoveAlias {
+            Change::Alias(AliasChange::Remove {
                 alias: to.clone(),
                 holder: Holder::User(user.into()),
-            },
+            }),
             [],
         );
         draft.released.insert(to.clone(), release);
@@ -169,10 +169,10 @@ fn rename(
         })?;
     let step = draft.push(
         rows,
-        Change::RenameUser {
+        Change::User(UserChange::Rename {
             user: user.into(),
             to: to.clone(),
-        },
+        }),
         [],
     );
     draft.order(previous, step);
@@ -182,7 +182,7 @@ fn rename(
         "the old address stays as an alias; \
          the user should be signed out first, and the new name takes up to 10 minutes to spread",
     );
-    let party = Party {
+    let party = PlannedHolder {
         holder: Holder::User(Account {
             email: to.clone(),
             id: user.id.clone(),
@@ -206,10 +206,10 @@ pub fn delete(
     check_not_self(draft, user, "delete")?;
     let step = draft.push(
         rows,
-        Change::DeleteUser {
+        Change::User(UserChange::Delete {
             before: Box::new(user.clone()),
             groups,
-        },
+        }),
         [],
     );
     draft.fates.insert(user.email.clone(), Fate::Deleted(step));

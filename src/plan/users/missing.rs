@@ -9,10 +9,10 @@ use super::{
 use crate::{
     model::{
         Account, Action, Address, Change, Field, Holder, Need, Standing, Step, StepId, User,
-        UserRecord, Values, profile,
+        UserChange, UserRecord, Values, profile,
     },
     plan::{
-        draft::{Draft, Fate, Obstacle, Party},
+        draft::{Draft, Fate, Obstacle, PlannedHolder},
         identity::Verdict,
         org_units,
     },
@@ -79,9 +79,7 @@ fn create(draft: &mut Draft, mut wanted: Wanted, email: &Address) -> Result<(), 
         .into());
     }
     check_password(draft, wanted.record.password.as_ref())?;
-    let is_ours = rows
-        .iter()
-        .any(|row| draft.options.created_earlier.contains_key(row));
+    let is_ours = draft.earlier.created_for_any(rows);
     draft.check_free(email, rows, wanted.action == Action::Create || is_ours)?;
     conform(draft, &mut wanted, &Values::default())?;
     let UserRecord {
@@ -100,11 +98,11 @@ fn create(draft: &mut Draft, mut wanted: Wanted, email: &Address) -> Result<(), 
     let admin = values.remove(&Field::Admin).is_some();
     let step = draft.push(
         rows,
-        Change::CreateUser {
+        Change::User(UserChange::Create {
             email: email.clone(),
             values,
             password,
-        },
+        }),
         wanted.needs,
     );
     draft.claim(email, step);
@@ -115,16 +113,16 @@ fn create(draft: &mut Draft, mut wanted: Wanted, email: &Address) -> Result<(), 
     if admin {
         draft.push(
             rows,
-            Change::SetAdmin {
+            Change::User(UserChange::SetAdmin {
                 user: user.clone(),
                 admin,
-            },
+            }),
             [step],
         );
     }
     draft.fates.insert(
         email.clone(),
-        Fate::Stays(Party {
+        Fate::Stays(PlannedHolder {
             holder: Holder::User(user),
             listed_as: email.clone(),
             ready: Some(step),
@@ -142,7 +140,7 @@ pub fn suspend_new_accounts_last(draft: &mut Draft) {
     let count = draft.plan.steps.len();
     for id in 0..count {
         let Step {
-            change: Change::CreateUser { email, values, .. },
+            change: Change::User(UserChange::Create { email, values, .. }),
             rows,
             ..
         } = &mut draft.plan.steps[id]
@@ -157,11 +155,11 @@ pub fn suspend_new_accounts_last(draft: &mut Draft) {
                 },
                 rows.clone(),
             );
-            let change = Change::UpdateUser {
+            let change = Change::User(UserChange::Update {
                 user,
                 before: values.clone(),
                 after: Values::from_iter([(Field::Suspended, suspended)]),
-            };
+            });
             suspensions.insert(id, draft.push(&rows, change, [id]));
         }
     }
@@ -214,14 +212,14 @@ fn undelete(draft: &mut Draft, mut wanted: Wanted, deleted: &User) -> Result<(),
     let account = Account::from(deleted);
     let step = draft.push(
         wanted.rows,
-        Change::UndeleteUser {
+        Change::User(UserChange::Undelete {
             user: account.clone(),
             org_unit: place.path.clone(),
-        },
+        }),
         place.ready,
     );
     draft.claim(&deleted.email, step);
-    let party = Party {
+    let party = PlannedHolder {
         holder: Holder::User(account),
         listed_as: deleted.email.clone(),
         ready: Some(step),

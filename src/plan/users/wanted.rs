@@ -138,7 +138,9 @@ pub fn check_password(draft: &Draft, password: Option<&Password>) -> Result<(), 
         Some((secret, None))
             if secret.len() < 8
                 || !secret.is_ascii()
-                || secret.len() > 100 && abilities.crypt_passwords =>
+                || abilities
+                    .longest_password
+                    .is_some_and(|most| secret.len() > most) =>
         {
             Err(
                 "column password: a password has 8 to 100 ASCII characters; \

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::{Answer, Job, NO_SEATS, State};
 use crate::{
     backend::{Error, ErrorKind, Receipt, Result},
-    model::{Change, StepId, StepOutcome},
+    model::{Change, GroupChange, StepId, StepOutcome},
     run::{
         journal::{Ending, identity},
         retry::{Attempts, Next},
@@ -46,7 +46,7 @@ impl State<'_> {
                 self.follow(step, next, error);
             }
             Answer::ReadBack(step, _, Err(error))
-                if error.is_passing() || error.kind == ErrorKind::Fatal =>
+                if error.is_retryable() || error.kind == ErrorKind::Fatal =>
             {
                 self.follow(step, Next::Stop, error)
             }
@@ -62,14 +62,14 @@ impl State<'_> {
     fn receive_result(&mut self, step: StepId, result: Result<Receipt>) {
         let error = match (result, self.change(step)) {
             (Ok(Receipt { id, not_stored }), change) => {
-                let ending = if change.comes_to_nothing_without(&not_stored) {
+                let ending = if change.only_changes(&not_stored) {
                     Ending::NoEffect
                 } else {
                     Ending::Done
                 };
                 return self.close(step, ending, id, StepOutcome::Done { not_stored });
             }
-            (Err(error), Change::UpdateSettings { after, .. })
+            (Err(error), Change::Group(GroupChange::UpdateSettings { after, .. }))
                 if error.kind == ErrorKind::Unavailable =>
             {
                 let not_stored = after.iter().map(|(field, _)| field.clone()).collect();
@@ -103,7 +103,7 @@ impl State<'_> {
             &mut self.fresh,
             now,
         );
-        let is_down = error.is_passing() && self.engine.reader.connection().gate.is_down();
+        let is_down = error.is_retryable() && self.engine.reader.connection().gate.is_down();
         self.follow(step, if is_down { Next::Stop } else { next }, error);
     }
 

@@ -15,7 +15,7 @@ use std::{
 
 use super::{
     History, Journal,
-    fresh::Fresh,
+    fresh::RecentWrites,
     journal::Identity,
     lanes::Lanes,
     readback::{self, Evidence},
@@ -76,7 +76,7 @@ struct State<'a> {
     observer: &'a mut dyn Observer,
     outcome: Outcome,
     lanes: Lanes,
-    fresh: Fresh,
+    fresh: RecentWrites,
     /// How many of each step's needs are not over yet.
     unmet: Vec<usize>,
     dependants: Vec<Vec<StepId>>,

@@ -4,10 +4,10 @@ use std::{collections::HashMap, time::Duration};
 
 use super::{Engine, Observer, Outcome, State};
 use crate::{
-    model::{Change, Need, Step, StepId, StepOutcome},
+    model::{Change, Need, Step, StepId, StepOutcome, Task},
     run::{
         Journal,
-        fresh::Fresh,
+        fresh::RecentWrites,
         journal::{Ending, identity},
         lanes::Lanes,
     },
@@ -33,7 +33,7 @@ impl<'a> State<'a> {
         let resets = history
             .applied
             .iter()
-            .filter(|applied| matches!(applied.change, Change::SetPassword { .. }));
+            .filter(|applied| matches!(applied.change, Change::Task(Task::ResetPassword { .. })));
         let mut state = Self {
             engine,
             journal,
@@ -45,7 +45,7 @@ impl<'a> State<'a> {
                 warnings: Vec::new(),
             },
             lanes: Lanes::new(steps),
-            fresh: Fresh::new(
+            fresh: RecentWrites::new(
                 history
                     .applied
                     .iter()
@@ -140,7 +140,7 @@ impl<'a> State<'a> {
                 _ => {}
             }
         }
-        if matches!(change, Change::SetPassword { .. })
+        if matches!(change, Change::Task(Task::ResetPassword { .. }))
             && rows.iter().any(|row| self.reset_earlier.contains(row))
         {
             return Some(StepOutcome::NotNeeded);

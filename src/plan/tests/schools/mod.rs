@@ -9,7 +9,7 @@ use std::collections::{BTreeSet, HashMap};
 use generator::{School, Upkeep};
 use rayon::prelude::*;
 
-use crate::model::{Address, Change, Links};
+use crate::model::{Address, Change, Links, UserChange};
 
 /// Adopts the school as its admin would. Returns the share of the accounts that `link` was sure of.
 fn adopt(mut school: School, about: &str) -> f64 {
@@ -54,8 +54,10 @@ fn adopt(mut school: School, about: &str) -> f64 {
     let (mut created, mut suspended) = (BTreeSet::new(), BTreeSet::new());
     for step in &night.plan.steps {
         match &step.change {
-            Change::CreateUser { values, .. } => assert!(created.insert(values.employee_id())),
-            Change::UpdateUser { user, .. } if step.change.suspends() => {
+            Change::User(UserChange::Create { values, .. }) => {
+                assert!(created.insert(values.employee_id()))
+            }
+            Change::User(UserChange::Update { user, .. }) if step.change.suspends() => {
                 suspended.insert(user.email.clone());
             }
             _ => {}
@@ -97,7 +99,7 @@ fn import_ids(school: &mut School, pairs: &str) {
     let planned = case.plan(&[pairs]);
     assert!(planned.plan.rejected.is_empty());
     for step in planned.plan.steps {
-        let Change::UpdateUser { user, after, .. } = step.change else {
+        let Change::User(UserChange::Update { user, after, .. }) = step.change else {
             panic!("a link does more than give an id: {step:?}");
         };
         let account = case.domain.users.get_mut(&user.email).unwrap();

@@ -1,20 +1,9 @@
 //! Changes in words. No password passes through here.
 
 use crate::model::{
-    Action, Attention, Change, Departure, Difference, Field, Membership, Role, Row, Source, Values,
-    profile,
+    Action, AliasChange, Attention, Change, Departure, Difference, Field, GroupChange, Membership,
+    OrgUnitChange, Role, Row, SchemaChange, Source, Task, UserChange, Values, profile,
 };
-
-pub fn not_stored(fields: &[Field]) -> String {
-    format!(
-        "not stored: {}",
-        fields
-            .iter()
-            .map(Field::name)
-            .collect::<Vec<_>>()
-            .join(", ")
-    )
-}
 
 fn difference(field: &str, old: &str, new: &str) -> Difference {
     Difference {
@@ -58,36 +47,39 @@ fn value_differences(before: &Values, after: &Values) -> Vec<Difference> {
 pub fn differences(change: &Change) -> Vec<Difference> {
     let role = |role: &Option<Role>| role.map_or("", Role::describe);
     match change {
-        Change::CreateUser { values, .. } | Change::CreateGroup { values, .. } => {
+        Change::User(UserChange::Create { values, .. })
+        | Change::Group(GroupChange::Create { values, .. }) => {
             let mut differences = value_differences(&Values::default(), values);
             differences
                 .iter_mut()
                 .for_each(|difference| difference.old.clear());
             differences
         }
-        Change::UpdateUser { before, after, .. }
-        | Change::UpdateGroup { before, after, .. }
-        | Change::UpdateSettings { before, after, .. } => value_differences(before, after),
-        Change::UpdateOrgUnit {
+        Change::User(UserChange::Update { before, after, .. })
+        | Change::Group(GroupChange::Update { before, after, .. })
+        | Change::Group(GroupChange::UpdateSettings { before, after, .. }) => {
+            value_differences(before, after)
+        }
+        Change::OrgUnit(OrgUnitChange::Update {
             before,
             description,
-        } => {
+        }) => {
             vec![difference("description", &before.description, description)]
         }
-        Change::RenameUser { user, to } => {
+        Change::User(UserChange::Rename { user, to }) => {
             vec![difference("email", user.email.as_str(), to.as_str())]
         }
-        Change::SetAdmin { admin, .. } => vec![difference(
+        Change::User(UserChange::SetAdmin { admin, .. }) => vec![difference(
             "admin",
             &(!admin).to_string(),
             &admin.to_string(),
         )],
-        Change::AddAlias { alias, holder } => vec![difference(
+        Change::Alias(AliasChange::Add { alias, holder }) => vec![difference(
             &format!("alias {alias}"),
             "",
             holder.email().as_str(),
         )],
-        Change::RemoveAlias { alias, holder } => {
+        Change::Alias(AliasChange::Remove { alias, holder }) => {
             vec![difference(
                 &format!("alias {alias}"),
                 holder.email().as_str(),
@@ -114,24 +106,28 @@ pub fn differences(change: &Change) -> Vec<Difference> {
 pub fn describe(change: &Change) -> String {
     let target = change.target();
     match change {
-        Change::CreateOrgUnit { .. } => format!("create org unit {target}"),
-        Change::DeleteOrgUnit { .. } => format!("delete org unit {target}"),
-        Change::PutSchema { before: None, .. } => format!("create schema {target}"),
-        Change::PutSchema { .. } => format!("redefine schema {target}"),
-        Change::DeleteSchema { .. } => {
+        Change::OrgUnit(OrgUnitChange::Create { .. }) => format!("create org unit {target}"),
+        Change::OrgUnit(OrgUnitChange::Delete { .. }) => format!("delete org unit {target}"),
+        Change::Schema(SchemaChange::Put { before: None, .. }) => format!("create schema {target}"),
+        Change::Schema(SchemaChange::Put { .. }) => format!("redefine schema {target}"),
+        Change::Schema(SchemaChange::Delete { .. }) => {
             format!("delete schema {target} with every user's values in it")
         }
-        Change::CreateUser { .. } => format!("create user {target}"),
-        Change::RenameUser { to, .. } => format!("rename {target} to {to}"),
-        Change::SetAdmin { admin: true, .. } => format!("make {target} a super admin"),
-        Change::SetAdmin { .. } => format!("take super admin from {target}"),
-        Change::SetPassword { .. } => format!("reset the password of {target}"),
-        Change::DeleteUser { .. } => format!("delete user {target}"),
-        Change::UndeleteUser { .. } => format!("undelete user {target}"),
-        Change::AddAlias { alias, .. } => format!("give {target} the alias {alias}"),
-        Change::RemoveAlias { alias, .. } => format!("take the alias {alias} from {target}"),
-        Change::CreateGroup { .. } => format!("create group {target}"),
-        Change::DeleteGroup { members, .. } => {
+        Change::User(UserChange::Create { .. }) => format!("create user {target}"),
+        Change::User(UserChange::Rename { to, .. }) => format!("rename {target} to {to}"),
+        Change::User(UserChange::SetAdmin { admin: true, .. }) => {
+            format!("make {target} a super admin")
+        }
+        Change::User(UserChange::SetAdmin { .. }) => format!("take super admin from {target}"),
+        Change::Task(Task::ResetPassword { .. }) => format!("reset the password of {target}"),
+        Change::User(UserChange::Delete { .. }) => format!("delete user {target}"),
+        Change::User(UserChange::Undelete { .. }) => format!("undelete user {target}"),
+        Change::Alias(AliasChange::Add { alias, .. }) => format!("give {target} the alias {alias}"),
+        Change::Alias(AliasChange::Remove { alias, .. }) => {
+            format!("take the alias {alias} from {target}")
+        }
+        Change::Group(GroupChange::Create { .. }) => format!("create group {target}"),
+        Change::Group(GroupChange::Delete { members, .. }) => {
             format!("delete group {target} (members: {})", members.len())
         }
         Change::Membership(Membership {
@@ -150,10 +146,10 @@ pub fn describe(change: &Change) -> String {
             }
             (_, None) => format!("remove {member} from {target}"),
         },
-        Change::UpdateOrgUnit { .. }
-        | Change::UpdateUser { .. }
-        | Change::UpdateGroup { .. }
-        | Change::UpdateSettings { .. } => {
+        Change::OrgUnit(OrgUnitChange::Update { .. })
+        | Change::User(UserChange::Update { .. })
+        | Change::Group(GroupChange::Update { .. })
+        | Change::Group(GroupChange::UpdateSettings { .. }) => {
             let parts =
                 differences(change)
                     .into_iter()
@@ -174,7 +170,7 @@ pub fn describe(change: &Change) -> String {
 /// Names the account's holder, since an address such as jsmith does not say who it is.
 fn suspend(change: &Change) -> String {
     let name = match change {
-        Change::UpdateUser { before, .. } => before.full_name(),
+        Change::User(UserChange::Update { before, .. }) => before.full_name(),
         _ => String::new(),
     };
     format!("suspend {name}").trim_end().to_owned()
@@ -194,13 +190,15 @@ pub fn suspension_reason(row: &Row, source: &Source) -> String {
 
 pub fn attention(change: &Change) -> Option<Attention> {
     match change {
-        Change::SetAdmin { admin: true, .. } => Some(Attention::NewAdmin),
-        Change::UpdateUser { after, .. }
+        Change::User(UserChange::SetAdmin { admin: true, .. }) => Some(Attention::NewAdmin),
+        Change::User(UserChange::Update { after, .. })
             if after.is_true(&Field::Suspended) || after.is_true(&Field::Archived) =>
         {
             Some(Attention::Removal)
         }
-        Change::UpdateUser { after, .. } if after.get(&Field::Suspended).is_some() => {
+        Change::User(UserChange::Update { after, .. })
+            if after.get(&Field::Suspended).is_some() =>
+        {
             Some(Attention::Unsuspension)
         }
         _ => change.deletes().then_some(Attention::Removal),

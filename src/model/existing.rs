@@ -51,7 +51,7 @@ impl User {
     }
 
     pub fn org_unit(&self) -> &str {
-        Field::OrgUnit.or_default(self.values.text(&Field::OrgUnit))
+        self.values.org_unit()
     }
 }
 
@@ -133,12 +133,20 @@ pub struct Abilities {
     /// Custom schemas and their fields.
     pub schemas: bool,
     pub group_aliases: bool,
+    /// A deleted user can be brought back for 20 days.
     pub undelete: bool,
     /// `email_permission` and `extra` take a call of their own.
     pub separate_settings: bool,
     /// Users and groups can be in this domain only.
     pub only_domain: Option<String>,
+    /// A password may be given as a crypt hash.
     pub crypt_passwords: bool,
+    /// The most characters in a password, if there is a limit.
+    pub longest_password: Option<usize>,
+    /// The values that a group's `email_permission` can take.
+    pub email_permissions: &'static [&'static str],
+    /// A user comes with a permanent id, and the times of creation and last sign-in.
+    pub user_ids_and_dates: bool,
     /// A suspended account can be given aliases and other changes.
     pub changes_suspended_users: bool,
 }
@@ -201,7 +209,7 @@ impl Select {
 
 /// Parts of a domain: those to read, or those that have been read.
 #[derive(Clone, Debug, Default)]
-pub struct Wants {
+pub struct ReadSet {
     /// By address or alias.
     pub users: Select,
     /// The users only help to recognise members, so the job can do without their scope.
@@ -221,7 +229,7 @@ pub struct Wants {
     pub deleted_users: bool,
 }
 
-impl Wants {
+impl ReadSet {
     pub fn is_empty(&self) -> bool {
         [
             &self.users,
@@ -236,7 +244,7 @@ impl Wants {
             && !(self.org_units || self.schemas || self.deleted_users)
     }
 
-    pub fn without(mut self, read: &Wants) -> Wants {
+    pub fn without(mut self, read: &ReadSet) -> ReadSet {
         self.users.subtract(&read.users);
         self.groups.subtract(&read.groups);
         self.taken.subtract(&read.taken);
@@ -251,7 +259,7 @@ impl Wants {
         self
     }
 
-    pub fn extend(&mut self, other: Wants) {
+    pub fn extend(&mut self, other: ReadSet) {
         self.users.extend(other.users);
         self.groups.extend(other.groups);
         self.taken.extend(other.taken);
@@ -266,12 +274,12 @@ impl Wants {
 
 /// What has been read of a domain.
 #[derive(Clone, Debug, Default)]
-pub struct Domain {
+pub struct Existing {
     /// The domain for bare names.
     pub name: String,
     pub abilities: Abilities,
     /// Within these parts, what is absent below does not exist.
-    pub read: Wants,
+    pub read: ReadSet,
     pub users: BTreeMap<Address, User>,
     pub groups: BTreeMap<Address, Group>,
     /// Direct members, by group.
@@ -294,7 +302,7 @@ pub struct Domain {
     domains: HashSet<String>,
 }
 
-impl Domain {
+impl Existing {
     pub fn new(name: &str, abilities: Abilities) -> Self {
         Self {
             name: name.to_owned(),

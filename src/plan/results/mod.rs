@@ -1,14 +1,15 @@
 //! One truthful result for each input row, then one for each change that no row asked for.
 
+mod describe;
+
 use std::{collections::HashMap, sync::Arc};
 
-use super::{
-    Options, Plan,
-    describe::{attention, describe, differences, not_stored, suspension_reason},
-};
+pub use self::describe::describe;
+use self::describe::{attention, differences, suspension_reason};
+use super::Plan;
 use crate::model::{
-    Address, Applied, Change, Desired, Field, Kind, MemberRef, Membership, Record, ResultRow,
-    RowId, Status, StepOutcome,
+    Address, AliasChange, Applied, Change, Desired, Field, Kind, MemberRef, Membership, Record,
+    ResultRow, RowId, Status, StepOutcome, UserChange, words::not_stored,
 };
 
 /// A change as one row sees it.
@@ -28,7 +29,6 @@ static DONE: StepOutcome = StepOutcome::Done {
 /// previous attempts at the same run did.
 pub fn results(
     desired: &Desired,
-    options: &Options,
     plan: &Plan,
     outcomes: Option<&[StepOutcome]>,
     earlier: &[Applied],
@@ -84,7 +84,7 @@ pub fn results(
         notes.extend(plan.notes.get(&id).into_iter().flatten().cloned());
         notes.extend(reason);
         fill(&mut result, desired, parts, plan.rejected.get(&id), notes);
-        if result.status == Status::Unchanged && options.left_alone.contains_key(&id) {
+        if result.status == Status::Unchanged && plan.left_alone.contains(&id) {
             result.status = Status::Skipped;
         }
         results.push(result);
@@ -101,7 +101,7 @@ pub fn results(
         .chunk_by(|a, b| a.change.kind() == b.change.kind() && a.change.key() == b.change.key())
     {
         let change = parts[0].change;
-        let mut result = blank(change.kind(), change.key());
+        let mut result = blank(change.kind(), change.key().into_owned());
         let why = if change.creates() {
             "named by a row, and missing"
         } else {
@@ -198,7 +198,7 @@ fn fill(
             }
             (StepOutcome::Done { not_stored: fields }, None) => {
                 notes.extend((!fields.is_empty()).then(|| not_stored(fields)));
-                done.extend((!change.comes_to_nothing_without(fields)).then_some(change));
+                done.extend((!change.only_changes(fields)).then_some(change));
             }
         }
     }
@@ -252,12 +252,15 @@ fn fill(
         .filter(is_pending)
         .filter_map(|part| attention(part.change));
     // Taking an alias in order to move it removes nothing.
-    let is_move = done
-        .iter()
-        .any(|change| matches!(change, Change::AddAlias { .. } | Change::RenameUser { .. }));
+    let is_move = done.iter().any(|change| {
+        matches!(
+            change,
+            Change::Alias(AliasChange::Add { .. }) | Change::User(UserChange::Rename { .. })
+        )
+    });
     result.attention = done
         .iter()
-        .filter(|change| !(is_move && matches!(change, Change::RemoveAlias { .. })))
+        .filter(|change| !(is_move && matches!(change, Change::Alias(AliasChange::Remove { .. }))))
         .filter_map(|change| attention(change))
         .chain(pending)
         .min();
@@ -269,11 +272,13 @@ fn fill(
                 .to_owned()
         };
         match change {
-            Change::CreateUser { values, .. } => result.org_unit = Some(path(values)),
-            Change::UpdateUser { before, after, .. } => {
+            Change::User(UserChange::Create { values, .. }) => result.org_unit = Some(path(values)),
+            Change::User(UserChange::Update { before, after, .. }) => {
                 result.org_unit = Some(path(&before.with(after)))
             }
-            Change::DeleteUser { before, .. } => result.org_unit = Some(path(&before.values)),
+            Change::User(UserChange::Delete { before, .. }) => {
+                result.org_unit = Some(path(&before.values))
+            }
             Change::Membership(Membership { group, .. }) => result.groups.push(group.to_string()),
             _ => {}
         }
