@@ -114,7 +114,7 @@ impl<'a> Run<'a> {
             [command, inputs, &api, &server, &domain].join("\n"),
         ));
         let started = format!("{:.0}", jiff::Timestamp::now());
-        let mut folder = RunFolder::open(args.out.as_deref(), &fingerprint)?;
+        let mut folder = RunFolder::open(args.out.as_deref(), std::slice::from_ref(&fingerprint))?;
         let unfinished = folder.unfinished.take();
         let is_resumed = unfinished.is_some();
         let history = unfinished.unwrap_or_default();
@@ -160,7 +160,7 @@ impl<'a> Run<'a> {
         guards: &GuardArgs,
         existing: &Existing,
     ) -> Result<plan::Earlier> {
-        run::settle(
+        run::resolve_unconfirmed(
             self.session.reader(),
             existing,
             &mut self.history,

@@ -86,14 +86,14 @@ pub fn run(args: Args) -> Result<Exit> {
     );
     let mut run = Run::open(&args.apply, &session, "undo", &inputs)?;
     let mut existing = session.nothing_read();
-    let wants = undo::read_set(&undo::Effects::of(&sent));
+    let wants = undo::read_set(&undo::NetChanges::of(&sent));
     drop(sent);
     session.read(&mut existing, |_| wants.clone())?;
     let is_open = !history.is_finished || !history.unconfirmed.is_empty();
     let mut journal = (is_open && !args.apply.dry_run)
         .then(|| Journal::reopen(&path, &history))
         .transpose()?;
-    run::settle(
+    run::resolve_unconfirmed(
         session.reader(),
         &existing,
         &mut history,
@@ -102,7 +102,7 @@ pub fn run(args: Args) -> Result<Exit> {
     )?;
     run.undoes(journal);
 
-    let effects = undo::Effects::of(&history.applied);
+    let effects = undo::NetChanges::of(&history.applied);
     session.read(&mut existing, |_| undo::read_set(&effects))?;
     let mut options = plan::Options::default();
     let earlier = run.inform(&mut options, &args.guards, &existing)?;
@@ -111,7 +111,7 @@ pub fn run(args: Args) -> Result<Exit> {
         plan::read_set(&reversal.desired, &options, existing)
     })?;
     let warnings = [
-        effects.losses(existing.abilities.undelete),
+        effects.loss_warnings(&existing.abilities),
         std::mem::take(&mut existing.warnings),
     ]
     .concat();

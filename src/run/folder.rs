@@ -58,14 +58,14 @@ fn create_numbered(parent: &Path, name: &str) -> Result<PathBuf> {
     Ok(path)
 }
 
-fn is_unfinished(folder: &Path, fingerprint: &str) -> Result<bool> {
+fn is_unfinished(folder: &Path, fingerprints: &[String]) -> Result<bool> {
     Ok(Header::peek(&folder.join(JOURNAL_FILE))?
-        .is_some_and(|(header, finished)| !finished && header.fingerprint == fingerprint))
+        .is_some_and(|(header, finished)| !finished && fingerprints.contains(&header.fingerprint)))
 }
 
 impl RunFolder {
-    /// Takes `out`, or else the default folder of an unfinished run with this fingerprint, or else a new one.
-    pub fn open(out: Option<&Path>, fingerprint: &str) -> Result<Self> {
+    /// Takes `out`, or else the default folder of an unfinished run with one of these fingerprints, or else a new one.
+    pub fn open(out: Option<&Path>, fingerprints: &[String]) -> Result<Self> {
         let earlier = || {
             let folders = fs::read_dir(DEFAULT_PARENT)
                 .into_iter()
@@ -73,7 +73,7 @@ impl RunFolder {
                 .flatten()
                 .map(|entry| entry.path());
             folders
-                .filter(|folder| is_unfinished(folder, fingerprint).unwrap_or(false))
+                .filter(|folder| is_unfinished(folder, fingerprints).unwrap_or(false))
                 .max()
         };
         let path = match out.map(Path::to_owned).or_else(earlier) {
@@ -81,7 +81,7 @@ impl RunFolder {
             None => create_numbered(Path::new(DEFAULT_PARENT), &stamp(jiff::Timestamp::now()))?,
         };
         let mut folder = Self::take(&path)?;
-        if is_unfinished(&path, fingerprint)? {
+        if is_unfinished(&path, fingerprints)? {
             folder.unfinished = Some(History::read(&path.join(JOURNAL_FILE))?);
         }
         Ok(folder)

@@ -2,13 +2,13 @@
 
 mod engine;
 mod folder;
-mod fresh;
 mod journal;
 mod lanes;
 mod passwords;
-mod readback;
+mod read_back;
+mod recent_writes;
 mod retry;
-mod settle;
+mod unconfirmed;
 
 pub use engine::{Engine, Observer, Outcome};
 pub use folder::{
@@ -17,4 +17,4 @@ pub use folder::{
 };
 pub use journal::{Header, History, Journal};
 pub use passwords::{PasswordStyle, Passwords};
-pub use settle::{AfterReadBack, settle};
+pub use unconfirmed::{AfterReadBack, resolve_unconfirmed};

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{fresh::RecentWrites, readback::Evidence};
+use super::{read_back::Evidence, recent_writes::RecentWrites};
 use crate::{
     backend::{Error, ErrorKind, backoff},
     model::{AliasChange, Change, GroupChange, Membership, Role, Task, UserChange},
@@ -98,7 +98,7 @@ impl Attempts {
         let may_be_held = error.kind == ErrorKind::Duplicate
             && matches!(change, Change::Alias(AliasChange::Add { .. }));
         match fresh
-            .excuse(change, error.kind, now)
+            .retry_at(change, error.kind, now)
             .filter(|_| !is_own_doing && !may_be_held)
         {
             Some(moment) => Next::RetryAt(moment),
@@ -171,7 +171,7 @@ impl Attempts {
         now: Duration,
     ) -> Next {
         let may_show_later = error.is_retryable() || error.kind == ErrorKind::Duplicate;
-        match fresh.excuse(change, error.kind, now) {
+        match fresh.retry_at(change, error.kind, now) {
             Some(moment) => Next::RetryAt(moment),
             None if self.may_have_landed
                 && may_show_later

@@ -2,7 +2,7 @@
 
 use super::{
     SINCE, Undo,
-    effects::{Changed, Life},
+    net_changes::{Changed, Life},
 };
 use crate::model::{Action, Address, AliasRecord, Kind, Record};
 

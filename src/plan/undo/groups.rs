@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::{
     SINCE, Undo,
-    effects::{Changed, GroupEffect, Life},
+    net_changes::{Changed, GroupEffect, Life},
     restorable,
 };
 use crate::model::{

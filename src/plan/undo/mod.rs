@@ -3,15 +3,15 @@
 //! The rows depend on the journal alone, so that an interrupted undo finds the same rows again.
 
 mod aliases;
-mod effects;
 mod groups;
+mod net_changes;
 mod structure;
 mod users;
 
 use std::collections::{HashMap, HashSet};
 
-pub use effects::Effects;
-use effects::{Changed, Life};
+pub use net_changes::NetChanges;
+use net_changes::{Changed, Life};
 
 use super::{Earlier, Options, Plan, Purpose, plan_for};
 use crate::model::{
@@ -20,7 +20,7 @@ use crate::model::{
 };
 
 /// What must be read to see whether the run's work still stands.
-pub fn read_set(effects: &Effects) -> ReadSet {
+pub fn read_set(effects: &NetChanges) -> ReadSet {
     let mut wants = ReadSet {
         org_units: !effects.org_units.is_empty(),
         schemas: !effects.schemas.is_empty(),
@@ -94,7 +94,7 @@ impl Reversal {
 
 /// `journal` names the file of the rows, and `earlier` is what earlier attempts at this undo did.
 pub fn reverse(
-    effects: &Effects,
+    effects: &NetChanges,
     existing: &Existing,
     journal: &str,
     earlier: &Earlier,
@@ -182,7 +182,7 @@ pub fn reverse(
 }
 
 struct Undo<'a> {
-    effects: &'a Effects,
+    effects: &'a NetChanges,
     existing: &'a Existing,
     earlier: &'a Earlier,
     left_alone: HashMap<RowId, String>,

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::{
     SINCE, Undo,
-    effects::{Changed, Life},
+    net_changes::{Changed, Life},
 };
 use crate::model::{Action, Field, Kind, OrgUnit, OrgUnitRecord, Record, Schema, User, org_unit};
 

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use super::{
-    Effects, Undo,
-    effects::{Life, UserEffect},
+    NetChanges, Undo,
+    net_changes::{Life, UserEffect},
     restorable,
 };
 use crate::model::{
@@ -12,7 +12,7 @@ use crate::model::{
 };
 
 /// The account of each of the run's users: by id, or where there is none, by either of its addresses.
-pub fn find<'a>(effects: &'a Effects, existing: &'a Existing) -> HashMap<&'a Address, &'a User> {
+pub fn find<'a>(effects: &'a NetChanges, existing: &'a Existing) -> HashMap<&'a Address, &'a User> {
     let by_id: HashMap<&str, &User> = existing
         .users
         .values()

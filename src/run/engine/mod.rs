@@ -15,10 +15,10 @@ use std::{
 
 use super::{
     History, Journal,
-    fresh::RecentWrites,
     journal::Identity,
     lanes::Lanes,
-    readback::{self, Evidence},
+    read_back::{self, Evidence},
+    recent_writes::RecentWrites,
     retry::Attempts,
 };
 use crate::{
@@ -145,7 +145,7 @@ impl Engine<'_> {
                 Answer::Sent(steps, send(&changes.iter().collect::<Vec<_>>(), permit))
             }
             (Job::ReadBack(step, error), change) => {
-                Answer::ReadBack(step, error, readback::look(self.reader, change))
+                Answer::ReadBack(step, error, read_back::look(self.reader, change))
             }
             (Job::ClearPending(step), change) => {
                 if let Change::Membership(membership) = change {

@@ -7,9 +7,9 @@ use crate::{
     model::{Change, Need, Step, StepId, StepOutcome, Task},
     run::{
         Journal,
-        fresh::RecentWrites,
         journal::{Ending, identity},
         lanes::Lanes,
+        recent_writes::RecentWrites,
     },
 };
 

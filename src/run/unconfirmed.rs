@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::{
     History, Journal,
     journal::Ending,
-    readback::{self, Evidence},
+    read_back::{self, Evidence},
 };
 use crate::{
     backend::{Read, Result},
@@ -24,7 +24,7 @@ pub enum AfterReadBack {
 /// Looks at each unconfirmed change, and records what it finds.
 ///
 /// It comes after `existing` was read: a write can land late, and one that the plan sees must not go uncredited.
-pub fn settle(
+pub fn resolve_unconfirmed(
     reader: &dyn Read,
     existing: &Existing,
     history: &mut History,
@@ -34,7 +34,7 @@ pub fn settle(
     let open = std::mem::take(&mut history.unconfirmed);
     let look = |applied: &Applied| match listed(existing, &applied.change) {
         Some(evidence) => Ok(evidence),
-        None => readback::look(reader, &applied.change),
+        None => read_back::look(reader, &applied.change),
     };
     let found = reader
         .connection()
@@ -67,10 +67,10 @@ pub fn settle(
 fn listed(existing: &Existing, change: &Change) -> Option<Evidence> {
     match change {
         Change::User(UserChange::Create { email, values, .. }) => {
-            Some(readback::new_user(existing.user(email)?, email, values))
+            Some(read_back::new_user(existing.user(email)?, email, values))
         }
         Change::Group(GroupChange::Create { email, values }) => {
-            Some(readback::new_group(existing.group(email)?, email, values))
+            Some(read_back::new_group(existing.group(email)?, email, values))
         }
         Change::User(UserChange::Undelete { user, .. }) => existing
             .user(&user.email)

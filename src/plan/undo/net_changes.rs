@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use crate::model::{
-    Account, Address, AliasChange, Applied, Change, Field, GroupChange, Membership, OrgUnit,
-    OrgUnitChange, Role, Schema, SchemaChange, Task, UserChange, Values, org_unit,
+    Abilities, Account, Address, AliasChange, Applied, Change, Field, GroupChange, Membership,
+    OrgUnit, OrgUnitChange, Role, Schema, SchemaChange, Task, UserChange, Values, org_unit,
 };
 
 /// The state before the run's first change to something, and after its last.
@@ -42,7 +42,7 @@ pub struct GroupEffect {
 
 /// Users are named throughout by the address that the run left them with.
 #[derive(Default)]
-pub struct Effects {
+pub struct NetChanges {
     pub users: BTreeMap<Address, UserEffect>,
     /// Deleted users to whose address the run renamed someone else, with their journal lines.
     pub displaced: BTreeMap<Address, u32>,
@@ -84,7 +84,7 @@ impl Changed<Values> {
     }
 }
 
-impl Effects {
+impl NetChanges {
     pub fn of(applied: &[Applied]) -> Self {
         let renames = applied.iter().filter_map(|applied| match &applied.change {
             Change::User(UserChange::Rename { user, to }) => Some((&user.email, to)),
@@ -330,7 +330,7 @@ impl Effects {
     }
 
     /// What no undo can bring back, to be said before anything is done.
-    pub fn losses(&self, can_undelete: bool) -> Vec<String> {
+    pub fn loss_warnings(&self, abilities: &Abilities) -> Vec<String> {
         let users = |test: &dyn Fn(&UserEffect) -> bool| {
             self.users.values().filter(|effect| test(effect)).count()
         };
@@ -352,7 +352,7 @@ impl Effects {
                 "the old passwords of accounts whose password was reset",
             ),
             (
-                users(&|user| matches!(user.life, Life::Deleted) && !can_undelete),
+                users(&|user| matches!(user.life, Life::Deleted) && !abilities.undelete),
                 "deleted accounts, which this API cannot undelete",
             ),
             (

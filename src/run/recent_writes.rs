@@ -162,7 +162,12 @@ impl RecentWrites {
     }
 
     /// If the error may be Google lagging behind us, the moment at which to try again.
-    pub fn excuse(&mut self, change: &Change, error: ErrorKind, now: Duration) -> Option<Duration> {
+    pub fn retry_at(
+        &mut self,
+        change: &Change,
+        error: ErrorKind,
+        now: Duration,
+    ) -> Option<Duration> {
         let (events, is_certain) = match (error, change) {
             (ErrorKind::Missing(Subject::Unknown), _) => {
                 (self.subjects(change, Subject::Unknown), false)
@@ -241,7 +246,7 @@ mod tests {
         );
         assert!(
             fresh
-                .excuse(&removal, ErrorKind::Missing(Subject::Target), now)
+                .retry_at(&removal, ErrorKind::Missing(Subject::Target), now)
                 .is_some()
         );
         fresh.record(
@@ -253,7 +258,7 @@ mod tests {
             now,
         );
         assert_eq!(
-            fresh.excuse(&removal, ErrorKind::Missing(Subject::Target), now),
+            fresh.retry_at(&removal, ErrorKind::Missing(Subject::Target), now),
             None
         );
     }
