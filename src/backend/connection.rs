@@ -6,7 +6,7 @@ use std::{
 };
 
 use super::{
-    Class, Clock, Error, ErrorKind, GoOn, Http, Limits, Listing, Result, Tally, gate::Gate,
+    Class, Clock, Depth, Error, ErrorKind, GoOn, Http, Limits, Listing, Result, Tally, gate::Gate,
 };
 use crate::model::{Address, Group};
 
@@ -62,9 +62,10 @@ impl Connection {
     pub fn read<T>(&self, class: Class, call: impl Fn() -> Result<T>) -> Result<T> {
         let (mut failures, mut throttles) = (0, 0);
         loop {
-            let permit = self.gate.enter(class);
+            let permit = self.gate.acquire(class);
             let result = call();
-            self.gate.leave(permit, &Tally::of([result.as_ref().err()]));
+            self.gate
+                .release(permit, &Tally::of([result.as_ref().err()]));
             let error = match result {
                 Err(error) if error.is_retryable() || error.kind == ErrorKind::Doubtful => error,
                 answer => return answer,
@@ -141,10 +142,10 @@ pub fn all_pages<T>(page: impl FnMut(Option<&str>) -> Result<Page<T>>) -> Result
     Ok(paged(&mut |_| true, page)?.entries)
 }
 
-/// The groups that `page` lists for `member`, and unless `direct_only` those that it lists for them in turn.
+/// The groups that `page` lists for `member`, and for [`Depth::Nested`] those that it lists for them in turn.
 pub fn groups_above(
     member: &Address,
-    direct_only: bool,
+    depth: Depth,
     page: impl Fn(&Address, Option<&str>) -> Result<Page<Group>>,
 ) -> Result<Vec<Group>> {
     let (mut found, mut waiting) = (BTreeMap::new(), vec![member.clone()]);
@@ -159,7 +160,7 @@ pub fn groups_above(
         })?;
         for group in groups {
             let email = group.email.clone();
-            if found.insert(email.clone(), group).is_none() && !direct_only {
+            if found.insert(email.clone(), group).is_none() && depth == Depth::Nested {
                 waiting.push(email);
             }
         }
@@ -190,11 +191,14 @@ mod tests {
             ))
         };
         let ana = Address::new("ana@example.com");
-        assert_eq!(groups_above(&ana, true, |_, _| missing()).unwrap(), []);
+        assert_eq!(
+            groups_above(&ana, Depth::Direct, |_, _| missing()).unwrap(),
+            []
+        );
         let cut_short = |_: &Address, cursor: Option<&str>| {
             cursor.map_or(Ok((vec![], Some("a".into()))), |_| missing())
         };
-        assert!(groups_above(&ana, true, cut_short).is_err());
+        assert!(groups_above(&ana, Depth::Direct, cut_short).is_err());
     }
 
     #[test]

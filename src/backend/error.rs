@@ -44,6 +44,8 @@ pub enum ErrorKind {
     Forbidden,
     /// This request is wrong, and would be again.
     Rejected,
+    /// Nothing can have this name: it is reserved, or has characters that are not allowed.
+    InvalidName,
     /// The server calls the request wrong, and is known to say so by mistake: try a few more times.
     Doubtful,
     /// No request can succeed.

@@ -285,7 +285,7 @@ fn read_groups(
     let parents = Vec::from_iter(&wants.groups_of.named)
         .into_par_iter()
         .with_max_len(1)
-        .map(|member| reader.groups_of(member, true));
+        .map(|member| reader.groups_of(member, super::Depth::Direct));
     let parents: Vec<Group> = match parents.collect::<Result<Vec<_>>>() {
         Err(error) if error.kind == ErrorKind::Unavailable => {
             groups.warnings.push(format!(

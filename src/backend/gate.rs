@@ -75,7 +75,7 @@ impl Limits {
     }
 }
 
-/// Leave to send one request of this many calls. Give it back with [`Gate::leave`].
+/// Leave to send one request of this many calls. Give it back with [`Gate::release`].
 #[must_use]
 pub struct Permit {
     pub calls: usize,
@@ -218,7 +218,7 @@ impl Gate {
     /// A permit for up to `calls` calls, or the time at which to ask again if no request ends sooner.
     ///
     /// Quota is kept back for the `new_users_waiting`: they are paced, and cannot make up for a stall.
-    pub fn try_enter(
+    pub fn try_acquire(
         &self,
         class: Class,
         calls: usize,
@@ -228,7 +228,7 @@ impl Gate {
     }
 
     /// Waits for a permit for one call.
-    pub fn enter(&self, class: Class) -> Permit {
+    pub fn acquire(&self, class: Class) -> Permit {
         let mut state = self.state();
         loop {
             match self.admit(&mut state, class, 1, 0) {
@@ -286,7 +286,7 @@ impl Gate {
         Ok(permit)
     }
 
-    pub fn leave(&self, permit: Permit, tally: &Tally) {
+    pub fn release(&self, permit: Permit, tally: &Tally) {
         let now = self.clock.now();
         let state = &mut *self.state();
         state.requests -= 1;
@@ -385,21 +385,21 @@ mod tests {
     fn a_minutes_quota_goes_at_once_and_then_nothing() {
         let gate = gate(120);
         for expected in [50, 50, 20] {
-            let permit = gate.try_enter(Class::Other, 50, 0).unwrap();
+            let permit = gate.try_acquire(Class::Other, 50, 0).unwrap();
             assert_eq!(permit.calls, expected);
-            gate.leave(permit, &answered(expected));
+            gate.release(permit, &answered(expected));
         }
         assert!(
-            gate.try_enter(Class::Other, 1, 0)
+            gate.try_acquire(Class::Other, 1, 0)
                 .is_err_and(|moment| moment >= MINUTE)
         );
-        assert!(gate.try_enter(Class::Unmetered, 1, 0).is_ok());
+        assert!(gate.try_acquire(Class::Unmetered, 1, 0).is_ok());
     }
 
     #[test]
     fn quota_is_kept_back_for_waiting_users() {
         assert_eq!(
-            gate(100).try_enter(Class::Other, 100, 500).unwrap().calls,
+            gate(100).try_acquire(Class::Other, 100, 500).unwrap().calls,
             40
         );
     }
@@ -415,31 +415,31 @@ mod tests {
             Class::Other,
             Class::Other,
         ]
-        .map(|class| gate.try_enter(class, 1, 0).is_ok());
+        .map(|class| gate.try_acquire(class, 1, 0).is_ok());
         assert_eq!(entered, [true, false, true, false, true, true]);
     }
 
     #[test]
     fn a_throttled_creation_leaves_batches_whole() {
         let gate = gate(0);
-        let permit = gate.try_enter(Class::NewUser, 1, 0).unwrap();
-        gate.leave(
+        let permit = gate.try_acquire(Class::NewUser, 1, 0).unwrap();
+        gate.release(
             permit,
             &Tally {
                 throttled: 1,
                 ..Tally::default()
             },
         );
-        assert_eq!(gate.try_enter(Class::Other, 50, 0).unwrap().calls, 50);
+        assert_eq!(gate.try_acquire(Class::Other, 50, 0).unwrap().calls, 50);
     }
 
     #[test]
     fn scattered_refusals_leave_batches_whole() {
         let gate = gate(0);
         for _ in 0..100 {
-            let permit = gate.try_enter(Class::Other, 50, 0).unwrap();
+            let permit = gate.try_acquire(Class::Other, 50, 0).unwrap();
             assert_eq!(permit.calls, 50);
-            gate.leave(
+            gate.release(
                 permit,
                 &Tally {
                     answered: 48,
@@ -453,8 +453,8 @@ mod tests {
     #[test]
     fn a_throttled_batch_shrinks_the_next_until_calls_succeed_again() {
         let gate = gate(0);
-        let permit = gate.try_enter(Class::Other, 50, 0).unwrap();
-        gate.leave(
+        let permit = gate.try_acquire(Class::Other, 50, 0).unwrap();
+        gate.release(
             permit,
             &Tally {
                 answered: 4,
@@ -464,9 +464,9 @@ mod tests {
         );
         let sizes: Vec<usize> = (0..20)
             .map(|_| {
-                let permit = gate.try_enter(Class::Other, 50, 0).unwrap();
+                let permit = gate.try_acquire(Class::Other, 50, 0).unwrap();
                 let calls = permit.calls;
-                gate.leave(permit, &answered(calls));
+                gate.release(permit, &answered(calls));
                 calls
             })
             .collect();

@@ -14,7 +14,7 @@ mod resolver;
 
 pub use clock::Clock;
 pub use connection::{Connection, backoff};
-pub use directory::Directory;
+pub use directory::{Directory, DomainName};
 pub use error::{Error, ErrorKind, Result, Subject};
 pub use fetch::fetch;
 pub use gate::{Class, Limits, Permit, Tally};
@@ -31,6 +31,14 @@ pub enum Found {
     /// Some group, by its address or an alias.
     Group,
     Nothing,
+}
+
+/// Which of an address's memberships count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Depth {
+    Direct,
+    /// Also those through other groups.
+    Nested,
 }
 
 /// The entries of a list, and whether they are all of them.
@@ -58,8 +66,8 @@ pub trait Read: Sync {
     /// Direct members and owners, suspended ones too. `None` if there is no such group.
     fn members(&self, group: &Address) -> Result<Option<Vec<Member>>>;
     fn member(&self, group: &Address, member: &Address) -> Result<Option<Member>>;
-    /// The groups that an address is in, directly or also through other groups.
-    fn groups_of(&self, member: &Address, direct_only: bool) -> Result<Vec<Group>>;
+    /// The groups that an address is in.
+    fn groups_of(&self, member: &Address, depth: Depth) -> Result<Vec<Group>>;
 
     /// `email_permission` and `extra`, where they take a call of their own.
     fn settings(&self, _group: &Address) -> Result<Option<Values>> {

@@ -319,6 +319,6 @@ fn primary_domain(directory: &Directory) -> Result<String> {
     domains
         .into_iter()
         .next()
-        .map(|(name, _)| name)
+        .map(|domain| domain.name)
         .context("the account has no domain yet: pass --domain")
 }

@@ -9,7 +9,7 @@ use super::{
     connect::{Backend, Session},
 };
 use crate::{
-    backend::{Directory, Error, ErrorKind, Found, auth::Area},
+    backend::{Directory, DomainName, Error, ErrorKind, Found, auth::Area},
     model::{Address, Field},
     output::printable,
 };
@@ -216,11 +216,11 @@ fn examine_domains(session: &Session, directory: &Directory, findings: &mut Find
         Ok(domains) => {
             let names = domains
                 .iter()
-                .map(|(name, _)| name.as_str())
+                .map(|domain| domain.name.as_str())
                 .collect::<Vec<_>>()
                 .join(", ");
-            match domains.iter().find(|(domain, _)| domain == name) {
-                Some((_, true)) => findings.add("domains", Some(true), names),
+            match domains.iter().find(|domain| domain.name == *name) {
+                Some(DomainName { is_verified: true, .. }) => findings.add("domains", Some(true), names),
                 Some(_) => findings.add(
                     "domains",
                     Some(false),

@@ -5,7 +5,7 @@ use serde_json::{Map, Value, json};
 
 use super::{config::ConnectArgs, connect::Session, console};
 use crate::{
-    backend::auth::Area,
+    backend::{Depth, auth::Area},
     model::{Address, Existing, Field, FieldType, ReadSet, Role, Schema, Select, Values},
     output::printable,
 };
@@ -61,7 +61,12 @@ pub fn run(args: Args) -> Result<bool> {
     let groups = if is_unknown_here {
         Vec::new()
     } else {
-        session.reader().groups_of(primary, args.direct_only)?
+        let depth = if args.direct_only {
+            Depth::Direct
+        } else {
+            Depth::Nested
+        };
+        session.reader().groups_of(primary, depth)?
     };
     if !domain.has(&address) && groups.is_empty() {
         console::error(&format!("there is no user, group or alias {address}"));

@@ -6,6 +6,7 @@ mod credentials;
 mod oauth;
 mod refusal;
 mod scope;
+pub mod scopes;
 
 use std::sync::Arc;
 
@@ -13,7 +14,7 @@ pub use browser::BrowserLogin;
 pub use client_login::ClientLogin;
 pub use credentials::Credentials;
 pub use oauth::OAuth;
-pub use scope::{Area, Scope};
+pub use scope::{Area, Mode, Scope};
 use secrecy::SecretString;
 
 use super::{ErrorKind, Result};

@@ -12,7 +12,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::{
-    Credentials, Scope, Token,
+    Credentials, Mode, Scope, Token,
     credentials::Grant,
     refusal::{Asker, explain},
 };
@@ -33,7 +33,7 @@ impl Held {
     /// Reading is left to the server to judge, since narrower scopes than ours allow some of it.
     fn token_for(&self, scope: Scope) -> Result<Token> {
         let urls = || self.consented.iter().flat_map(|urls| urls.split(' '));
-        if scope.write
+        if scope.mode == Mode::Write
             && urls().any(|url| url.contains("/auth/admin.directory"))
             && !urls().any(|url| url == scope.url())
         {

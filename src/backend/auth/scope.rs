@@ -1,13 +1,16 @@
-//! OAuth scopes.
+//! OAuth scopes, and the area that each kind of thing belongs to.
+#![deny(clippy::wildcard_enum_match_arm)]
 
-use crate::model::{AliasChange, Change, GroupChange, Holder};
+use crate::model::{Change, GroupChange, Holder, Kind};
 
+/// A part of a domain that has scopes of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Area {
     Users,
     Groups,
     OrgUnits,
     Schemas,
+    /// The Groups Settings API.
     Settings,
     Domains,
     Customer,
@@ -23,48 +26,68 @@ impl Area {
         Self::Settings,
     ];
 
-    pub fn read(self) -> Scope {
-        // Groups Settings has no read-only scope.
-        Scope {
-            area: self,
-            write: self == Self::Settings,
+    /// Where things of this kind are kept. An alias is taken to be a user's.
+    pub fn of_kind(kind: Kind) -> Self {
+        match kind {
+            Kind::Users | Kind::Aliases => Self::Users,
+            Kind::Groups | Kind::Members => Self::Groups,
+            Kind::OrgUnits => Self::OrgUnits,
+            Kind::Schemas => Self::Schemas,
         }
+    }
+
+    /// The area that a change writes to.
+    pub fn of(change: &Change) -> Self {
+        match change {
+            Change::Alias(alias) => match alias.holder() {
+                Holder::User(_) => Self::Users,
+                Holder::Group(_) => Self::Groups,
+            },
+            Change::Group(GroupChange::UpdateSettings { .. }) => Self::Settings,
+            Change::Group(
+                GroupChange::Create { .. }
+                | GroupChange::Update { .. }
+                | GroupChange::Delete { .. },
+            )
+            | Change::User(_)
+            | Change::Membership(_)
+            | Change::OrgUnit(_)
+            | Change::Schema(_)
+            | Change::Task(_) => Self::of_kind(change.kind()),
+        }
+    }
+
+    /// The narrowest scope that allows `mode` here.
+    pub fn scope(self, mode: Mode) -> Scope {
+        // Groups Settings has no read-only scope.
+        let mode = if self == Self::Settings {
+            Mode::Write
+        } else {
+            mode
+        };
+        Scope { area: self, mode }
+    }
+
+    pub fn read(self) -> Scope {
+        self.scope(Mode::Read)
     }
 
     pub fn write(self) -> Scope {
-        Scope {
-            area: self,
-            write: true,
-        }
+        self.scope(Mode::Write)
     }
+}
 
-    pub fn of(change: &Change) -> Self {
-        use crate::model::Kind;
-        match (change, change.kind()) {
-            (Change::Group(GroupChange::UpdateSettings { .. }), _) => Self::Settings,
-            (
-                Change::Alias(AliasChange::Add {
-                    holder: Holder::Group(_),
-                    ..
-                })
-                | Change::Alias(AliasChange::Remove {
-                    holder: Holder::Group(_),
-                    ..
-                }),
-                _,
-            ) => Self::Groups,
-            (_, Kind::Users | Kind::Aliases) => Self::Users,
-            (_, Kind::Groups | Kind::Members) => Self::Groups,
-            (_, Kind::OrgUnits) => Self::OrgUnits,
-            (_, Kind::Schemas) => Self::Schemas,
-        }
-    }
+/// What may be done in an area. The greater includes the lesser.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Mode {
+    Read,
+    Write,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Scope {
     pub area: Area,
-    pub write: bool,
+    pub mode: Mode,
 }
 
 impl Scope {
@@ -78,21 +101,21 @@ impl Scope {
             Area::Domains => "admin.directory.domain",
             Area::Customer => "admin.directory.customer",
         };
-        format!(
-            "https://www.googleapis.com/auth/{name}{}",
-            if self.write { "" } else { ".readonly" }
-        )
+        let suffix = match self.mode {
+            Mode::Read => ".readonly",
+            Mode::Write => "",
+        };
+        format!("https://www.googleapis.com/auth/{name}{suffix}")
     }
 
+    /// Whether this scope allows all that `other` does.
     pub fn covers(self, other: Scope) -> bool {
-        self.area == other.area && (self.write || !other.write)
+        self.area == other.area && self.mode >= other.mode
     }
 
+    /// The URLs of `scopes` as one text.
     pub fn join(scopes: &[Scope], separator: &str) -> String {
-        scopes
-            .iter()
-            .map(|scope| scope.url())
-            .collect::<Vec<_>>()
-            .join(separator)
+        let urls: Vec<String> = scopes.iter().map(|scope| scope.url()).collect();
+        urls.join(separator)
     }
 }

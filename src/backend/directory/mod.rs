@@ -20,6 +20,12 @@ use crate::model::{Address, Schema};
 const ORIGIN: &str = "https://admin.googleapis.com";
 const CUSTOMER: &str = "/customer/my_customer";
 
+/// One of the account's DNS domains.
+pub struct DomainName {
+    pub name: String,
+    pub is_verified: bool,
+}
+
 pub struct Directory {
     connection: Connection,
     pub oauth: OAuth,

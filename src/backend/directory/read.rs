@@ -8,13 +8,13 @@ use serde_json::{Map, Value};
 use ureq::http::Method;
 
 use super::{
-    CUSTOMER, Directory, group_path, request,
+    CUSTOMER, Directory, DomainName, group_path, request,
     resources::{self, GROUP_MASK, MEMBER_MASK, MemberJson, UserJson},
     settings_request,
 };
 use crate::{
     backend::{
-        Class, Connection, Error, ErrorKind, Found, GoOn, Listing, Read, Result,
+        Class, Connection, Depth, Error, ErrorKind, Found, GoOn, Listing, Read, Result,
         auth::Area,
         connection::{Page, all_pages, groups_above, paged},
         error::optional,
@@ -156,16 +156,16 @@ impl Directory {
         Ok(self.customer_id.get_or_init(|| id.to_owned()))
     }
 
-    /// The account's domains, the primary first, each with whether it is verified.
-    pub fn domains(&self) -> Result<Vec<(String, bool)>> {
+    /// The account's domains, the primary first.
+    pub fn domains(&self) -> Result<Vec<DomainName>> {
         let (mut domains, _) =
             self.page::<Value>(Area::Domains, &format!("{CUSTOMER}/domains"), None)?;
         domains.sort_by_key(|domain| domain["isPrimary"] != true);
         parse_all(domains, |domain| {
-            Some((
-                domain["domainName"].as_str()?.to_lowercase(),
-                domain["verified"] != false,
-            ))
+            Some(DomainName {
+                name: domain["domainName"].as_str()?.to_lowercase(),
+                is_verified: domain["verified"] != false,
+            })
         })
     }
 }
@@ -291,8 +291,8 @@ impl Read for Directory {
         )
     }
 
-    fn groups_of(&self, member: &Address, direct_only: bool) -> Result<Vec<Group>> {
-        groups_above(member, direct_only, |address, token| {
+    fn groups_of(&self, member: &Address, depth: Depth) -> Result<Vec<Group>> {
+        groups_above(member, depth, |address, token| {
             match self.groups_page(&format!("userKey={}", encode(address.as_str())), token) {
                 // Google documents this key as a user's only.
                 Err(Error {

@@ -29,8 +29,8 @@ fn meaning(code: u32) -> Option<(ErrorKind, &'static str)> {
         1203 => (Rejected, "this feature is not available to the domain"),
         1300 => (Duplicate, "the name is already taken"),
         1301 => (Missing(Subject::Target), "it does not exist"),
-        1302 => (Rejected, "the name is reserved; choose another"),
-        1303 => (Rejected, "the name is not valid"),
+        1302 => (InvalidName, "the name is reserved; choose another"),
+        1303 => (InvalidName, "the name is not valid"),
         1304 => (Rejected, "it cannot be modified"),
         1305 | 1700 => (Rejected, "the group would contain itself"),
         1306 => (Rejected, "it still has members; remove them first"),
@@ -48,7 +48,7 @@ fn meaning(code: u32) -> Option<(ErrorKind, &'static str)> {
             "the password has a wrong length or characters that are not allowed",
         ),
         1403 => (
-            Rejected,
+            InvalidName,
             "the user name has characters that are not allowed",
         ),
         1404 => (

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     backend::{
-        Class, Connection, ErrorKind, Found, GoOn, Listing, Read, Result,
+        Class, Connection, Depth, ErrorKind, Found, GoOn, Listing, Read, Result,
         connection::{Page, groups_above, paged},
         error::optional,
         http::encode,
@@ -30,14 +30,7 @@ impl Provisioning {
     fn get_entry<T>(&self, path: &str, parser: Parser<T>) -> Result<Option<T>> {
         match optional(self.get(path, |body| atom::entry(body, &self.domain, parser))) {
             // Nothing can exist under a name that is not valid.
-            Err(error)
-                if error.kind == ErrorKind::Rejected
-                    && ["error 1302", "error 1303", "error 1403"]
-                        .iter()
-                        .any(|code| error.message.contains(code)) =>
-            {
-                Ok(None)
-            }
+            Err(error) if error.kind == ErrorKind::InvalidName => Ok(None),
             answer => answer,
         }
     }
@@ -229,9 +222,10 @@ impl Read for Provisioning {
     }
 
     /// Google's own tests distrust `directOnly`, so its answer is filtered one way and followed up the other.
-    fn groups_of(&self, member: &Address, direct_only: bool) -> Result<Vec<Group>> {
+    fn groups_of(&self, member: &Address, depth: Depth) -> Result<Vec<Group>> {
+        let direct_only = depth == Depth::Direct;
         let (feed, direct) = (self.group_feed(), format!("directOnly={direct_only}"));
-        groups_above(member, direct_only, |address, next| {
+        groups_above(member, depth, |address, next| {
             let whose = format!(
                 "{}={}",
                 if self.email_lists {

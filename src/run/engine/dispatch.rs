@@ -32,7 +32,7 @@ impl State<'_> {
                     self.refuse_for_seats();
                     continue;
                 }
-                match gate.try_enter(class, size, self.lanes.waiting(Class::NewUser)) {
+                match gate.try_acquire(class, size, self.lanes.waiting(Class::NewUser)) {
                     Ok(permit) => {
                         jobs.push(Job::Send(self.lanes.take(class, permit.calls), permit))
                     }
@@ -54,7 +54,7 @@ impl State<'_> {
             self.stop(format!("the journal cannot be written ({error})"), false);
             for (job, _) in jobs.drain(..) {
                 if let Job::Send(_, permit) = job {
-                    gate.leave(permit, &Tally::default());
+                    gate.release(permit, &Tally::default());
                 }
             }
         }

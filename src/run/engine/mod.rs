@@ -134,7 +134,7 @@ impl Engine<'_> {
         let gate = &self.reader.connection().gate;
         let send = |changes: &[&Change], permit| {
             let results = self.writer.send(changes);
-            gate.leave(
+            gate.release(
                 permit,
                 &Tally::of(results.iter().map(|result| result.as_ref().err())),
             );
@@ -156,7 +156,7 @@ impl Engine<'_> {
                             after: None,
                             ..membership.clone()
                         })],
-                        gate.enter(Class::Other),
+                        gate.acquire(Class::Other),
                     );
                 }
                 Answer::Cleared(step)
