@@ -16,6 +16,7 @@ mod layout;
 mod limits;
 mod load;
 mod oneroster;
+mod options;
 mod rehires;
 mod rows;
 mod shape;
@@ -38,33 +39,8 @@ use std::{
 use anyhow::{Context, Result, bail, ensure};
 
 use self::{cells::quoted, sheet::Sheet, write::Usernames};
-pub use self::{
-    decode::Encoding, delimited::can_separate, sheet::Reading, target::Target, template::Template,
-};
+pub use self::{delimited::can_separate, options::Options, sheet::Reading, target::Target};
 use crate::model::{Desired, Kind, Manifest, Row, RowId, Source};
-
-/// How to read what a file does not settle by itself.
-#[derive(Clone, Debug, Default)]
-pub struct Options {
-    pub kind: Option<Kind>,
-    pub encoding: Option<Encoding>,
-    pub delimiter: Option<u8>,
-    pub sheet: Vec<String>,
-    /// Their column, and our field.
-    pub map: Vec<(String, Target)>,
-    pub ignore: Vec<String>,
-    pub username: Option<Template>,
-    pub set: Vec<(Target, Template)>,
-    pub umlauts: bool,
-}
-
-impl Options {
-    fn templates(&self) -> impl Iterator<Item = &Template> {
-        self.username
-            .iter()
-            .chain(self.set.iter().map(|(_, template)| template))
-    }
-}
 
 #[derive(Default)]
 pub struct Input {

@@ -8,7 +8,7 @@ use crate::model::Address;
 pub const USERNAME_LENGTH: usize = 60;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-enum Part {
+pub enum Part {
     Text(String),
     /// `take` is the first N characters, or if negative the last.
     Placeholder {
@@ -79,6 +79,10 @@ impl FromStr for Template {
 }
 
 impl Template {
+    pub fn parts(&self) -> &[Part] {
+        &self.0
+    }
+
     pub fn placeholders(&self) -> impl Iterator<Item = &str> {
         self.0.iter().filter_map(|part| match part {
             Part::Placeholder { name, .. } => Some(name.as_str()),

@@ -1,0 +1,32 @@
+//! The flags that say how to read the input.
+
+mod fingerprint;
+mod legacy;
+#[cfg(test)]
+mod tests;
+
+use super::{decode::Encoding, target::Target, template::Template};
+use crate::model::Kind;
+
+/// How to read what a file does not settle by itself.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub kind: Option<Kind>,
+    pub encoding: Option<Encoding>,
+    pub delimiter: Option<u8>,
+    pub sheet: Vec<String>,
+    /// Their column, and our field.
+    pub map: Vec<(String, Target)>,
+    pub ignore: Vec<String>,
+    pub username: Option<Template>,
+    pub set: Vec<(Target, Template)>,
+    pub umlauts: bool,
+}
+
+impl Options {
+    /// The templates of `--username` and `--set`.
+    pub(super) fn templates(&self) -> impl Iterator<Item = &Template> {
+        let set = self.set.iter().map(|(_, template)| template);
+        self.username.iter().chain(set)
+    }
+}
