@@ -175,7 +175,7 @@ impl<'a> Run<'a> {
     pub fn carry_out(mut self, mut work: Work) -> Result<Exit> {
         work.warnings.append(&mut work.plan.warnings);
         let rows = plan::results(work.desired, &work.plan, None, &[]);
-        let has_problems = rows.iter().any(|row| row.status.is_problem());
+        let has_problems = rows.iter().any(|row| row.status().is_problem());
         if work.strict && has_problems {
             work.plan.refusals.push(
                 "--strict applies nothing while a row is bad; correct the rows, or leave it out"
@@ -256,11 +256,11 @@ impl<'a> Run<'a> {
         rows: &'r [ResultRow],
     ) -> Report<'r> {
         Report {
-            is_plan: true,
+            stage: output::Stage::Plan,
             domain: &self.session.domain,
             sandbox: self.session.is_sandbox(),
             time: &self.header.started,
-            command: &self.header.command,
+            is_undo: self.header.command == "undo",
             inputs,
             warnings: &work.warnings,
             refusals: &work.plan.refusals,
@@ -373,7 +373,7 @@ impl<'a> Run<'a> {
         run_files::write_failed(&self.folder, work.input, &rows)?;
         let inputs = run_files::input_names(work.desired);
         let report = Report {
-            is_plan: false,
+            stage: output::Stage::Results,
             stopped: outcome.stopped.as_deref(),
             ..self.report(&work, &inputs, &rows)
         };
@@ -383,7 +383,7 @@ impl<'a> Run<'a> {
         let is_news = |row: &&ResultRow| {
             console::is_quiet()
                 || row
-                    .row
+                    .id()
                     .is_none_or(|row| !work.plan.rejected.contains_key(&row))
         };
         run_files::tell_problems(rows.iter().filter(is_news), MOST_ROWS);

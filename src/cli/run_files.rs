@@ -30,14 +30,18 @@ pub fn input_names(desired: &Desired) -> Vec<String> {
 }
 
 pub fn tell_problems<'a>(rows: impl Iterator<Item = &'a ResultRow>, most: usize) {
-    let mut problems = rows.filter(|row| row.status.is_problem());
+    let mut problems = rows.filter(|row| row.status().is_problem());
     for row in problems.by_ref().take(most) {
         let place = row
-            .line
-            .map(|line| format!("{}:{line}: ", row.file))
+            .place()
+            .map(|place| format!("{place}: "))
             .unwrap_or_default();
-        let outcome = format!("{} {}", row.key, row.status.name());
-        console::warn(&format!("{place}{}: {}", outcome.trim_start(), row.detail));
+        let outcome = format!("{} {}", row.key, row.status().name());
+        console::warn(&format!(
+            "{place}{}: {}",
+            outcome.trim_start(),
+            output::detail(row)
+        ));
     }
     if let more @ 1.. = problems.count() {
         console::warn(&format!("{more} more rows failed or were skipped"));
@@ -49,8 +53,8 @@ pub fn write_failed(folder: &RunFolder, input: Option<&Input>, rows: &[ResultRow
     let dir = folder.file(run::FAILED_DIR);
     let failed: Vec<RowId> = rows
         .iter()
-        .filter(|row| row.status.is_problem())
-        .filter_map(|row| row.row)
+        .filter(|row| row.status().is_problem())
+        .filter_map(|row| row.id())
         .collect();
     let files = input
         .map(|input| input.failed_files(&failed))
@@ -159,7 +163,7 @@ pub fn write_passwords(
         .for_each(|group| *sizes.entry(group).or_default() += 1);
     let org_units: HashMap<&str, &str> = rows
         .iter()
-        .filter_map(|row| Some((row.key.as_str(), row.org_unit.as_deref()?)))
+        .filter_map(|row| Some((row.key.name(), row.org_unit()?)))
         .collect();
     let slips = done.iter().filter_map(|change| {
         let email = password_of(change, &renames)?;

@@ -31,7 +31,10 @@ pub use manifest::{
     CUSTOM_COLUMNS, EXPORT_FORMAT, FileEntry, MANIFEST_FILE, Manifest, PENDING_EXPORT_DIR,
 };
 pub use org_unit::OrgUnit;
-pub use outcome::{Attention, Difference, ResultRow, Status, Totals};
+pub use outcome::{
+    Attention, Difference, Key, Note, Problem, ResultRow, RowOutcome, Status, SuspensionCause,
+    Totals,
+};
 pub use record::{
     Action, AliasRecord, Departure, Desired, Fault, GroupRecord, HashFunction, Kind, MemberRecord,
     MemberRef, OrgUnitRecord, Password, Record, Row, RowId, Source, Standing, UserRecord,

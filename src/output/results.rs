@@ -1,75 +1,41 @@
 //! `plan.csv` and `results.csv`.
 
-use std::{io, path::Path};
+use std::{fmt::Write, io, path::Path};
 
-use super::sheet::Sheet;
+use super::{
+    sheet::{Formulas, Sheet},
+    wording::detail,
+};
 use crate::{
     model::ResultRow,
     platform::{self, Access},
 };
 
+const HEADER: [&str; 6] = ["file", "line", "kind", "key", "status", "detail"];
+
 pub fn write_results(path: &Path, rows: &[ResultRow]) -> io::Result<()> {
     platform::replace_with(path, Access::Usual, |file| {
-        let mut sheet = Sheet::new(
-            file,
-            &["file", "line", "kind", "key", "status", "detail"],
-            false,
-        )?;
+        let mut sheet = Sheet::new(file, &HEADER, Formulas::Disarmed)?;
+        // Reused, so that an unchanged row allocates nothing.
+        let mut line = String::new();
+        let mut key = String::new();
         for row in rows {
-            let line = row.line.map(|line| line.to_string()).unwrap_or_default();
+            line.clear();
+            if let Some(place) = row.place() {
+                write!(line, "{}", place.line).map_err(io::Error::other)?;
+            }
+            key.clear();
+            write!(key, "{}", row.key).map_err(io::Error::other)?;
             sheet.row([
-                &*row.file,
+                &*row.outcome.file,
                 &line,
-                row.kind.singular(),
-                &row.key,
-                row.status.name(),
-                &row.detail,
+                row.kind().singular(),
+                &key,
+                row.status().name(),
+                &detail(row),
             ])?;
         }
-        sheet.finish().map(drop)
+        sheet.finish()?;
+        Ok(())
     })
-}
-
-/// A row of `people.csv` for the writers' tests to adjust.
-#[cfg(test)]
-pub fn example_row(key: &str, status: crate::model::Status, detail: &str) -> ResultRow {
-    ResultRow {
-        row: Some(0),
-        file: "people.csv".into(),
-        line: Some(2),
-        kind: crate::model::Kind::Users,
-        key: key.into(),
-        status,
-        detail: detail.into(),
-        differences: Vec::new(),
-        attention: None,
-        org_unit: None,
-        groups: Vec::new(),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::model::Status;
-
-    #[test]
-    fn results_open_safely_in_a_spreadsheet() {
-        let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("results.csv");
-        let unasked = ResultRow {
-            file: "".into(),
-            line: None,
-            ..example_row("bo@example.com", Status::Deleted, "")
-        };
-        write_results(
-            &path,
-            &[example_row("=1+1", Status::Failed, "a, \"b\""), unasked],
-        )
-        .unwrap();
-        let expected = "\u{feff}file,line,kind,key,status,detail\n\
-            people.csv,2,user,'=1+1,failed,\"a, \"\"b\"\"\"\n\
-            ,,user,bo@example.com,deleted,\n";
-        assert_eq!(std::fs::read_to_string(path).unwrap(), expected);
-    }
 }

@@ -7,17 +7,24 @@ use crate::model::cell;
 /// Without it Excel takes UTF-8 for the local code page.
 const BYTE_ORDER_MARK: &str = "\u{feff}";
 
+/// What becomes of a cell that a spreadsheet would run as a formula.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Formulas {
+    /// It gets an apostrophe in front, which an import takes off again.
+    Disarmed,
+    Raw,
+}
+
 pub struct Sheet<W: Write> {
     writer: csv::Writer<W>,
     /// The row being written. The writer is quickest with a whole one.
     record: csv::ByteRecord,
-    raw: bool,
+    formulas: Formulas,
     rows: usize,
 }
 
 impl<W: Write> Sheet<W> {
-    /// With `raw`, cells get no formula protection.
-    pub fn new(mut sink: W, header: &[impl AsRef<str>], raw: bool) -> io::Result<Self> {
+    pub fn new(mut sink: W, header: &[impl AsRef<str>], formulas: Formulas) -> io::Result<Self> {
         sink.write_all(BYTE_ORDER_MARK.as_bytes())?;
         let mut writer = csv::WriterBuilder::new()
             .buffer_capacity(1 << 16)
@@ -26,7 +33,7 @@ impl<W: Write> Sheet<W> {
         Ok(Self {
             writer,
             record: csv::ByteRecord::new(),
-            raw,
+            formulas,
             rows: 0,
         })
     }
@@ -34,10 +41,9 @@ impl<W: Write> Sheet<W> {
     pub fn row<'a>(&mut self, cells: impl IntoIterator<Item = &'a str>) -> io::Result<()> {
         self.record.clear();
         for text in cells {
-            let text = if self.raw {
-                text.into()
-            } else {
-                cell::protect(text)
+            let text = match self.formulas {
+                Formulas::Disarmed => cell::protect(text),
+                Formulas::Raw => text.into(),
             };
             self.record.push_field(text.as_bytes());
         }
@@ -47,11 +53,10 @@ impl<W: Write> Sheet<W> {
 
     /// The sink, with everything written to it, and the number of rows below the header.
     pub fn finish(self) -> io::Result<(W, usize)> {
-        Ok((
-            self.writer
-                .into_inner()
-                .map_err(|error| error.into_error())?,
-            self.rows,
-        ))
+        let sink = self
+            .writer
+            .into_inner()
+            .map_err(|error| error.into_error())?;
+        Ok((sink, self.rows))
     }
 }

@@ -1,106 +1,184 @@
 //! The plan as a terminal shows it.
-
-use std::borrow::Cow;
+#![deny(clippy::wildcard_enum_match_arm)]
 
 use console::Style;
 
-use super::words::{attention, is_change, is_minor, number, place, totals_by_kind};
-use crate::model::{Attention, Difference, ResultRow, Status};
+use super::{
+    listing::{sort_and_cut, totals_by_kind},
+    printable::printable,
+    wording::{Difference, detail, differences, names_key},
+};
+use crate::model::{Attention, ResultRow, Status, words::number};
 
-/// Whether the character could move the cursor, or reorder the text around it.
-pub fn is_unprintable(c: char) -> bool {
-    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+#[derive(Clone, Copy)]
+enum Section {
+    Marked(Attention),
+    Changes,
+    Noted,
+    Failed,
+    Skipped,
 }
 
-/// The text with control and direction-override characters spelled out, as `\n` or `\u{202e}`.
-pub fn printable(text: &str) -> Cow<'_, str> {
-    if !text.contains(is_unprintable) {
-        return text.into();
+impl Section {
+    fn all() -> impl Iterator<Item = Self> {
+        let marked = Attention::ALL.map(Self::Marked);
+        let others = [Self::Changes, Self::Noted, Self::Failed, Self::Skipped];
+        marked.into_iter().chain(others)
     }
-    let mut escaped = String::new();
-    for c in text.chars() {
-        if is_unprintable(c) {
-            escaped.extend(c.escape_default())
-        } else {
-            escaped.push(c)
+
+    fn title(self) -> &'static str {
+        match self {
+            Self::Marked(Attention::NewAdmin) => "! New admins",
+            Self::Marked(Attention::Irreversible) => "! Cannot be undone",
+            Self::Marked(Attention::Removal) => "! Removals",
+            Self::Marked(Attention::Unsuspension) => "! Unsuspensions",
+            Self::Changes => "Changes",
+            Self::Noted => "Unchanged, with a note",
+            Self::Failed => "Failed rows",
+            Self::Skipped => "Skipped rows",
         }
     }
-    escaped.into()
+
+    fn style(self) -> Style {
+        match self {
+            Self::Marked(_) => Style::new().bold().yellow(),
+            Self::Changes | Self::Noted => Style::new().bold(),
+            Self::Failed | Self::Skipped => Style::new().bold().red(),
+        }
+    }
+
+    fn holds(self, row: &ResultRow) -> bool {
+        let outcome = &row.outcome;
+        match self {
+            Self::Marked(attention) => row.needs(attention),
+            Self::Changes => outcome.status.is_change() && outcome.attention.is_empty(),
+            Self::Noted => outcome.status == Status::Unchanged && !outcome.notes.is_empty(),
+            Self::Failed => outcome.status == Status::Failed,
+            Self::Skipped => outcome.status == Status::Skipped,
+        }
+    }
 }
 
-/// Counts, then what deserves a second look, other changes and failures: `most_rows` of each at most.
+/// Counts, then what deserves a second look, other changes and failures.
+///
+/// A section shows `most_rows` rows and counts the rest. A row that erases something in every
+/// account is shown whatever the limit.
 pub fn plan_text(rows: &[ResultRow], most_rows: usize) -> String {
-    let mut lines = counts(rows);
-    let mut section = |title: &str, look: Style, belongs: &dyn Fn(&ResultRow) -> bool| {
-        let mut rows = Vec::from_iter(rows.iter().filter(|row| belongs(row)));
-        rows.sort_by_key(|row| attention(row).is_some() && is_minor(row));
-        let count = rows.len();
-        if count == 0 {
-            return;
-        }
-        lines.extend([
-            String::new(),
-            look.bold()
-                .apply_to(format!("{title} ({})", number(count)))
-                .to_string(),
-        ]);
-        lines.extend(rows.into_iter().take(most_rows).flat_map(row_lines));
-        if count > most_rows {
-            lines.push(format!(
-                "  ... and {} more in plan.csv",
-                number(count - most_rows)
-            ));
-        }
-    };
-    let marked = [
-        ("! New admins", Attention::NewAdmin),
-        ("! Removals", Attention::Removal),
-        ("! Unsuspensions", Attention::Unsuspension),
-    ];
-    for (title, wanted) in marked {
-        section(title, Style::new().yellow(), &|row| {
-            attention(row) == Some(wanted)
-        });
+    let mut lines = count_lines(rows);
+    for section in Section::all() {
+        lines.extend(section_lines(section, rows, most_rows));
     }
-    section("Changes", Style::new(), &|row| {
-        is_change(row.status) && attention(row).is_none()
-    });
-    section("Unchanged, with a note", Style::new(), &|row| {
-        row.status == Status::Unchanged && !row.detail.is_empty()
-    });
-    section("Failed rows", Style::new().red(), &|row| {
-        row.status == Status::Failed
-    });
-    section("Skipped rows", Style::new().red(), &|row| {
-        row.status == Status::Skipped
-    });
     lines.join("\n") + "\n"
 }
 
-fn counts(rows: &[ResultRow]) -> Vec<String> {
-    let mut lines = Vec::from_iter(rows.is_empty().then(|| "  no rows".to_owned()));
+fn count_lines(rows: &[ResultRow]) -> Vec<String> {
+    if rows.is_empty() {
+        return vec!["  no rows".to_owned()];
+    }
+    let mut lines = Vec::new();
     for (kind, totals) in totals_by_kind(rows) {
-        let counts = totals
-            .counts()
-            .filter(|(_, count)| *count > 0)
-            .map(|(status, count)| {
-                let words = match status {
-                    Status::Created => "to create",
-                    Status::Updated => "to update",
-                    Status::Deleted => "to delete",
-                    _ => status.name(),
-                };
-                colour(status)
-                    .apply_to(format!("{} {words}", number(count)))
-                    .to_string()
-            });
-        lines.push(format!(
-            "  {:<10} {}",
-            kind.name(),
-            counts.collect::<Vec<_>>().join(", ")
-        ));
+        let mut counts = Vec::new();
+        for (status, count) in totals.counts() {
+            if count > 0 {
+                let text = format!("{} {}", number(count), planned(status));
+                counts.push(colour(status).apply_to(text).to_string());
+            }
+        }
+        lines.push(format!("  {:<10} {}", kind.name(), counts.join(", ")));
     }
     lines
+}
+
+fn section_lines(section: Section, all_rows: &[ResultRow], most_rows: usize) -> Vec<String> {
+    let mut rows: Vec<&ResultRow> = all_rows.iter().filter(|row| section.holds(row)).collect();
+    if rows.is_empty() {
+        return Vec::new();
+    }
+    let shown = if let Section::Marked(_) = section {
+        sort_and_cut(&mut rows, most_rows)
+    } else {
+        most_rows
+    };
+
+    let heading = format!("{} ({})", section.title(), number(rows.len()));
+    let mut lines = vec![String::new(), section.style().apply_to(heading).to_string()];
+    for row in rows.iter().take(shown) {
+        if row.status().is_problem() {
+            lines.push(problem_line(row));
+        } else {
+            lines.push(change_line(row));
+            lines.extend(values_line(row));
+        }
+    }
+    if rows.len() > shown {
+        let more = number(rows.len() - shown);
+        lines.push(format!("  ... and {more} more in plan.csv"));
+    }
+    lines
+}
+
+/// `users.csv:14: ana@example.com: add a last name`.
+fn problem_line(row: &ResultRow) -> String {
+    let place = row.place().map(|place| place.to_string());
+    let mut parts = vec![place.unwrap_or_default(), row.key.to_string(), detail(row)];
+    parts.retain(|part| !part.is_empty());
+    format!("  {}", printable(&parts.join(": ")))
+}
+
+/// `~ user ana@example.com: set title to "Cook"`, or `+ create user ana@example.com`.
+fn change_line(row: &ResultRow) -> String {
+    let subject = format!("{} {}", row.kind().singular(), row.key);
+    let detail = detail(row);
+    let first_change = row.outcome.pending.first().or(row.outcome.done.first());
+    let text = if detail.is_empty() {
+        subject
+    } else if first_change.is_some_and(|change| names_key(change, &row.key)) {
+        detail
+    } else {
+        format!("{subject}: {detail}")
+    };
+    let sign = colour(row.status()).apply_to(sign(row.status()));
+    format!("  {sign} {}", printable(&text))
+}
+
+/// The values that the row's detail does not spell out, if there are any.
+fn values_line(row: &ResultRow) -> Option<String> {
+    let mut values = Vec::new();
+    for difference in row.outcome.done.iter().flat_map(differences) {
+        if difference.is_described {
+            continue;
+        }
+        let Difference {
+            property, old, new, ..
+        } = difference;
+        if row.status() == Status::Created && old.is_empty() {
+            values.push(format!("{property}: \"{new}\""));
+        } else {
+            values.push(format!("{property}: \"{old}\" -> \"{new}\""));
+        }
+    }
+    if values.is_empty() {
+        return None;
+    }
+    Some(format!("      {}", printable(&values.join(", "))))
+}
+
+fn planned(status: Status) -> &'static str {
+    match status {
+        Status::Created => "to create",
+        Status::Updated => "to update",
+        Status::Deleted => "to delete",
+        Status::Unchanged | Status::Failed | Status::Skipped | Status::Pending => status.name(),
+    }
+}
+
+fn sign(status: Status) -> char {
+    match status {
+        Status::Created => '+',
+        Status::Updated => '~',
+        Status::Deleted => '-',
+        Status::Unchanged | Status::Failed | Status::Skipped | Status::Pending => '=',
+    }
 }
 
 fn colour(status: Status) -> Style {
@@ -109,121 +187,5 @@ fn colour(status: Status) -> Style {
         Status::Updated => Style::new().cyan(),
         Status::Deleted | Status::Failed | Status::Skipped => Style::new().red(),
         Status::Unchanged | Status::Pending => Style::new(),
-    }
-}
-
-fn row_lines(row: &ResultRow) -> Vec<String> {
-    let (key, detail) = (printable(&row.key), printable(&row.detail));
-    if row.status.is_problem() {
-        let place = place(row).unwrap_or_default();
-        let parts: Vec<_> = [printable(&place), key, detail]
-            .into_iter()
-            .filter(|part| !part.is_empty())
-            .collect();
-        return vec![format!("  {}", parts.join(": "))];
-    }
-    let sign = match row.status {
-        Status::Created => '+',
-        Status::Deleted => '-',
-        Status::Updated => '~',
-        _ => '=',
-    };
-    let sign = colour(row.status).apply_to(sign);
-    let first_phrase = detail.split([',', ';']).next().unwrap_or_default();
-    let opens_with_key = key
-        .split(' ')
-        .all(|word| first_phrase.split(' ').any(|told| told == word));
-    let head = match &*detail {
-        "" => format!("  {sign} {} {key}", row.kind.singular()),
-        _ if opens_with_key => format!("  {sign} {detail}"),
-        _ => format!("  {sign} {} {key}: {detail}", row.kind.singular()),
-    };
-    // A field such as `role in staff@example.com` is known by its last word, and a rename by its addresses.
-    let is_told = |Difference { field, new, .. }: &Difference| {
-        let name = if field == "email" {
-            ""
-        } else {
-            field.rsplit(' ').next().unwrap_or(field)
-        };
-        row.detail.contains(name) && row.detail.contains(new)
-    };
-    let untold = row
-        .differences
-        .iter()
-        .filter(|difference| !is_told(difference));
-    let values = untold.map(|Difference { field, old, new }| match row.status {
-        Status::Created if old.is_empty() => format!("{field}: \"{new}\""),
-        _ => format!("{field}: \"{old}\" -> \"{new}\""),
-    });
-    let values = values.collect::<Vec<_>>().join(", ");
-    [head]
-        .into_iter()
-        .chain((!values.is_empty()).then(|| format!("      {}", printable(&values))))
-        .collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::{model::Kind, output::results::example_row};
-
-    #[test]
-    fn a_cell_cannot_drive_the_terminal() {
-        assert_eq!(
-            printable("Zoë\u{1b}[2J\r\u{9b}\u{202e}"),
-            "Zoë\\u{1b}[2J\\r\\u{9b}\\u{202e}"
-        );
-    }
-
-    #[test]
-    fn memberships_do_not_hide_an_account_that_goes() {
-        let removal = |key, kind| ResultRow {
-            kind,
-            attention: Some(Attention::Removal),
-            ..example_row(key, Status::Deleted, "")
-        };
-        let text = plan_text(
-            &[
-                removal("sales ana", Kind::Members),
-                removal("bo", Kind::Users),
-            ],
-            1,
-        );
-        assert!(text.contains("user bo") && !text.contains("ana"), "{text}");
-    }
-
-    #[test]
-    fn weighty_changes_come_first_and_long_sections_are_cut() {
-        let title = Difference {
-            field: "title".into(),
-            old: "Cook".into(),
-            new: "Head\ncook".into(),
-        };
-        let rows = [
-            example_row("x", Status::Failed, "add a last name"),
-            ResultRow {
-                differences: vec![title],
-                ..example_row("ana@example.com", Status::Updated, "")
-            },
-            example_row("bo@example.com", Status::Created, ""),
-            ResultRow {
-                attention: Some(Attention::Removal),
-                ..example_row("cy@example.com", Status::Deleted, "")
-            },
-        ];
-        let expected = r#"  users      1 to create, 1 to update, 1 to delete, 1 failed
-
-! Removals (1)
-  - user cy@example.com
-
-Changes (2)
-  ~ user ana@example.com
-      title: "Cook" -> "Head\ncook"
-  ... and 1 more in plan.csv
-
-Failed rows (1)
-  people.csv:2: x: add a last name
-"#;
-        assert_eq!(console::strip_ansi_codes(&plan_text(&rows, 1)), expected);
     }
 }

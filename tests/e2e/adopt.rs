@@ -209,7 +209,7 @@ fn names_stay_text_in_the_links_and_on_their_page() {
         .exits(0);
     assert_eq!(column(&world, "links/links.csv", "person"), ["'=Bo R&D"]);
     let page = fs::read_to_string(world.path("links/report.html")).unwrap();
-    assert!(page.contains("&lt;script&gt; Ray</b> &lt;i&gt;") && page.contains("R&amp;D"));
+    assert!(page.contains("&#60;script&#62; Ray</b> &#60;i&#62;") && page.contains("R&#38;D"));
     world
         .run(&["import", "links/links.csv", "--yes"])
         .exits(0)

@@ -13,7 +13,7 @@ use crate::{
         CUSTOM_COLUMNS, EXPORT_FORMAT, Existing, Field, FileEntry, GROUP_FIELDS, Kind,
         MANIFEST_FILE, Manifest, Role, Schema, USER_FIELDS, Values,
     },
-    output::sheet::Sheet,
+    output::sheet::{Formulas, Sheet},
     platform::{self, Access},
 };
 
@@ -73,7 +73,15 @@ impl Table {
         header: &[impl AsRef<str>],
         rows: impl FnOnce(&mut Sheet<Summing<File>>) -> io::Result<()>,
     ) -> io::Result<FileEntry> {
-        let mut sheet = Sheet::new(Summing::new(File::create(&self.path)?), header, self.raw)?;
+        let mut sheet = Sheet::new(
+            Summing::new(File::create(&self.path)?),
+            header,
+            if self.raw {
+                Formulas::Raw
+            } else {
+                Formulas::Disarmed
+            },
+        )?;
         rows(&mut sheet)?;
         let (summing, rows) = sheet.finish()?;
         let (file, sha256) = summing.finish();

@@ -63,6 +63,16 @@ pub fn last_sign_in(account: &AccountSummary) -> &str {
     }
 }
 
+/// For a cell of a table.
 pub fn groups(groups: &[Address]) -> String {
-    Vec::from_iter(groups.iter().map(Address::as_str)).join("; ")
+    let addresses: Vec<&str> = groups.iter().map(Address::as_str).collect();
+    addresses.join("; ")
+}
+
+/// For the page: the org unit and the groups' names, as far as there are any.
+pub fn whereabouts(org_unit: &str, groups: &[Address]) -> String {
+    let mut parts = vec![org_unit];
+    parts.extend(groups.iter().map(Address::local));
+    parts.retain(|part| !part.is_empty());
+    parts.join(" · ")
 }

@@ -5,10 +5,14 @@ use std::{io, path::Path};
 
 use super::labels;
 use crate::{
-    model::{AccountSummary, Link, Links, ListedPerson, Undecided},
-    output::sheet::Sheet,
+    model::{AccountSummary, Candidate, Link, Links, ListedPerson, Undecided},
+    output::sheet::{Formulas, Sheet},
     platform::{self, Access},
 };
+
+pub const LINKS_FILE: &str = "links.csv";
+pub const REVIEW_FILE: &str = "review.csv";
+pub const UNCLAIMED_FILE: &str = "unclaimed.csv";
 
 const PERSON_COLUMNS: [&str; 3] = ["person", "person_org_unit", "person_groups"];
 const ACCOUNT_COLUMNS: [&str; 6] = [
@@ -19,6 +23,12 @@ const ACCOUNT_COLUMNS: [&str; 6] = [
     "account_state",
     "account_id",
 ];
+
+pub fn write_all(folder: &Path, links: &Links) -> io::Result<()> {
+    write_sure(&folder.join(LINKS_FILE), links)?;
+    write_review(&folder.join(REVIEW_FILE), links)?;
+    write_unclaimed(&folder.join(UNCLAIMED_FILE), links)
+}
 
 fn person_cells(person: &ListedPerson) -> [String; 3] {
     [
@@ -45,15 +55,16 @@ fn write(
     rows: impl Iterator<Item = Vec<String>>,
 ) -> io::Result<()> {
     platform::replace_with(path, Access::Usual, |file| {
-        let mut sheet = Sheet::new(file, &header.concat(), false)?;
+        let mut sheet = Sheet::new(file, &header.concat(), Formulas::Disarmed)?;
         for row in rows {
             sheet.row(row.iter().map(String::as_str))?;
         }
-        sheet.finish().map(drop)
+        sheet.finish()?;
+        Ok(())
     })
 }
 
-pub fn write_sure(path: &Path, links: &Links) -> io::Result<()> {
+fn write_sure(path: &Path, links: &Links) -> io::Result<()> {
     let header = [
         &["email", "employee_id", "evidence"][..],
         &PERSON_COLUMNS,
@@ -75,7 +86,7 @@ pub fn write_sure(path: &Path, links: &Links) -> io::Result<()> {
 }
 
 /// A line for each candidate. `email` is blank, so that the file changes nothing until it is settled.
-pub fn write_review(path: &Path, links: &Links) -> io::Result<()> {
+fn write_review(path: &Path, links: &Links) -> io::Result<()> {
     let header = [
         &["employee_id"][..],
         &PERSON_COLUMNS,
@@ -87,32 +98,36 @@ pub fn write_review(path: &Path, links: &Links) -> io::Result<()> {
 }
 
 fn review_lines(undecided: &Undecided) -> Vec<Vec<String>> {
-    let person = &undecided.person;
-    let line = |candidate: String, account: [String; 6], evidence: String| {
-        let mut cells = vec![person.employee_id.clone()];
-        cells.extend(person_cells(person));
-        cells.extend([String::new(), candidate]);
-        cells.extend(account);
-        let why = labels::hesitation(&undecided.why).to_owned();
-        cells.extend([evidence, why, person.source.clone()]);
-        cells
-    };
     if undecided.candidates.is_empty() {
-        return vec![line(String::new(), Default::default(), String::new())];
+        return vec![review_line(undecided, None)];
     }
-    let candidates = undecided.candidates.iter();
-    candidates
-        .map(|candidate| {
-            line(
-                candidate.account.email.to_string(),
-                account_cells(&candidate.account),
-                labels::evidence(&candidate.evidence),
-            )
-        })
+    undecided
+        .candidates
+        .iter()
+        .map(|candidate| review_line(undecided, Some(candidate)))
         .collect()
 }
 
-pub fn write_unclaimed(path: &Path, links: &Links) -> io::Result<()> {
+fn review_line(undecided: &Undecided, candidate: Option<&Candidate>) -> Vec<String> {
+    let person = &undecided.person;
+    let mut cells = vec![person.employee_id.clone()];
+    cells.extend(person_cells(person));
+    // `email`, for the reader to fill in.
+    cells.push(String::new());
+    if let Some(candidate) = candidate {
+        cells.push(candidate.account.email.to_string());
+        cells.extend(account_cells(&candidate.account));
+        cells.push(labels::evidence(&candidate.evidence));
+    } else {
+        // `candidate`, the account's columns and `evidence`.
+        cells.extend(vec![String::new(); 1 + ACCOUNT_COLUMNS.len() + 1]);
+    }
+    cells.push(labels::hesitation(&undecided.why).to_owned());
+    cells.push(person.source.clone());
+    cells
+}
+
+fn write_unclaimed(path: &Path, links: &Links) -> io::Result<()> {
     let header = [&["email"][..], &ACCOUNT_COLUMNS, &["candidate_for"]];
     let rows = links.unclaimed.iter().map(|unclaimed| {
         let mut cells = vec![unclaimed.account.email.to_string()];

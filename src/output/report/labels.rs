@@ -1,56 +1,61 @@
 //! The report's words for the model's terms.
 
-use std::borrow::Cow;
+use crate::model::{Attention, Change, Kind, ResultRow, Status};
 
-use super::Report;
-use crate::model::{Attention, Difference, Field, FieldType, Kind, ResultRow, Status};
+/// Whether a report tells what will be done, or what was.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stage {
+    Plan,
+    Results,
+}
 
-pub const ATTENTIONS: [Attention; 3] = [
-    Attention::NewAdmin,
-    Attention::Removal,
-    Attention::Unsuspension,
-];
+impl Stage {
+    fn choose(self, planned: &'static str, done: &'static str) -> &'static str {
+        match self {
+            Self::Plan => planned,
+            Self::Results => done,
+        }
+    }
 
-pub fn title(report: &Report) -> String {
-    let what = match (report.is_plan, report.command) {
-        (true, "undo") => "Plan to undo changes to",
-        (false, "undo") => "Results of undoing changes to",
-        (true, _) => "Plan for",
-        (false, _) => "Results for",
-    };
-    format!("{what} {}", report.domain)
+    /// The file that has the same rows as the report.
+    pub(super) fn csv_file(self) -> &'static str {
+        self.choose("plan.csv", "results.csv")
+    }
 }
 
 /// For all the rows with this status.
-pub fn status(status: Status, is_plan: bool) -> &'static str {
-    let (planned, done) = match status {
-        Status::Created => ("Will be created or added", "Created or added"),
-        Status::Updated => ("Will be changed", "Changed"),
-        Status::Deleted => ("Will be deleted or removed", "Deleted or removed"),
-        Status::Unchanged => ("No change needed", "No change needed"),
-        Status::Failed => ("Cannot be done", "Failed"),
-        Status::Skipped => ("Will be skipped", "Skipped"),
-        Status::Pending => ("Not done yet", "Not done yet"),
-    };
-    if is_plan { planned } else { done }
+pub fn status(status: Status, stage: Stage) -> &'static str {
+    match status {
+        Status::Created => stage.choose("Will be created or added", "Created or added"),
+        Status::Updated => stage.choose("Will be changed", "Changed"),
+        Status::Deleted => stage.choose("Will be deleted or removed", "Deleted or removed"),
+        Status::Unchanged => "No change needed",
+        Status::Failed => stage.choose("Cannot be done", "Failed"),
+        Status::Skipped => stage.choose("Will be skipped", "Skipped"),
+        Status::Pending => "Not done yet",
+    }
 }
 
 /// For one row, in the most exact word.
-pub fn outcome(row: &ResultRow, is_plan: bool) -> &'static str {
-    let suspends = |difference: &Difference| {
-        difference.field == Field::Suspended.name() && difference.new == "true"
+pub fn outcome(row: &ResultRow, stage: Stage) -> &'static str {
+    let belongs_to_another = match row.kind() {
+        Kind::Members | Kind::Aliases => true,
+        Kind::Users | Kind::Groups | Kind::OrgUnits | Kind::Schemas => false,
     };
-    let (planned, done) = match (row.status, row.kind) {
-        (Status::Created, Kind::Members | Kind::Aliases) => ("Will be added", "Added"),
-        (Status::Created, _) => ("Will be created", "Created"),
-        (Status::Deleted, Kind::Members | Kind::Aliases) => ("Will be removed", "Removed"),
-        (Status::Deleted, _) => ("Will be deleted", "Deleted"),
-        (Status::Updated, _) if row.differences.iter().any(suspends) => {
-            ("Will be suspended", "Suspended")
+    match row.status() {
+        Status::Created if belongs_to_another => stage.choose("Will be added", "Added"),
+        Status::Created => stage.choose("Will be created", "Created"),
+        Status::Deleted if belongs_to_another => stage.choose("Will be removed", "Removed"),
+        Status::Deleted => stage.choose("Will be deleted", "Deleted"),
+        Status::Updated if row.outcome.done.iter().any(Change::suspends) => {
+            stage.choose("Will be suspended", "Suspended")
         }
-        (other, _) => return status(other, is_plan),
-    };
-    if is_plan { planned } else { done }
+        Status::Updated
+        | Status::Unchanged
+        | Status::Failed
+        | Status::Skipped
+        | Status::Pending => status(row.status(), stage),
+    }
 }
 
 pub struct Noun {
@@ -70,90 +75,47 @@ pub fn kind(kind: Kind) -> Noun {
     Noun { one, many }
 }
 
+/// A class of rows that has a card, and an entry in the outcome filter.
 pub struct Mark {
-    /// The value in the filter, beside the names of the statuses.
+    /// The class in `report.css`, and the filter's value. No status has the same name.
     pub name: &'static str,
-    pub noun: Noun,
+    pub one: &'static str,
+    pub many: &'static str,
     pub meaning: &'static str,
 }
 
-pub fn attention(attention: Attention) -> Mark {
-    let (name, one, many, meaning) = match attention {
-        Attention::NewAdmin => (
-            "admin",
-            "New admin",
-            "New admins",
-            "An admin has full control of every account and setting.",
-        ),
-        Attention::Removal => (
-            "removal",
-            "Removal",
-            "Removals",
-            "Deleted, suspended, or taken out of a group.",
-        ),
-        Attention::Unsuspension => (
-            "unsuspension",
-            "Unsuspension",
-            "Unsuspensions",
-            "A suspended account can sign in again.",
-        ),
-    };
-    Mark {
-        name,
-        noun: Noun { one, many },
-        meaning,
-    }
-}
+pub const PROBLEM: Mark = Mark {
+    name: "problem",
+    one: "Row with a problem",
+    many: "Rows with a problem",
+    meaning: "The list below says what is wrong with each, and what to do.",
+};
 
-/// Who or what the row is about.
-pub fn subject(row: &ResultRow) -> Cow<'_, str> {
-    match row
-        .key
-        .split_once(' ')
-        .filter(|_| row.kind == Kind::Members)
-    {
-        Some((group, "*")) => format!("everyone in the organisation\nin {group}").into(),
-        Some((group, member)) => format!("{member}\nin {group}").into(),
-        None => row.key.as_str().into(),
+pub fn mark(attention: Attention) -> Mark {
+    match attention {
+        Attention::NewAdmin => Mark {
+            name: "admin",
+            one: "New admin",
+            many: "New admins",
+            meaning: "An admin has full control of every account and setting.",
+        },
+        Attention::Irreversible => Mark {
+            name: "irreversible",
+            one: "Irreversible change",
+            many: "Irreversible changes",
+            meaning: "These cannot be undone: what they replace or erase is gone for good.",
+        },
+        Attention::Removal => Mark {
+            name: "removal",
+            one: "Removal",
+            many: "Removals",
+            meaning: "Deleted, suspended, or taken out of a group.",
+        },
+        Attention::Unsuspension => Mark {
+            name: "unsuspension",
+            one: "Unsuspension",
+            many: "Unsuspensions",
+            meaning: "A suspended account can sign in again.",
+        },
     }
-}
-
-/// The row's detail, less the phrases that only repeat the old and new values shown beside it.
-pub fn detail(row: &ResultRow) -> Cow<'_, str> {
-    let mut detail = Cow::from(&row.detail);
-    for Difference { field, old, new } in row
-        .differences
-        .iter()
-        .filter(|_| row.status == Status::Updated)
-    {
-        if let Some((before, after)) =
-            detail.split_once(&format!("set {field} from \"{old}\" to \"{new}\""))
-        {
-            let rest = match after.strip_prefix(", ") {
-                Some(after) => [before, after].concat(),
-                None => [before.trim_end_matches(", "), after].concat(),
-            };
-            detail = rest.trim_start_matches("; ").to_owned().into();
-        }
-    }
-    detail
-}
-
-/// The field, the old value and the new: `Suspended`, `no`, `yes`.
-pub fn difference(Difference { field, old, new }: &Difference) -> [Cow<'_, str>; 3] {
-    let is_flag = Field::named(field).is_some_and(|field| field.field_type() == FieldType::Flag);
-    let [old, new] = [old, new].map(|value| match value.as_str() {
-        "true" if is_flag => "yes",
-        "false" if is_flag => "no",
-        value => value,
-    });
-    let mut name = field.clone();
-    // A name with a dot is the user's own.
-    if !name.contains('.') {
-        name = name.replace('_', " ");
-        name.get_mut(..1)
-            .into_iter()
-            .for_each(str::make_ascii_uppercase);
-    }
-    [name.into(), old.into(), new.into()]
 }

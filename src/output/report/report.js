@@ -3,8 +3,8 @@
 
 /** @typedef {[field: string, before: string, after: string]} Difference */
 /**
- * A row as `rows.rs` writes it. Status, kind and mark are indexes into the lists of `Data`.
- * @typedef {[status: number, outcome: string, kind: number, mark: number | null, subject: string, detail: string,
+ * A row as `data.rs` writes it. Status, kind and marks are indexes into the lists of `Data`.
+ * @typedef {[status: number, outcome: string, kind: number, marks: number[], subject: string, detail: string,
  *   differences: Difference[], file: string, line: number | null, unit: string, groups: string[]]} Packed
  */
 /** @typedef {{name: string, label: string}} Term */
@@ -39,12 +39,12 @@ const previous = byId("previous", HTMLButtonElement);
 const next = byId("next", HTMLButtonElement);
 
 /** @param {Packed} packed */
-function unpack([status, outcome, kind, mark, subject, detail, differences, file, line, unit, groups]) {
+function unpack([status, outcome, kind, marks, subject, detail, differences, file, line, unit, groups]) {
   return {
     status: data.statuses[status],
     outcome,
     kind: data.kinds[kind],
-    mark: mark === null ? null : data.marks[mark],
+    marks: marks.map((mark) => data.marks[mark]),
     subject,
     detail,
     differences,
@@ -77,8 +77,9 @@ function source(row) {
 
 /** @param {Row} row */
 function words(row) {
-  const { subject, detail, differences, unit, groups, outcome, mark } = row;
-  return fold(`${subject} ${detail} ${differences} ${unit} ${groups} ${outcome} ${mark?.label ?? ""} ${source(row)}`);
+  const { subject, detail, differences, unit, groups, outcome } = row;
+  const marks = row.marks.map((mark) => mark.label);
+  return fold(`${subject} ${detail} ${differences} ${unit} ${groups} ${outcome} ${marks} ${source(row)}`);
 }
 
 function filter() {
@@ -87,7 +88,7 @@ function filter() {
   const terms = fold(search.value).split(/\s+/).filter(Boolean);
   matching = rows.filter(
     (row) =>
-      (!show || statuses.includes(row.status) || row.mark?.name === show) &&
+      (!show || statuses.includes(row.status) || row.marks.some((mark) => mark.name === show)) &&
       (!kind || row.kind.name === kind) &&
       (!unit || row.unit === unit) &&
       (!group || row.groups.includes(group)) &&
@@ -110,11 +111,11 @@ function element(tag, className, ...children) {
 }
 
 /**
- * Keep in step with `write_row` in `rows.rs`.
+ * Keep in step with `row.html`.
  * @param {Row} row
  */
 function rowElement(row) {
-  const mark = row.mark ? element("span", `mark ${row.mark.name}`, row.mark.label) : "";
+  const marks = row.marks.map((mark) => element("span", `mark ${mark.name}`, mark.label));
   const subject = element("th", "", row.subject, element("small", "", row.kind.label, row.unit && ` in ${row.unit}`));
   subject.setAttribute("scope", "row");
   const values = row.differences.map(([field, before, after]) => {
@@ -124,7 +125,7 @@ function rowElement(row) {
   return element(
     "tr",
     "",
-    element("td", "", element("span", `status ${row.status}`, row.outcome), mark),
+    element("td", "", element("span", `status ${row.status}`, row.outcome), ...marks),
     subject,
     element("td", "", row.detail && element("p", "", row.detail), ...values),
     element("td", "", source(row)),

@@ -1,18 +1,12 @@
-//! `slips.html`: a cut-out slip with the first password of each account.
+//! `slips.html`: a cut-out slip with the password of each account that was created or reset.
 
-use std::{
-    cmp::Ordering,
-    io::{self, Write},
-    path::Path,
-};
+use std::{cmp::Ordering, io, path::Path};
 
+use askama::Template;
 use secrecy::{ExposeSecret, SecretString};
 
-use super::{
-    html::{self, Text},
-    words::counted,
-};
-use crate::platform::{self, Access};
+use super::html::{self, Frame};
+use crate::{model::words::counted, platform::Access};
 
 pub struct Slip {
     pub name: String,
@@ -23,58 +17,57 @@ pub struct Slip {
     pub must_change: bool,
 }
 
+#[derive(Template)]
+#[template(path = "slips/slips.html")]
+struct Page<'a> {
+    frame: Frame,
+    sections: Vec<Section<'a>>,
+}
+
+struct Section<'a> {
+    title: &'a str,
+    /// `25 slips`.
+    count: String,
+    slips: &'a [&'a Slip],
+}
+
+impl<'a> Section<'a> {
+    fn new(slips: &'a [&'a Slip]) -> Self {
+        let name = slips.first().map_or("", |slip| &slip.section);
+        Self {
+            // The root org unit has no name worth printing.
+            title: if name == "/" { "" } else { name },
+            count: counted(slips.len(), "slip", "slips"),
+            slips,
+        }
+    }
+}
+
 pub fn write_slips(path: &Path, slips: &[Slip]) -> io::Result<()> {
     let mut slips: Vec<&Slip> = slips.iter().collect();
     slips.sort_by(|a, b| section_order(&a.section, &b.section).then_with(|| a.email.cmp(&b.email)));
-    let page = html::page("Password slips", include_str!("slips.css"), None, |out| {
-        writeln!(
-            out,
-            "<header><h1>Password slips</h1><p>Print this page and cut along the dashed lines. \
-             It holds passwords: delete the file once the slips are handed out.</p></header>"
-        )?;
-        slips
-            .chunk_by(|a, b| a.section == b.section)
-            .try_for_each(|slips| write_section(out, slips))
-    })?;
-    platform::replace(path, &page, Access::Private)
+    let sections = slips.chunk_by(|a, b| a.section == b.section);
+    let page = Page {
+        frame: Frame {
+            title: "Password slips".to_owned(),
+            style: include_str!("slips.css"),
+            script: None,
+        },
+        sections: sections.map(Section::new).collect(),
+    };
+    html::write_page(path, Access::Private, &page)
 }
 
 /// Alphabetical, but with class 9 before class 10.
 fn section_order(a: &str, b: &str) -> Ordering {
-    fn parts(text: &str) -> impl Iterator<Item = (usize, &[u8])> {
-        let runs = text
-            .as_bytes()
-            .chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
-        runs.map(|run| (run.iter().filter(|byte| byte.is_ascii_digit()).count(), run))
-    }
-    parts(a).cmp(parts(b))
+    runs(a).cmp(runs(b))
 }
 
-fn write_section(out: &mut Vec<u8>, slips: &[&Slip]) -> io::Result<()> {
-    let section = slips.first().map_or("", |slip| &slip.section);
-    let section = Text(if section == "/" { "" } else { section });
-    let count = counted(slips.len(), "slip", "slips");
-    writeln!(
-        out,
-        "<section><h2><bdi>{section}</bdi> <small>{count}</small></h2><div class=\"slips\">"
-    )?;
-    for slip in slips {
-        let advice = if slip.must_change {
-            "Sign in to Google, then choose a new password."
-        } else {
-            "Sign in to Google. Keep this slip safe."
-        };
-        writeln!(
-            out,
-            "<article><h3><bdi>{}</bdi> <small><bdi>{section}</bdi></small></h3>\
-             <dl><dt>Address</dt><dd class=\"email\">{}</dd><dt>Password</dt><dd class=\"password\">{}</dd></dl>\
-             <p>{advice}</p></article>",
-            Text(&slip.name),
-            Text(&slip.email),
-            Text(slip.password.expose_secret()),
-        )?;
-    }
-    writeln!(out, "</div></section>")
+/// Each run of digits or of other bytes, after its count of digits: a longer number sorts later.
+fn runs(text: &str) -> impl Iterator<Item = (usize, &[u8])> {
+    text.as_bytes()
+        .chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit())
+        .map(|run| (run.iter().filter(|byte| byte.is_ascii_digit()).count(), run))
 }
 
 #[cfg(test)]
@@ -103,8 +96,8 @@ mod tests {
         .unwrap();
         let page = std::fs::read_to_string(&path).unwrap();
         assert_eq!(page.matches("<section>").count(), 2);
-        assert!(page.find("&lt;b&gt;Bo").unwrap() < page.find("Ana").unwrap());
-        assert!(page.contains("a&lt;b&amp;c"));
+        assert!(page.find("&#60;b&#62;Bo").unwrap() < page.find("Ana").unwrap());
+        assert!(page.contains("a&#60;b&#38;c"));
         #[cfg(unix)]
         assert_eq!(
             std::os::unix::fs::MetadataExt::mode(&path.metadata().unwrap()) & 0o777,

@@ -333,7 +333,7 @@ fn the_order_of_the_rows_changes_no_verdict() {
         let mut verdicts = BTreeMap::new();
         for (at, (row, result)) in rows.iter().zip(&planned.rows).enumerate() {
             let account = planned.plan.accounts.get(&at).cloned();
-            verdicts.insert(row.clone(), (result.status.is_problem(), account));
+            verdicts.insert(row.clone(), (result.status().is_problem(), account));
         }
         let mut steps: Vec<_> = planned
             .plan

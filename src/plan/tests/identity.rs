@@ -115,7 +115,7 @@ fn without_ids_the_name_and_the_generated_address_decide() {
         planned.statuses(),
         ["jsmith2 unchanged", "jsmith3 created", "jsmith unchanged"]
     );
-    assert!(planned.rows[0].detail.contains("matched by name"));
+    assert!(crate::output::detail(&planned.rows[0]).contains("matched by name"));
     case.plan(&["first_name,last_name\nJoe,Smith\nJoe,Smith\n"])
         .assert_fails("cannot be told apart");
 }

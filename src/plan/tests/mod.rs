@@ -211,7 +211,7 @@ impl Planned {
     fn statuses(&self) -> Vec<String> {
         self.rows
             .iter()
-            .map(|row| format!("{} {}", row.key, row.status.name()).replace("@example.com", ""))
+            .map(|row| format!("{} {}", row.key, row.status().name()).replace("@example.com", ""))
             .collect()
     }
 
@@ -220,7 +220,7 @@ impl Planned {
         self.plan
             .steps
             .iter()
-            .map(|step| super::results::describe(&step.change).replace("@example.com", ""))
+            .map(|step| crate::output::describe(&step.change).replace("@example.com", ""))
             .collect()
     }
 
@@ -228,22 +228,22 @@ impl Planned {
     fn unasked(&self) -> Vec<String> {
         self.rows
             .iter()
-            .filter(|row| row.line.is_none())
-            .map(|row| row.key.replace("@example.com", ""))
+            .filter(|row| row.id().is_none())
+            .map(|row| row.key.to_string().replace("@example.com", ""))
             .collect()
     }
 
     #[track_caller]
     fn assert_fails(&self, reason: &str) {
         assert!(
-            self.rows.iter().all(|row| row.status.is_problem()),
+            self.rows.iter().all(|row| row.status().is_problem()),
             "{:?}",
             self.statuses()
         );
         assert!(
-            self.rows[0].detail.contains(reason),
+            crate::output::detail(&self.rows[0]).contains(reason),
             "{}",
-            self.rows[0].detail
+            crate::output::detail(&self.rows[0])
         );
         assert_eq!(self.steps(), NONE);
     }

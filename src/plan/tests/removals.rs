@@ -408,12 +408,15 @@ fn every_suspension_has_a_name_and_a_reason() {
         ("suspended", "yes", "the row says suspended"),
     ] {
         let planned = case.plan(&[&format!("email,{columns}\namy,{cells}\n")]);
-        assert_eq!(planned.rows[0].detail, format!("suspend Amy Ash; {reason}"));
+        assert_eq!(
+            crate::output::detail(&planned.rows[0]),
+            format!("suspend Amy Ash; {reason}")
+        );
     }
     let case = case.with(|options| options.suspend_missing = Some("/".into()));
     let planned = case.plan(&["email,title\namy,\n"]);
     assert_eq!(
-        planned.rows[1].detail,
+        crate::output::detail(&planned.rows[1]),
         "suspend Ben Bell; absent from the files"
     );
 }

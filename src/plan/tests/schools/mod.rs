@@ -48,7 +48,7 @@ fn adopt(mut school: School, about: &str) -> f64 {
     let failed: Vec<_> = night
         .rows
         .iter()
-        .filter(|row| row.status.is_problem())
+        .filter(|row| row.status().is_problem())
         .collect();
     assert!(failed.is_empty(), "{about}: {failed:#?}");
     let (mut created, mut suspended) = (BTreeSet::new(), BTreeSet::new());

@@ -1,0 +1,24 @@
+//! What a plan or a run says about each row. `output` puts it into words.
+#![deny(clippy::wildcard_enum_match_arm)]
+
+mod attention;
+mod key;
+mod row;
+mod status;
+mod totals;
+
+pub use self::{
+    attention::Attention,
+    key::Key,
+    row::{Note, Problem, ResultRow, RowOutcome, SuspensionCause},
+    status::Status,
+    totals::Totals,
+};
+
+/// One value before and after. Never a password.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Difference {
+    pub field: String,
+    pub old: String,
+    pub new: String,
+}

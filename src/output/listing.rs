@@ -1,0 +1,56 @@
+//! How the terminal and the report order and count rows.
+#![deny(clippy::wildcard_enum_match_arm)]
+
+use crate::model::{Kind, Loss, ResultRow, Totals};
+
+/// The order of the rows that need the same attention, so that a long list of lesser ones cannot
+/// hide the others.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reach {
+    /// Erases something in every account.
+    Everyone,
+    /// An account, a group, an org unit or a schema.
+    Whole,
+    /// A membership or an alias.
+    Part,
+}
+
+impl Reach {
+    pub fn of(row: &ResultRow) -> Self {
+        for change in row.outcome.done.iter().chain(&row.outcome.pending) {
+            if change.risk().losses.into_iter().any(affects_everyone) {
+                return Self::Everyone;
+            }
+        }
+        match row.kind() {
+            Kind::Users | Kind::Groups | Kind::OrgUnits | Kind::Schemas => Self::Whole,
+            Kind::Members | Kind::Aliases => Self::Part,
+        }
+    }
+}
+
+fn affects_everyone(loss: Loss) -> bool {
+    match loss {
+        Loss::CustomValues => true,
+        Loss::OldPassword | Loss::Account | Loss::GroupArchive | Loss::GroupSettings => false,
+    }
+}
+
+/// Sorts `rows` by their reach, and returns how many of them to show: `most`, or more if more than
+/// that erase something in every account.
+pub fn sort_and_cut(rows: &mut [&ResultRow], most: usize) -> usize {
+    rows.sort_by_cached_key(|row| Reach::of(row));
+    let never_cut = rows.partition_point(|row| Reach::of(row) == Reach::Everyone);
+    most.max(never_cut).min(rows.len())
+}
+
+/// The totals of each kind that has rows.
+pub fn totals_by_kind(rows: &[ResultRow]) -> Vec<(Kind, Totals)> {
+    let mut by_kind = Vec::from(Kind::ALL.map(|kind| (kind, Totals::default())));
+    for row in rows {
+        let (_, totals) = &mut by_kind[row.kind() as usize];
+        totals.add(row.status());
+    }
+    by_kind.retain(|(_, totals)| *totals != Totals::default());
+    by_kind
+}
