@@ -5,29 +5,15 @@
 
 mod cells;
 mod columns;
-mod dates;
-mod decode;
-mod delimited;
-mod draft;
-mod files;
-mod fill;
-mod header;
-mod layout;
+mod formats;
 mod limits;
 mod load;
-mod oneroster;
 mod options;
-mod rehires;
+mod rosters;
 mod rows;
-mod shape;
-mod sheet;
-mod table;
 mod target;
-mod template;
 #[cfg(test)]
 mod tests;
-mod user;
-mod workbook;
 mod write;
 
 use std::{
@@ -38,8 +24,16 @@ use std::{
 
 use anyhow::{Context, Result, bail, ensure};
 
-use self::{cells::quoted, sheet::Sheet, write::Usernames};
-pub use self::{delimited::can_separate, options::Options, sheet::Reading, target::Target};
+use self::{
+    cells::quoted,
+    columns::sheet::Sheet,
+    rosters::{files, oneroster},
+    rows::rehires,
+    write::records::Usernames,
+};
+pub use self::{
+    columns::sheet::Reading, formats::delimited::can_separate, options::Options, target::Target,
+};
 use crate::model::{Desired, Kind, Manifest, Row, RowId, Source};
 
 #[derive(Default)]
@@ -142,8 +136,9 @@ impl Input {
     pub fn print(&self, mut out: impl io::Write) -> io::Result<()> {
         let mut gap = "";
         for kind in Kind::ALL {
-            let is_listed =
-                |row: &&Row| row.faults.is_empty() && write::kind_of(&row.record) == Some(kind);
+            let is_listed = |row: &&Row| {
+                row.faults.is_empty() && write::records::kind_of(&row.record) == Some(kind)
+            };
             let rows: Vec<&Row> = self.desired.rows.iter().filter(is_listed).collect();
             if !rows.is_empty()
                 || self
@@ -153,7 +148,7 @@ impl Input {
                     .any(|source| source.kind == kind)
             {
                 out.write_all(std::mem::replace(&mut gap, "\n").as_bytes())?;
-                write::records(&self.desired, kind, &rows, Usernames::Shown, &mut out)?;
+                write::records::records(&self.desired, kind, &rows, Usernames::Shown, &mut out)?;
             }
         }
         Ok(())
@@ -166,10 +161,9 @@ impl Input {
         let mut rows = rows.to_vec();
         // A row that asked for nothing must not come back as one that does.
         rows.retain(|id| {
-            self.desired
-                .rows
-                .get(*id)
-                .is_some_and(|row| write::kind_of(&row.record).is_some() || !row.faults.is_empty())
+            self.desired.rows.get(*id).is_some_and(|row| {
+                write::records::kind_of(&row.record).is_some() || !row.faults.is_empty()
+            })
         });
         rows.sort_unstable();
         rows.dedup();
@@ -182,12 +176,12 @@ impl Input {
         {
             let span = *first_row..first_row + sheet.table.len() - sheet.first_row;
             let ids = rows.iter().filter(|id| span.contains(id));
-            let mut content = write::BOM.to_vec();
+            let mut content = write::records::BOM.to_vec();
             let written = if ids.clone().next().is_none() {
                 continue;
             } else if *is_joined {
                 let rows: Vec<&Row> = ids.filter_map(|id| self.desired.rows.get(*id)).collect();
-                write::records(
+                write::records::records(
                     &self.desired,
                     sheet.kind,
                     &rows,
@@ -195,7 +189,7 @@ impl Input {
                     &mut content,
                 )
             } else {
-                write::originals(
+                write::records::originals(
                     sheet,
                     &ids.map(|id| id - first_row + sheet.first_row)
                         .collect::<Vec<_>>(),
@@ -210,7 +204,7 @@ impl Input {
 
     fn add(&mut self, sheet: Sheet) {
         let first_row = self.desired.rows.len();
-        rows::read(&sheet, self.desired.sources.len(), &mut self.desired.rows);
+        rows::reader::read(&sheet, self.desired.sources.len(), &mut self.desired.rows);
         self.add_origin(Origin {
             sheet,
             first_row,

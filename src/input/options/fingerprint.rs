@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::Options;
-use crate::input::template::{Part, Template};
+use crate::input::options::template::{Part, Template};
 
 impl Options {
     /// A line `name=JSON` for each option that differs from its default.

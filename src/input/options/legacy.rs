@@ -7,9 +7,9 @@
 use super::Options;
 use crate::{
     input::{
-        decode::Encoding,
+        formats::encoding::Encoding,
+        options::template::{Part, Template},
         target::Target,
-        template::{Part, Template},
     },
     model::Field,
 };

@@ -2,10 +2,12 @@
 
 mod fingerprint;
 mod legacy;
+pub mod template;
 #[cfg(test)]
 mod tests;
 
-use super::{decode::Encoding, target::Target, template::Template};
+use self::template::Template;
+use super::{formats::encoding::Encoding, target::Target};
 use crate::model::Kind;
 
 /// How to read what a file does not settle by itself.

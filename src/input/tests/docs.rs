@@ -1,7 +1,7 @@
 //! The reference half of `docs/columns.md` is generated from the tables that the reader uses.
 
 use super::*;
-use crate::input::layout::{CATALOGUE, Name, Names};
+use crate::input::columns::layout::{CATALOGUE, Name, Names};
 
 const MARK: &str = "<!-- The rest is generated: UPDATE_DOCS=1 cargo test columns_page -->\n";
 

@@ -1,5 +1,5 @@
 use super::*;
-use crate::input::layout::CATALOGUE;
+use crate::input::columns::layout::CATALOGUE;
 
 fn fixtures() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/layouts")

@@ -66,7 +66,7 @@ fn any_dialect_gives_the_same_values() {
             csv::Terminator::Any(b'\r'),
         ];
         let mut writer = csv::WriterBuilder::new()
-            .delimiter(delimited::SEPARATORS[rng.usize(..4)])
+            .delimiter(formats::delimited::SEPARATORS[rng.usize(..4)])
             .terminator(ends[rng.usize(..3)])
             .quote_style(if rng.bool() {
                 csv::QuoteStyle::Always

@@ -5,17 +5,18 @@ use std::path::Path;
 use anyhow::{Result, bail, ensure};
 use serde_json::Value;
 
-use super::{
+use crate::input::{
     Options,
     cells::quoted,
-    decode,
-    delimited::{self, Dialect},
-    files::File,
-    header::{self, Header, Hints},
-    limits, oneroster,
-    sheet::Loaded,
-    table::Table,
-    workbook,
+    columns::header::{self, Header, Hints},
+    columns::sheet::Loaded,
+    formats::delimited::{self, Dialect},
+    formats::encoding as decode,
+    formats::table::Table,
+    formats::workbook,
+    limits,
+    rosters::files::File,
+    rosters::oneroster,
 };
 use crate::model::Kind;
 

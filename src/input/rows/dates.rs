@@ -51,7 +51,7 @@ fn readings(text: &str) -> [Option<Date>; 2] {
                     .ok()
             }); 2]
         }
-        [year, month, day, ..] if year.len() == 4 && super::cells::is_digits(year) => {
+        [year, month, day, ..] if year.len() == 4 && crate::input::cells::is_digits(year) => {
             [date(year, month, day); 2]
         }
         [month, day, year, ..] if month_named(month).is_some() => [date(year, month, day); 2],
@@ -95,7 +95,7 @@ impl Calendar {
     /// Whether the last day has passed with no later hiring. The error says what is wrong with `last_day`.
     pub fn has_left(self, last_day: &str, hired: &str) -> Result<bool, &'static str> {
         // Some systems write "no date" as a word, or as zeros.
-        if super::cells::stands_for_nothing(last_day)
+        if crate::input::cells::stands_for_nothing(last_day)
             || !last_day.contains(|c: char| c.is_alphanumeric() && c != '0')
         {
             return Ok(false);

@@ -1,10 +1,10 @@
 //! A users row to its record.
 
-use super::{
+use crate::input::{
     cells::{self, Cell},
-    dates::Calendar,
-    draft::{self, Draft, Entry},
-    layout::CATALOGUE,
+    columns::layout::CATALOGUE,
+    rows::dates::Calendar,
+    rows::row_cells::{self as draft, Draft, Entry},
     target::Target,
 };
 use crate::model::{Departure, Field, HashFunction, Password, Standing, UserRecord};

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 
 use anyhow::Result;
 
-use super::table::Table;
+use crate::input::formats::table::Table;
 
 pub const SEPARATORS: [u8; 4] = *b",;\t|";
 

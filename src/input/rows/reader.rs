@@ -3,17 +3,17 @@
 use rayon::prelude::*;
 use serde_json::Value;
 
-use super::{
+use crate::input::{
     cells::{self, Cell},
-    columns::{Claim, Strength, Use},
-    dates::Calendar,
-    draft::{self, Draft, Entry},
-    layout::Layout,
-    shape::{self, Shape},
-    sheet::Sheet,
-    table::TableRow,
+    columns::claims::{Claim, Strength, Use},
+    columns::layout::Layout,
+    columns::sheet::Sheet,
+    formats::table::TableRow,
+    rows::dates::Calendar,
+    rows::row_cells::{self as draft, Draft, Entry},
+    rows::shape::{self, Shape},
+    rows::user,
     target::Target,
-    user,
 };
 use crate::model::{
     Action, Address, AliasRecord, Field, GroupRecord, Kind, MemberRecord, MemberRef, OrgUnitRecord,

@@ -2,12 +2,12 @@
 
 use anyhow::{Result, bail};
 
-use super::{
+use crate::input::{
     Options,
-    columns::{self, Claim, Strength},
-    layout::{CATALOGUE, Heading, Layout},
+    columns::claims::{self as columns, Claim, Strength},
+    columns::layout::{CATALOGUE, Heading, Layout},
+    formats::table::{Table, TableRow},
     limits,
-    table::{Table, TableRow},
     target::Target,
 };
 use crate::model::{Address, Field, Kind};

@@ -1,8 +1,8 @@
 //! One row's cells by their meaning, with the checks that turn each into a value or a fault.
 
-use super::{
+use crate::input::{
     cells::{self, Cell, Mode, quoted},
-    columns::Column,
+    columns::claims::Column,
     target::Target,
 };
 use crate::model::{

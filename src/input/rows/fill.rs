@@ -2,14 +2,14 @@
 
 use anyhow::{Result, anyhow};
 
-use super::{
+use crate::input::{
     Options,
     cells::{self, Cell, Mode, quoted},
-    columns::{self, Column, Use},
-    draft::{Draft, Entry},
-    table::TableRow,
+    columns::claims::{self as columns, Column, Use},
+    formats::table::TableRow,
+    options::template::{Style, Template, USERNAME_LENGTH, valid_name},
+    rows::row_cells::{Draft, Entry},
     target::Target,
-    template::{Style, Template, USERNAME_LENGTH, valid_name},
 };
 use crate::model::{Address, Field, Kind};
 
@@ -111,7 +111,7 @@ impl Templates {
             };
             let synonym = || {
                 columns::claim(
-                    &super::layout::Heading::new(name),
+                    &crate::input::columns::layout::Heading::new(name),
                     kind,
                     None,
                     &Options::default(),

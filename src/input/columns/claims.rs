@@ -4,11 +4,11 @@ use std::{collections::BTreeMap, sync::LazyLock};
 
 use anyhow::{Result, bail};
 
-use super::{
+use crate::input::{
     Options,
     cells::{is_digits, quoted},
-    header::Header,
-    layout::{CATALOGUE, Heading, Layout, key},
+    columns::header::Header,
+    columns::layout::{CATALOGUE, Heading, Layout, key},
     target::Target,
 };
 use crate::model::{Field, Kind, nearest};
@@ -188,7 +188,7 @@ fn flattened(heading: &str) -> Option<Use> {
     let index = |text: &str| {
         text.parse::<usize>()
             .ok()
-            .filter(|index| *index < super::limits::COLUMNS)
+            .filter(|index| *index < crate::input::limits::COLUMNS)
     };
     let is = str::eq_ignore_ascii_case;
     match heading.split('.').collect::<Vec<_>>()[..] {

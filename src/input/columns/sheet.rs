@@ -3,16 +3,16 @@
 use anyhow::{Result, bail};
 use serde::Serialize;
 
-use super::{
+use crate::input::{
     Options,
     cells::{self, Mode, quoted},
-    columns::{self, Column, Use},
-    delimited,
-    fill::Templates,
-    header::Header,
-    layout::Layout,
+    columns::claims::{self as columns, Column, Use},
+    columns::header::Header,
+    columns::layout::Layout,
+    formats::delimited,
+    formats::table::{Table, TableRow},
     limits,
-    table::{Table, TableRow},
+    rows::fill::Templates,
     target::Target,
 };
 use crate::model::{Field, Kind};
@@ -218,7 +218,8 @@ impl Sheet {
             .position(|column| column.is(&Target::Password))
         {
             let is_padded = |cell: &str| {
-                cells::trim(cell) != cell && !["", super::user::MASK].contains(&cells::trim(cell))
+                cells::trim(cell) != cell
+                    && !["", crate::input::rows::user::MASK].contains(&cells::trim(cell))
             };
             if let Some(row) = self.rows().find(|row| is_padded(row.cell(at))) {
                 warnings.push(format!(

@@ -5,17 +5,17 @@ use std::collections::{HashMap, HashSet};
 use anyhow::{Context, Result, bail, ensure};
 use sha2::{Digest, Sha256};
 
-use super::{
+use crate::input::{
     Input, Options,
     cells::{self, Cell, Mode, quoted},
-    columns::{Column, Use},
-    header::{Header, Hints, NOT_FOUND},
-    layout::{Heading, key},
-    rows::nothing,
-    shape::Shape,
-    sheet::{Loaded, Sheet},
-    table::{Table, TableRow},
-    template::Style,
+    columns::claims::{Column, Use},
+    columns::header::{Header, Hints, NOT_FOUND},
+    columns::layout::{Heading, key},
+    columns::sheet::{Loaded, Sheet},
+    formats::table::{Table, TableRow},
+    options::template::Style,
+    rows::reader::nothing,
+    rows::shape::Shape,
 };
 use crate::model::{
     Action, Address, Fault, Kind, MemberRecord, MemberRef, Record, Role, Row, RowId, parse_flag,

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::rows::nothing;
+use crate::input::rows::reader::nothing;
 use crate::model::{Action, Desired, Field, Record, Row, RowId, Standing, UserRecord};
 
 fn person(row: &Row, standing: Standing) -> Option<&UserRecord> {

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, ensure};
 
-use super::limits;
+use crate::input::limits;
 
 #[derive(Clone, Copy)]
 struct Span {
@@ -104,7 +104,10 @@ impl Table {
         let first = self.open_row_start();
         let width = std::mem::take(&mut self.open_width).min(limits::COLUMNS + 1);
         let start = self.cell_start(first);
-        if self.text[start..].chars().all(super::cells::is_padding) {
+        if self.text[start..]
+            .chars()
+            .all(crate::input::cells::is_padding)
+        {
             self.text.truncate(start);
             self.cell_ends.truncate(first);
             return Ok(());

@@ -11,7 +11,7 @@ use calamine::{
     Data, Dimensions, Ods, Reader, SheetType, SheetVisible, Sheets, Xls, XlsOptions, Xlsb, Xlsx,
 };
 
-use super::{limits, table::Table};
+use crate::input::{formats::table::Table, limits};
 
 /// An `.xls` sheet is held as a full grid, however few of its cells are filled.
 const MAX_XLS_CELLS: usize = 20_000_000;

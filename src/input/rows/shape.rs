@@ -1,6 +1,8 @@
 //! Rows whose cells cannot be trusted to be in their columns.
 
-use super::{cells, layout::key, sheet::Sheet, table::TableRow, target::Target};
+use crate::input::{
+    cells, columns::layout::key, columns::sheet::Sheet, formats::table::TableRow, target::Target,
+};
 use crate::model::Fault;
 
 /// What the rows of a table have in common.

@@ -2,12 +2,12 @@
 
 use std::{borrow::Cow, collections::BTreeSet, io};
 
-use super::{
+use crate::input::{
     cells::Cell,
-    sheet::Sheet,
-    table::TableRow,
+    columns::sheet::Sheet,
+    formats::table::TableRow,
+    rows::user::MASK,
     target::{PERSON_STATUS, Target},
-    user::MASK,
 };
 use crate::model::{
     Address, Desired, Field, Kind, MemberRef, Record, Role, Row, Standing, UserRecord, Values,
@@ -214,7 +214,7 @@ pub fn originals(sheet: &Sheet, rows: &[usize], out: &mut Vec<u8>) -> io::Result
         && rows
             .last()
             .is_some_and(|last| last + 1 == sheet.table.len())
-        && super::shape::Shape::of(sheet).is_cut_off
+        && crate::input::rows::shape::Shape::of(sheet).is_cut_off
     {
         out.truncate(out.len().saturating_sub(2));
     }

@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, sync::LazyLock};
 
 use serde::Deserialize;
 
-use super::{cells, target::Target};
+use crate::input::{cells, target::Target};
 use crate::model::{Kind, Standing, parse_flag};
 
 pub static CATALOGUE: LazyLock<Catalogue> =

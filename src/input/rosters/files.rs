@@ -10,7 +10,7 @@ use std::{
 use anyhow::{Context, Result, bail, ensure};
 use sha2::{Digest, Sha256};
 
-use super::{cells::Mode, limits, workbook};
+use crate::input::{cells::Mode, formats::workbook, limits};
 use crate::model::{EXPORT_FORMAT, Kind, MANIFEST_FILE, Manifest, PENDING_EXPORT_DIR};
 
 const TABLE_ENDINGS: [&str; 9] = [

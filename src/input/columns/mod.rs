@@ -1,0 +1,6 @@
+//! Tables to meanings.
+
+pub mod claims;
+pub mod header;
+pub mod layout;
+pub mod sheet;

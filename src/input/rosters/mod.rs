@@ -1,0 +1,4 @@
+//! Sets of files.
+
+pub mod files;
+pub mod oneroster;

@@ -1,0 +1,3 @@
+//! Rows as CSV again.
+
+pub mod records;
