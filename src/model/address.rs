@@ -13,11 +13,11 @@ impl Address {
     /// Takes the text on trust: for what a server or our own files say.
     pub fn new(text: &str) -> Self {
         let text = text.trim();
-        if !text.is_ascii()
-            || text
-                .bytes()
-                .fold(false, |seen, byte| seen | byte.is_ascii_uppercase())
-        {
+        // A fold has no early exit, so it checks many bytes at once; this runs millions of times.
+        let has_capitals = text
+            .bytes()
+            .fold(false, |seen, byte| seen | byte.is_ascii_uppercase());
+        if has_capitals || !text.is_ascii() {
             Self(text.to_lowercase().into())
         } else {
             Self(text.into())
@@ -27,19 +27,12 @@ impl Address {
     /// Checks the shape that every mail address has. The error says what is wrong.
     pub fn parse(text: &str) -> Result<Self, &'static str> {
         let address = Self::new(text);
-        let forbidden = |c: char| {
-            matches!(
-                c,
-                '<' | '>' | '(' | ')' | ',' | ';' | ':' | '"' | '\\' | '[' | ']'
-            ) || c.is_whitespace()
-                || c.is_control()
-        };
         let (local, domain) = address.split();
         // Nearly every address has only these, and so skips the slower tests of each character.
         let is_plain = address.0.bytes().fold(true, |all, byte| {
             all & matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'.' | b'-' | b'@')
         });
-        if !is_plain && address.0.contains(forbidden) {
+        if !is_plain && address.0.contains(is_forbidden) {
             return Err("an address has no spaces, brackets, commas, colons or quotes");
         }
         if local.is_empty() {
@@ -52,20 +45,17 @@ impl Address {
         if local.chars().all(|c| c == '.') {
             return Err("the name before the @ is only dots");
         }
-        let is_domain = |name: &str| {
-            let mut labels = name.as_bytes().split(|byte| *byte == b'.');
-            let allowed = |c: char| matches!(c, '.' | '-' | '_') || c.is_alphanumeric();
-            labels.clone().nth(1).is_some()
-                && labels.all(|label| !label.is_empty())
-                && (is_plain || name.chars().all(allowed))
-        };
-        match domain {
-            Some(domain) if !is_domain(domain) => Err("the part after the @ is not a domain name"),
-            _ => Ok(address),
+        if let Some(domain) = domain {
+            let has_domain_characters = is_plain || domain.chars().all(is_allowed_in_domain);
+            if !has_domain_characters || !has_two_labels(domain) {
+                return Err("the part after the @ is not a domain name");
+            }
         }
+        Ok(address)
     }
 
     /// Why Google would refuse this as the name of a new user, alias or group.
+    /// <https://support.google.com/cloudidentity/answer/9193374>
     pub fn name_fault(&self) -> Option<&'static str> {
         let local = self.local();
         if !local.chars().all(Self::allows_in_name) {
@@ -148,6 +138,20 @@ impl Address {
             Cow::Borrowed(self)
         }
     }
+}
+
+fn is_forbidden(c: char) -> bool {
+    "<>(),;:\"\\[]".contains(c) || c.is_whitespace() || c.is_control()
+}
+
+fn is_allowed_in_domain(c: char) -> bool {
+    matches!(c, '.' | '-' | '_') || c.is_alphanumeric()
+}
+
+/// Whether dots divide the domain into two or more labels, none of them empty.
+fn has_two_labels(domain: &str) -> bool {
+    let mut labels = domain.as_bytes().split(|byte| *byte == b'.');
+    labels.clone().count() >= 2 && labels.all(|label| !label.is_empty())
 }
 
 impl fmt::Display for Address {

@@ -1,276 +1,18 @@
-//! The domain as it exists, and how much of it has been read.
+//! The domain as it exists, as far as it has been read.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
-use serde::{Deserialize, Serialize};
+use super::{
+    abilities::Abilities,
+    address::Address,
+    objects::{DeletedUser, Group, Member, Role, User},
+    org_unit::OrgUnit,
+    read_set::ReadSet,
+    schema::Schema,
+};
 
-use super::{Address, Field, OrgUnit, Schema, Values};
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct User {
-    pub email: Address,
-    /// Google's permanent id. The Provisioning API has none.
-    pub id: Option<String>,
-    /// Empty values and false flags are absent: see [`Field::or_default`].
-    pub values: Values,
-    pub aliases: Vec<Address>,
-    /// Addresses that follow from a domain alias and cannot be edited.
-    #[serde(skip)]
-    pub fixed_aliases: Vec<Address>,
-    /// RFC 3339.
-    pub created: Option<String>,
-    /// RFC 3339; `None` for never, or not known.
-    pub last_login: Option<String>,
-    /// Someone has signed in to the account.
-    pub used: bool,
-    /// Holds an admin role short of super admin.
-    pub delegated_admin: bool,
-}
-
-impl User {
-    pub fn new(email: Address, values: Values) -> Self {
-        Self {
-            email,
-            id: None,
-            values,
-            aliases: Vec::new(),
-            fixed_aliases: Vec::new(),
-            created: None,
-            last_login: None,
-            used: false,
-            delegated_admin: false,
-        }
-    }
-
-    pub fn is_any_admin(&self) -> bool {
-        self.delegated_admin || self.values.is_true(&Field::Admin)
-    }
-
-    pub fn is_active(&self) -> bool {
-        !self.values.is_true(&Field::Suspended) && !self.values.is_true(&Field::Archived)
-    }
-
-    pub fn org_unit(&self) -> &str {
-        self.values.org_unit()
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct DeletedUser {
-    pub user: User,
-    /// RFC 3339.
-    pub deleted: String,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Group {
-    pub email: Address,
-    /// Holds `email_permission` and `extra` only if the group's settings were read.
-    pub values: Values,
-    pub aliases: Vec<Address>,
-    #[serde(skip)]
-    pub fixed_aliases: Vec<Address>,
-}
-
-impl Group {
-    pub fn new(email: Address, values: Values) -> Self {
-        Self {
-            email,
-            values,
-            aliases: Vec::new(),
-            fixed_aliases: Vec::new(),
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Role {
-    Member,
-    Manager,
-    Owner,
-    /// An owner who is not a member, which only the Provisioning API allows. In a file this is
-    /// `role` = `owner` with `owner_only` = `true`.
-    OwnerOnly,
-}
-
-impl Role {
-    /// The word in the `role` column.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Member => "member",
-            Self::Manager => "manager",
-            Self::Owner | Self::OwnerOnly => "owner",
-        }
-    }
-
-    /// The role for a person to read.
-    pub fn describe(self) -> &'static str {
-        if self == Self::OwnerOnly {
-            "owner (not a member)"
-        } else {
-            self.name()
-        }
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Member {
-    pub address: Address,
-    pub role: Role,
-    /// Removing an outsider by address can fail, so the listed id is kept.
-    pub id: Option<Box<str>>,
-}
-
-/// What a back end can store.
-#[derive(Clone, Debug, Default)]
-pub struct Abilities {
-    /// For messages: "the Provisioning API".
-    pub api: &'static str,
-    pub user_fields: Vec<Field>,
-    pub group_fields: Vec<Field>,
-    pub roles: Vec<Role>,
-    /// Custom schemas and their fields.
-    pub schemas: bool,
-    pub group_aliases: bool,
-    /// A deleted user can be brought back for 20 days.
-    pub undelete: bool,
-    /// `email_permission` and `extra` take a call of their own.
-    pub separate_settings: bool,
-    /// Users and groups can be in this domain only.
-    pub only_domain: Option<String>,
-    /// A password may be given as a crypt hash.
-    pub crypt_passwords: bool,
-    /// The most characters in a password, if there is a limit.
-    pub longest_password: Option<usize>,
-    /// The values that a group's `email_permission` can take.
-    pub email_permissions: &'static [&'static str],
-    /// A user comes with a permanent id, and the times of creation and last sign-in.
-    pub user_ids_and_dates: bool,
-    /// A suspended account can be given aliases and other changes.
-    pub changes_suspended_users: bool,
-}
-
-impl Abilities {
-    pub fn stores_user_field(&self, field: &Field) -> bool {
-        self.user_fields.contains(field) || self.schemas && field.custom_path().is_some()
-    }
-
-    pub fn has_org_units(&self) -> bool {
-        self.user_fields.contains(&Field::OrgUnit)
-    }
-
-    /// Being an owner and being a member are set by separate calls.
-    pub fn has_owner_feed(&self) -> bool {
-        self.roles.contains(&Role::OwnerOnly)
-    }
-}
-
-/// All of something, or the ones at these addresses.
-#[derive(Clone, Debug, Default)]
-pub struct Select {
-    pub all: bool,
-    pub named: BTreeSet<Address>,
-}
-
-impl Select {
-    pub fn all() -> Self {
-        Self {
-            all: true,
-            named: BTreeSet::new(),
-        }
-    }
-
-    pub fn is_empty(&self) -> bool {
-        !self.all && self.named.is_empty()
-    }
-
-    pub fn covers(&self, address: &Address) -> bool {
-        self.all || self.named.contains(address)
-    }
-
-    pub fn add(&mut self, address: &Address) {
-        if !self.covers(address) {
-            self.named.insert(address.clone());
-        }
-    }
-
-    fn subtract(&mut self, other: &Select) {
-        self.all &= !other.all;
-        let all = self.all;
-        self.named.retain(|address| !all && !other.covers(address));
-    }
-
-    pub fn extend(&mut self, other: Select) {
-        self.all |= other.all;
-        self.named.extend(other.named);
-    }
-}
-
-/// Parts of a domain: those to read, or those that have been read.
-#[derive(Clone, Debug, Default)]
-pub struct ReadSet {
-    /// By address or alias.
-    pub users: Select,
-    /// The users only help to recognise members, so the job can do without their scope.
-    pub users_are_optional: bool,
-    /// By address or alias.
-    pub groups: Select,
-    /// Addresses to check against groups only so as to avoid them. Not being allowed to is no error.
-    pub taken: Select,
-    /// The member lists of these groups.
-    pub members: Select,
-    /// The settings of these groups.
-    pub settings: Select,
-    /// The member lists of the groups that these users or groups are in.
-    pub groups_of: Select,
-    pub org_units: bool,
-    pub schemas: bool,
-    pub deleted_users: bool,
-}
-
-impl ReadSet {
-    pub fn is_empty(&self) -> bool {
-        [
-            &self.users,
-            &self.groups,
-            &self.taken,
-            &self.members,
-            &self.settings,
-            &self.groups_of,
-        ]
-        .iter()
-        .all(|select| select.is_empty())
-            && !(self.org_units || self.schemas || self.deleted_users)
-    }
-
-    pub fn without(mut self, read: &ReadSet) -> ReadSet {
-        self.users.subtract(&read.users);
-        self.groups.subtract(&read.groups);
-        self.taken.subtract(&read.taken);
-        self.taken.subtract(&read.groups);
-        self.taken.subtract(&self.groups);
-        self.members.subtract(&read.members);
-        self.settings.subtract(&read.settings);
-        self.groups_of.subtract(&read.groups_of);
-        self.org_units &= !read.org_units;
-        self.schemas &= !read.schemas;
-        self.deleted_users &= !read.deleted_users;
-        self
-    }
-
-    pub fn extend(&mut self, other: ReadSet) {
-        self.users.extend(other.users);
-        self.groups.extend(other.groups);
-        self.taken.extend(other.taken);
-        self.members.extend(other.members);
-        self.settings.extend(other.settings);
-        self.groups_of.extend(other.groups_of);
-        self.org_units |= other.org_units;
-        self.schemas |= other.schemas;
-        self.deleted_users |= other.deleted_users;
-    }
-}
+/// The groups that each user or group is in, with its role in each.
+pub type Memberships<'a> = HashMap<&'a Address, Vec<(Address, Role)>>;
 
 /// What has been read of a domain.
 #[derive(Clone, Debug, Default)]
@@ -327,9 +69,8 @@ impl Existing {
     fn index<'a>(&mut self, primary: &Address, aliases: impl Iterator<Item = &'a Address>) {
         self.holders
             .extend(aliases.map(|alias| (alias.clone(), primary.clone())));
-        if let Some(domain) = primary
-            .domain()
-            .filter(|domain| !self.domains.contains(*domain))
+        if let Some(domain) = primary.domain()
+            && !self.domains.contains(domain)
         {
             self.domains.insert(domain.to_owned());
         }
@@ -337,9 +78,12 @@ impl Existing {
 
     /// The primary address of whoever holds `alias`.
     pub fn holder_of(&self, alias: &Address) -> Option<&Address> {
-        self.holders
-            .get(alias)
-            .filter(|_| !self.users.contains_key(alias) && !self.groups.contains_key(alias))
+        let holder = self.holders.get(alias)?;
+        // A listing that lags behind a rename can show one address as both; the primary one wins.
+        if self.users.contains_key(alias) || self.groups.contains_key(alias) {
+            return None;
+        }
+        Some(holder)
     }
 
     /// The primary address behind `address`, which is itself unless it is an alias.
@@ -383,5 +127,31 @@ impl Existing {
 
     pub fn members_of(&self, group: &Address) -> &[Member] {
         self.members.get(group).map_or(&[], Vec::as_slice)
+    }
+
+    /// The memberships of the users and groups in `read.groups_of`, which a deletion records for an
+    /// undo to restore.
+    pub fn memberships_to_restore(&self) -> Memberships<'_> {
+        let mut memberships = Memberships::new();
+        if self.read.groups_of.is_empty() {
+            return memberships;
+        }
+        for (group, members) in &self.members {
+            for member in members {
+                let primary = self.primary(&member.address);
+                if self.read.groups_of.covers(primary) {
+                    let groups = memberships.entry(primary).or_default();
+                    groups.push((group.clone(), member.role));
+                }
+            }
+        }
+        memberships
+    }
+
+    /// The schema with this name, whatever its case.
+    pub fn schema(&self, name: &str) -> Option<&Schema> {
+        let name = name.to_lowercase();
+        let mut schemas = self.schemas.iter().flatten();
+        schemas.find(|schema| schema.name.to_lowercase() == name)
     }
 }

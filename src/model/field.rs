@@ -4,6 +4,8 @@ use std::{borrow::Cow, fmt, sync::Arc};
 
 use serde::{Deserialize, Serialize};
 
+use super::custom_value;
+
 /// What a field holds, and so how it is read and compared.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FieldType {
@@ -176,6 +178,15 @@ impl Field {
         }
     }
 
+    pub fn is_custom(&self) -> bool {
+        matches!(self, Self::Custom(_))
+    }
+
+    /// Whether a group's field belongs to its settings.
+    pub fn is_setting(&self) -> bool {
+        matches!(self, Self::EmailPermission | Self::Extra)
+    }
+
     /// What an empty value of this field stands for.
     pub fn or_default<'a>(&self, value: &'a str) -> &'a str {
         match (self.field_type(), value) {
@@ -187,11 +198,15 @@ impl Field {
 
     /// Whether two values mean the same.
     pub fn same(&self, a: &str, b: &str) -> bool {
-        let (a, b) = (self.or_default(a), self.or_default(b));
-        a == b
-            || matches!(self.field_type(), FieldType::Address | FieldType::Path)
-                && a.to_lowercase() == b.to_lowercase()
-            || matches!(self, Self::Custom(_)) && super::Schema::same_list(a, b)
+        let a = self.or_default(a);
+        let b = self.or_default(b);
+        if a == b {
+            return true;
+        }
+        match self.field_type() {
+            FieldType::Address | FieldType::Path => a.to_lowercase() == b.to_lowercase(),
+            _ => self.is_custom() && custom_value::same_list(a, b),
+        }
     }
 }
 

@@ -197,6 +197,20 @@ impl UserRecord {
             .as_deref()
             .unwrap_or(self.values.employee_id())
     }
+
+    fn rewrite_manager(&mut self, source: &Source, rewrite: impl FnOnce(&Address) -> Address) {
+        let written = self.values.text(&Field::Manager);
+        // A backup may hold a person's name here, which is no address to complete.
+        let is_free_text = source.backup && !written.contains('@');
+        if written.is_empty() || is_free_text {
+            return;
+        }
+        let manager = Address::new(written);
+        let rewritten = rewrite(&manager);
+        if rewritten != manager {
+            self.values.set(Field::Manager, rewritten.as_str());
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -253,6 +267,40 @@ pub enum Record {
     },
 }
 
+impl Record {
+    /// Calls `visit` on each address of a user, alias, group or member.
+    fn visit_addresses(&mut self, mut visit: impl FnMut(&mut Address)) {
+        match self {
+            Self::User(user) => {
+                let own = user.email.iter_mut().chain(&mut user.username);
+                let listed = user.aliases.iter_mut().chain(&mut user.groups);
+                for address in own.chain(&mut user.new_email).chain(listed) {
+                    visit(address);
+                }
+            }
+            Self::Alias(alias) => {
+                for address in alias.alias.iter_mut().chain(&mut alias.holder) {
+                    visit(address);
+                }
+            }
+            Self::Group(group) => {
+                for address in group.email.iter_mut().chain(&mut group.aliases) {
+                    visit(address);
+                }
+            }
+            Self::Member(member) => {
+                if let Some(group) = &mut member.group {
+                    visit(group);
+                }
+                if let Some(MemberRef::Address(address)) = &mut member.member {
+                    visit(address);
+                }
+            }
+            Self::OrgUnit(_) | Self::Schema(_) | Self::Nothing { .. } => {}
+        }
+    }
+}
+
 /// Why a row cannot be used.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Fault {
@@ -293,11 +341,37 @@ impl Row {
         }
     }
 
+    pub fn alias(&self) -> Option<&AliasRecord> {
+        match &self.record {
+            Record::Alias(alias) => Some(alias),
+            _ => None,
+        }
+    }
+
+    pub fn group(&self) -> Option<&GroupRecord> {
+        match &self.record {
+            Record::Group(group) => Some(group),
+            _ => None,
+        }
+    }
+
+    pub fn org_unit(&self) -> Option<&OrgUnitRecord> {
+        match &self.record {
+            Record::OrgUnit(org_unit) => Some(org_unit),
+            _ => None,
+        }
+    }
+
+    pub fn schema(&self) -> Option<&Schema> {
+        match &self.record {
+            Record::Schema(schema) => Some(schema),
+            _ => None,
+        }
+    }
+
     /// The existing alias that this row deletes, unless the row names another holder for it.
     pub fn deleted_alias(&self, existing: &Existing) -> Option<&Address> {
-        let Record::Alias(record) = &self.record else {
-            return None;
-        };
+        let record = self.alias()?;
         let alias = record.alias.as_ref()?;
         let holder = existing.holder_of(alias)?;
         let names_its_holder =
@@ -333,6 +407,25 @@ impl Desired {
         format!("{}:{}", self.sources[row.source].name, row.line)
     }
 
+    /// The rows that `pick` recognises, faulty ones too, each with what `pick` gives for it.
+    pub fn rows_with<'a, T>(
+        &'a self,
+        pick: impl Fn(&'a Row) -> Option<T>,
+    ) -> impl Iterator<Item = (RowId, T)> {
+        let rows = self.rows.iter().enumerate();
+        rows.filter_map(move |(id, row)| Some((id, pick(row)?)))
+    }
+
+    pub fn is_backup(&self, row: RowId) -> bool {
+        self.sources[self.rows[row].source].backup
+    }
+
+    /// Whether one of the rows wants its address even if a deleted user then cannot come back.
+    pub fn insists_on_creating(&self, rows: &[RowId]) -> bool {
+        rows.iter()
+            .any(|row| self.rows[*row].action == Action::Create || self.is_backup(*row))
+    }
+
     /// Puts bare names in `domain`, and with them the addresses in `old_domain`.
     pub fn move_to(&mut self, domain: &str, old_domain: Option<&str>) {
         self.rewrite_addresses(|address| {
@@ -347,50 +440,11 @@ impl Desired {
     /// Replaces every address that names a user, alias, group or member.
     pub fn rewrite_addresses(&mut self, mut rewrite: impl FnMut(&Address) -> Address) {
         for row in &mut self.rows {
-            let mut each = |addresses: &mut dyn Iterator<Item = &mut Address>| {
-                addresses.for_each(|address| *address = rewrite(address));
-            };
-            match &mut row.record {
-                Record::User(user) => {
-                    let UserRecord {
-                        email,
-                        username,
-                        new_email,
-                        aliases,
-                        groups,
-                        values,
-                        ..
-                    } = &mut **user;
-                    each(
-                        &mut email
-                            .iter_mut()
-                            .chain(username)
-                            .chain(new_email)
-                            .chain(aliases)
-                            .chain(groups),
-                    );
-                    // A backup may hold a name here, which is no address to complete.
-                    let written = values.text(&Field::Manager);
-                    if written.contains('@')
-                        || !written.is_empty() && !self.sources[row.source].backup
-                    {
-                        let manager = Address::new(written);
-                        let rewritten = rewrite(&manager);
-                        if rewritten != manager {
-                            values.set(Field::Manager, rewritten.as_str());
-                        }
-                    }
-                }
-                Record::Alias(alias) => each(&mut alias.alias.iter_mut().chain(&mut alias.holder)),
-                Record::Group(group) => each(&mut group.email.iter_mut().chain(&mut group.aliases)),
-                Record::Member(member) => {
-                    each(&mut member.group.iter_mut());
-                    if let Some(MemberRef::Address(address)) = &mut member.member {
-                        *address = rewrite(address);
-                    }
-                }
-                Record::OrgUnit(_) | Record::Schema(_) | Record::Nothing { .. } => {}
+            if let Record::User(user) = &mut row.record {
+                user.rewrite_manager(&self.sources[row.source], &mut rewrite);
             }
+            row.record
+                .visit_addresses(|address| *address = rewrite(address));
         }
     }
 }

@@ -3,6 +3,11 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
+use super::{
+    custom_value,
+    field::{Field, parse_flag},
+};
+
 /// A custom schema. In `schemas.csv` the columns are `schema` and `definition`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Schema {
@@ -27,17 +32,17 @@ impl Schema {
     }
 
     /// The users columns that this schema defines.
-    pub fn columns(&self) -> impl Iterator<Item = super::Field> {
+    pub fn columns(&self) -> impl Iterator<Item = Field> {
         self.fields()
-            .map(|field| super::Field::custom(&self.name, Self::field_name(field)))
+            .map(|field| Field::custom(&self.name, Self::field_name(field)))
     }
 
     /// The columns of the fields that this schema has and `other` lacks.
-    pub fn columns_missing_from(&self, other: &Schema) -> Vec<super::Field> {
+    pub fn columns_missing_from(&self, other: &Schema) -> Vec<Field> {
         self.fields()
             .map(Self::field_name)
             .filter(|name| other.field(name).is_none())
-            .map(|name| super::Field::custom(&self.name, name))
+            .map(|name| Field::custom(&self.name, name))
             .collect()
     }
 
@@ -81,9 +86,7 @@ impl Schema {
 
     fn single(field: &Value, text: &str) -> Result<Value, &'static str> {
         match field["fieldType"].as_str().unwrap_or_default() {
-            "BOOL" => super::field::parse_flag(text)
-                .map(Value::Bool)
-                .ok_or("true or false"),
+            "BOOL" => parse_flag(text).map(Value::Bool).ok_or("true or false"),
             "INT64" => text
                 .parse::<i64>()
                 .map(Value::from)
@@ -96,40 +99,8 @@ impl Schema {
         }
     }
 
-    /// Whether two cells are the same list of values. Servers differ in whether they quote numbers.
-    pub fn same_list(a: &str, b: &str) -> bool {
-        let unquoted = |cell: &str| {
-            let mut entries: Vec<Value> = serde_json::from_str(cell).ok()?;
-            let values = entries
-                .iter_mut()
-                .filter_map(|entry| entry.get_mut("value"));
-            values.for_each(|value| *value = Self::cell(value).into());
-            Some(entries)
-        };
-        unquoted(a).is_some_and(|a| unquoted(b) == Some(a))
-    }
-
     /// A stored custom value as a cell.
     pub fn cell(value: &Value) -> String {
-        match value {
-            Value::Null => String::new(),
-            Value::String(text) => text.clone(),
-            Value::Array(entries) if entries.is_empty() => String::new(),
-            // 2.0 and 2 are one number, and servers differ in which they send.
-            Value::Number(number) => number.to_string().trim_end_matches(".0").to_owned(),
-            other => other.to_string(),
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::model::Field;
-
-    #[test]
-    fn quoting_a_number_in_a_list_changes_nothing() {
-        let field = Field::custom("HR", "desks");
-        assert!(field.same(r#"[{"value":1}]"#, r#"[{"value":"1"}]"#));
-        assert!(!field.same(r#"[{"value":1}]"#, r#"[{"value":"1","type":"work"}]"#));
+        custom_value::cell(value)
     }
 }

@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, fmt, ops::Range};
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{Field, field::BUILT_IN};
+use super::field::{BUILT_IN, Field};
 
 /// Fields with their values, in field order.
 ///
@@ -56,13 +56,13 @@ impl Values {
 
     fn replace(&mut self, at: usize, value: &str) {
         let old = self.span(at);
-        self.ends[at..]
-            .iter_mut()
-            .for_each(|end| *end = *end + value.len() as u32 - old.len() as u32);
+        for end in &mut self.ends[at..] {
+            *end = *end + value.len() as u32 - old.len() as u32;
+        }
         if old.start == self.text.len() {
-            self.text.push_str(value)
+            self.text.push_str(value);
         } else {
-            self.text.replace_range(old, value)
+            self.text.replace_range(old, value);
         }
     }
 
@@ -89,24 +89,38 @@ impl Values {
         self.text(&Field::EmployeeId).trim()
     }
 
+    /// Whether a group's values give any of its settings.
+    pub fn has_settings(&self) -> bool {
+        self.iter()
+            .any(|(field, value)| field.is_setting() && !value.is_empty())
+    }
+
     /// `Ana Ruiz`, or as much of that as is here.
     pub fn full_name(&self) -> String {
-        let (first, last) = (self.text(&Field::FirstName), self.text(&Field::LastName));
+        let first = self.text(&Field::FirstName);
+        let last = self.text(&Field::LastName);
         format!("{first} {last}").trim().to_owned()
     }
 
     pub fn set(&mut self, field: Field, value: impl AsRef<str>) {
-        let at = self.position(&field).unwrap_or_else(|at| {
-            match field.rank() {
-                Some(rank) => self.built_in |= 1 << rank,
-                None => self
-                    .custom
-                    .insert(self.custom.partition_point(|held| *held < field), field),
+        let at = match self.position(&field) {
+            Ok(at) => at,
+            Err(at) => {
+                self.insert_empty(at, field);
+                at
             }
-            self.ends.insert(at, self.start(at));
-            at
-        });
+        };
         self.replace(at, value.as_ref());
+    }
+
+    fn insert_empty(&mut self, at: usize, field: Field) {
+        if let Some(rank) = field.rank() {
+            self.built_in |= 1 << rank;
+        } else {
+            let among_custom = self.custom.partition_point(|held| *held < field);
+            self.custom.insert(among_custom, field);
+        }
+        self.ends.insert(at, self.start(at));
     }
 
     pub fn remove(&mut self, field: &Field) -> Option<String> {
@@ -127,13 +141,16 @@ impl Values {
             .filter(|(field, value)| !keep(field, value))
             .map(|(field, _)| field.clone())
             .collect();
-        dropped.iter().for_each(|field| _ = self.remove(field));
+        for field in &dropped {
+            self.remove(field);
+        }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&Field, &str)> {
         let mut left = self.built_in;
         let built_in = std::iter::from_fn(move || {
             let field = BUILT_IN.get(left.trailing_zeros() as usize)?;
+            // Clears the lowest bit that is set.
             left &= left - 1;
             Some(field)
         });
@@ -176,7 +193,9 @@ impl<V: AsRef<str>> FromIterator<(Field, V)> for Values {
             text: String::with_capacity(256),
             ..Self::default()
         };
-        pairs.for_each(|(field, value)| values.set(field, value));
+        for (field, value) in pairs {
+            values.set(field, value);
+        }
         // A clone has no spare capacity.
         values.clone()
     }

@@ -1,4 +1,4 @@
-//! Numbers and lists in sentences.
+//! Numbers, lists and suggestions in sentences.
 
 use super::Field;
 
@@ -34,4 +34,22 @@ pub fn a_few(examples: &[String]) -> String {
 pub fn not_stored(fields: &[Field]) -> String {
     let names: Vec<_> = fields.iter().map(Field::name).collect();
     format!("not stored: {}", names.join(", "))
+}
+
+/// The candidate closest to `wanted`, if it is near enough for `wanted` to be a typo for it.
+pub fn nearest<'a>(wanted: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let wanted = wanted.to_lowercase();
+    let tolerance = (wanted.chars().count() / 3).clamp(1, 4);
+    let mut near = Vec::new();
+    for candidate in candidates {
+        // The lengths rule out most candidates, and cost nothing to compare.
+        if candidate.len().abs_diff(wanted.len()) > tolerance * 2 {
+            continue;
+        }
+        let distance = strsim::osa_distance(&wanted, &candidate.to_lowercase());
+        if distance <= tolerance {
+            near.push((distance, candidate));
+        }
+    }
+    near.into_iter().min().map(|(_, candidate)| candidate)
 }

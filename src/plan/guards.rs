@@ -1,113 +1,171 @@
-//! Large removals need a second yes.
+//! Large removals need a second yes. A change counts by its `risk` alone.
+#![deny(clippy::wildcard_enum_match_arm)]
 
 use std::collections::BTreeMap;
 
 use super::{allowance::Allowance, draft::Draft};
-use crate::model::{Address, Change, Field, GroupChange, Membership, UserChange, org_unit};
+use crate::model::{Action, Address, Guard, Step, org_unit};
 
-/// This many always pass.
-pub const FEW: usize = 10;
+/// This many removals always pass.
+pub const ALWAYS_ALLOWED: usize = 10;
 const MOST_LEAVERS: usize = 200;
+const LEAVERS_SHARE: Allowance = Allowance::Percent(10.0);
+const REMOVALS_SHARE: Allowance = Allowance::Percent(25.0);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Import,
+    /// Deleting what the run created is not counted.
+    Undo,
+}
+
+/// Why the plan must not be applied. Empty if it may be.
+pub fn refusals(draft: &Draft, purpose: Purpose) -> Vec<String> {
+    let tally = Tally::of(draft, purpose);
+    let refusals = [
+        too_many_leavers(draft, &tally.leavers),
+        too_many_groups(draft, tally.groups),
+        too_many_members(draft, &tally.members),
+    ];
+    refusals.into_iter().flatten().collect()
+}
+
+/// The changes that count towards each limit.
+#[derive(Default)]
+struct Tally<'a> {
+    /// The org unit of each leaver.
+    leavers: Vec<&'a str>,
+    groups: usize,
+    /// By group.
+    members: BTreeMap<&'a Address, usize>,
+}
+
+impl<'a> Tally<'a> {
+    fn of(draft: &'a Draft, purpose: Purpose) -> Self {
+        let mut tally = Self::default();
+        for (_, step) in draft.steps.iter() {
+            let Some(guard) = step.change.risk().access.guard() else {
+                continue;
+            };
+            if purpose == Purpose::Undo && is_for_a_delete_row(draft, step) {
+                continue;
+            }
+            match guard {
+                Guard::Leavers { .. } if is_about_a_new_account(draft, step) => {}
+                Guard::Leavers { org_unit } => tally.leavers.push(org_unit),
+                Guard::Groups => tally.groups += 1,
+                Guard::Members { group } => *tally.members.entry(group).or_default() += 1,
+                Guard::Unlimited => {}
+            }
+        }
+        tally
+    }
+}
+
+fn is_for_a_delete_row(draft: &Draft, step: &Step) -> bool {
+    step.rows
+        .iter()
+        .any(|row| draft.action(*row) == Action::Delete)
+}
+
+/// Nobody leaves when an account that this run creates or restores ends up suspended.
+fn is_about_a_new_account(draft: &Draft, step: &Step) -> bool {
+    let user = Address::new(step.change.target());
+    !draft.existing.users.contains_key(&user) || draft.earlier.created_for_any(&step.rows)
+}
 
 fn share(count: usize, of: usize) -> String {
     format!("{:.0}%", count as f64 * 100.0 / of.max(1) as f64)
 }
 
-/// The refusal, if `subtree` loses too many. `leavers` holds the org unit of each.
-fn too_many_leavers(draft: &Draft, leavers: &[&str], subtree: &str) -> Option<String> {
+fn too_many_leavers(draft: &Draft, leavers: &[&str]) -> Option<String> {
+    // The job's own subtree is judged first, since users elsewhere would dilute its share.
+    if let Some(subtree) = &draft.options.suspend_missing
+        && let Some(refusal) = too_many_leavers_in(draft, leavers, subtree)
+    {
+        return Some(refusal);
+    }
+    too_many_leavers_in(draft, leavers, "/")
+}
+
+fn too_many_leavers_in(draft: &Draft, leavers: &[&str], subtree: &str) -> Option<String> {
     let count = leavers
         .iter()
         .filter(|path| org_unit::is_within(path, subtree))
         .count();
+    if count <= ALWAYS_ALLOWED {
+        return None;
+    }
     let users = draft.existing.users.values();
     let active = users
         .filter(|user| user.is_active() && org_unit::is_within(user.org_unit(), subtree))
         .count();
-    let (allowed, limit) = match draft.options.max_leavers {
-        Some(limit) => (limit.allows(count, active), limit.to_string()),
-        None => (
-            count <= MOST_LEAVERS && Allowance::Percent(10.0).allows(count, active),
-            format!("10% or {MOST_LEAVERS}"),
-        ),
+    let limit = match draft.options.max_leavers {
+        Some(limit) if limit.allows(count, active) => return None,
+        Some(limit) => limit.to_string(),
+        None if count <= MOST_LEAVERS && LEAVERS_SHARE.allows(count, active) => return None,
+        None => format!("{LEAVERS_SHARE} or {MOST_LEAVERS}"),
     };
-    (count > FEW && !allowed).then(|| {
-        format!(
-            "the plan deletes, suspends or unsuspends {count} users, against {active} active in \
-             {subtree} ({}, limit {limit}); if that is right, pass --max-leavers {}",
-            share(count, active),
-            leavers.len()
-        )
-    })
+    Some(format!(
+        "the plan deletes, suspends or unsuspends {count} users, against {active} active in \
+         {subtree} ({}, limit {limit}); if that is right, pass --max-leavers {}",
+        share(count, active),
+        leavers.len()
+    ))
 }
 
-pub fn check(draft: &mut Draft, purpose: super::Purpose) {
-    let (existing, options) = (draft.existing, draft.options);
-    let (mut leavers, mut deleted_groups, mut removals) =
-        (Vec::new(), 0, BTreeMap::<&Address, usize>::new());
-    for step in draft.plan.steps.iter().filter(|step| {
-        !step.rows.iter().any(|row| {
-            purpose == super::Purpose::Undo && draft.action(*row) == crate::model::Action::Delete
-        })
-    }) {
-        match &step.change {
-            Change::User(UserChange::Delete { before, .. }) => leavers.push(before.org_unit()),
-            Change::User(UserChange::Update {
-                user,
-                before,
-                after,
-            }) if after
-                .get(&Field::Suspended)
-                .or(after.get(&Field::Archived))
-                .is_some()
-                && existing.users.contains_key(&user.email)
-                && !step
-                    .rows
-                    .iter()
-                    .any(|row| draft.earlier.created(*row).is_some()) =>
-            {
-                leavers.push(before.text(&Field::OrgUnit));
-            }
-            Change::Group(GroupChange::Delete { .. }) => deleted_groups += 1,
-            Change::Membership(Membership {
-                group, after: None, ..
-            }) => *removals.entry(group).or_default() += 1,
-            _ => {}
+fn too_many_groups(draft: &Draft, deleted: usize) -> Option<String> {
+    let limit = draft.options.max_removals.unwrap_or(REMOVALS_SHARE);
+    let groups = draft.existing.groups.len();
+    if deleted <= ALWAYS_ALLOWED || limit.allows(deleted, groups) {
+        return None;
+    }
+    Some(format!(
+        "the plan deletes {deleted} of {groups} groups ({}, limit {limit}); \
+         if that is right, pass --max-removals {deleted}",
+        share(deleted, groups)
+    ))
+}
+
+/// A group that loses more than its limit. The greatest loses the most members.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Excess<'a> {
+    removed: usize,
+    members: usize,
+    group: &'a Address,
+}
+
+fn too_many_members(draft: &Draft, removals: &BTreeMap<&Address, usize>) -> Option<String> {
+    let limit = draft.options.max_removals.unwrap_or(REMOVALS_SHARE);
+    let mut excesses = Vec::new();
+    for (&group, &removed) in removals {
+        let members = draft.existing.members_of(group).len();
+        if !limit.allows(removed, members) {
+            excesses.push(Excess {
+                removed,
+                members,
+                group,
+            });
         }
     }
-    let mut refusals = Vec::new();
-
-    // Leavers elsewhere must not dilute the share of the subtree.
-    let mut scopes = options.suspend_missing.as_deref().into_iter().chain(["/"]);
-    refusals.extend(scopes.find_map(|subtree| too_many_leavers(draft, &leavers, subtree)));
-
-    let limit = options.max_removals.unwrap_or(Allowance::Percent(25.0));
-    let groups = existing.groups.len();
-    if deleted_groups > FEW && !limit.allows(deleted_groups, groups) {
-        refusals.push(format!(
-            "the plan deletes {deleted_groups} of {groups} groups ({}, limit {limit}); \
-             if that is right, pass --max-removals {deleted_groups}",
-            share(deleted_groups, groups)
-        ));
-    }
-    let sized = removals
-        .iter()
-        .map(|(group, count)| (*count, existing.members_of(group).len(), *group));
-    let excessive: Vec<_> = sized
-        .filter(|(count, members, _)| !limit.allows(*count, *members))
-        .collect();
     // One member leaving a club of three is no alarm, but many small groups emptied together are.
-    let total: usize = excessive.iter().map(|(count, ..)| count).sum();
-    if let Some((count, members, group)) = excessive.iter().max().filter(|_| total > FEW) {
-        let others = match excessive.len() - 1 {
-            0 => String::new(),
-            1 => ", and too many from another group".to_owned(),
-            others => format!(", and too many from {others} more groups"),
-        };
-        refusals.push(format!(
-            "the plan removes {count} of {members} members from {group} ({}, limit {limit}){others}; \
-             if that is right, pass --max-removals {count}",
-            share(*count, *members)
-        ));
+    let total: usize = excesses.iter().map(|excess| excess.removed).sum();
+    if total <= ALWAYS_ALLOWED {
+        return None;
     }
-    draft.plan.refusals.extend(refusals);
+    let &Excess {
+        removed,
+        members,
+        group,
+    } = excesses.iter().max()?;
+    let others = match excesses.len() - 1 {
+        0 => String::new(),
+        1 => ", and too many from another group".to_owned(),
+        others => format!(", and too many from {others} more groups"),
+    };
+    Some(format!(
+        "the plan removes {removed} of {members} members from {group} ({}, limit {limit}){others}; \
+         if that is right, pass --max-removals {removed}",
+        share(removed, members)
+    ))
 }

@@ -1,5 +1,7 @@
 //! What a job asks of the planner, beyond its rows.
 
+use wildmatch::WildMatch;
+
 use super::allowance::Allowance;
 use crate::model::{Address, org_unit};
 
@@ -12,7 +14,8 @@ pub struct Options {
     pub sync_groups: Vec<String>,
     pub sync_within: Option<String>,
     pub suspend_missing: Option<String>,
-    /// The subtree in which the job suspends the absent when it is given its whole list, as it now is not.
+    /// The job's `suspend_missing`, where that is switched off because the files hold only part of
+    /// the job's list. The job's next run will suspend the absent there.
     pub whole_list_suspends: Option<String>,
     /// See [`Self::population`].
     pub within: Option<String>,
@@ -36,6 +39,30 @@ impl Options {
             .into_iter()
             .find_map(Option::as_deref)
             .unwrap_or("/")
+    }
+
+    /// Each subtree that is given, with the flag that gives it.
+    pub(super) fn subtrees(&self) -> impl Iterator<Item = (&'static str, &str)> {
+        let flags = [
+            ("--within", &self.within),
+            ("--sync-within", &self.sync_within),
+            ("--suspend-missing", &self.suspend_missing),
+        ];
+        flags
+            .into_iter()
+            .filter_map(|(flag, subtree)| Some((flag, subtree.as_deref()?)))
+    }
+
+    /// Whether the group fits a pattern of `--sync-groups`.
+    pub(super) fn syncs_group(&self, group: &Address) -> bool {
+        self.sync_groups.iter().any(|pattern| {
+            let text = if pattern.contains('@') {
+                group.as_str()
+            } else {
+                group.local()
+            };
+            WildMatch::new_case_insensitive(pattern).matches(text)
+        })
     }
 
     /// Whether an account that no row claims would lose something, in this run or the job's next.

@@ -126,7 +126,9 @@ pub fn look(reader: &dyn Read, change: &Change) -> Result<Evidence> {
         Change::Schema(SchemaChange::Put { after, .. }) => {
             shown(schema(&after.name)?.is_some_and(|schema| schema.columns().eq(after.columns())))
         }
-        Change::Schema(SchemaChange::Delete { before }) => shown(schema(&before.name)?.is_none()),
+        Change::Schema(SchemaChange::Delete { before, .. }) => {
+            shown(schema(&before.name)?.is_none())
+        }
         Change::User(UserChange::Create { email, values, .. }) => match reader.find(email)? {
             Found::User(user) => new_user(&user, email, values),
             Found::Group => Evidence::Taken,

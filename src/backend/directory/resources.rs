@@ -333,7 +333,7 @@ pub fn settings_body(before: &Values, after: &Values) -> Value {
 /// Typed, as an export reads half a million of these.
 #[derive(Deserialize)]
 pub struct MemberJson {
-    id: Option<Box<str>>,
+    id: Option<std::sync::Arc<str>>,
     email: Option<String>,
     role: Option<String>,
     #[serde(rename = "type")]
@@ -412,7 +412,12 @@ mod tests {
             (Field::Department, "Sales"),
             (Field::custom("HR", "desk"), ""),
         ];
-        let after = profile::changes(&before, &Values::from_iter(wanted), &[], false);
+        let after = profile::changes(
+            &before,
+            &Values::from_iter(wanted),
+            &[],
+            profile::Extra::NamedKeys,
+        );
         let expected = json!({
             "suspended": false, "recoveryPhone": "", "relations": null, "customSchemas": {"HR": {"desk": null}},
             "organizations": [{"title": "Lead", "name": "Acme", "department": "Sales"}],

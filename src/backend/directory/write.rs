@@ -180,7 +180,7 @@ impl Directory {
                     None => post(&format!("{CUSTOMER}/schemas"), body),
                 }
             }
-            Change::Schema(SchemaChange::Delete { before }) => {
+            Change::Schema(SchemaChange::Delete { before, .. }) => {
                 delete(&format!("{CUSTOMER}/schemas/{}", encode(&before.name)))
             }
             Change::User(UserChange::Create {

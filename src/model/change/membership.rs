@@ -1,6 +1,6 @@
 //! Changes to who is in a group.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, sync::Arc};
 
 use serde::{Deserialize, Serialize};
 
@@ -13,7 +13,7 @@ pub struct Membership {
     pub group: Address,
     pub member: Address,
     /// The id that the member is listed under, if the member is listed.
-    pub id: Option<Box<str>>,
+    pub id: Option<Arc<str>>,
     pub before: Option<Role>,
     pub after: Option<Role>,
 }

@@ -20,7 +20,12 @@ pub enum SchemaChange {
         users_with_values: BTreeMap<Field, usize>,
     },
     #[serde(rename = "delete_schema")]
-    Delete { before: Schema },
+    Delete {
+        before: Schema,
+        /// As in [`Self::Put`].
+        #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+        users_with_values: BTreeMap<Field, usize>,
+    },
 }
 
 impl SchemaChange {
@@ -33,7 +38,7 @@ impl SchemaChange {
                 after,
                 ..
             } => before.columns_missing_from(after),
-            Self::Delete { before } => before.columns().collect(),
+            Self::Delete { before, .. } => before.columns().collect(),
         }
     }
 }
@@ -46,7 +51,7 @@ impl Facts for SchemaChange {
     fn target(&self) -> &str {
         match self {
             Self::Put { after, .. } => &after.name,
-            Self::Delete { before } => &before.name,
+            Self::Delete { before, .. } => &before.name,
         }
     }
 

@@ -15,6 +15,14 @@ pub struct Account {
 }
 
 impl Account {
+    /// An account that is still to be created.
+    pub fn without_id(email: &Address) -> Self {
+        Self {
+            email: email.clone(),
+            id: None,
+        }
+    }
+
     /// Named by the id where there is one, which stays the same across a rename.
     pub(super) fn lane(&self) -> Lane<'_> {
         Lane::Single(self.id.as_deref().unwrap_or(self.email.as_str()))

@@ -10,6 +10,7 @@ use super::{
 use crate::{
     model::{
         Action, Address, Desired, Existing, Field, RowId, Standing, User, UserRecord, org_unit,
+        words::{a_few, counted},
     },
     plan::{earlier::Earlier, options::Options},
 };
@@ -189,4 +190,17 @@ impl<'a> Context<'a> {
                 .declared_new
                 .contains(&finding.employee_id().to_lowercase())
     }
+}
+
+/// The warning about new people who have a namesake outside the population, if there are any.
+pub fn namesakes_outside(names: &[String], population: &str) -> Option<String> {
+    if names.is_empty() {
+        return None;
+    }
+    Some(format!(
+        "{} the name of an account outside {population} that has no employee_id ({}); if such an \
+         account is theirs, widen --within, or they get a second one",
+        counted(names.len(), "new person has", "new people have"),
+        a_few(names)
+    ))
 }

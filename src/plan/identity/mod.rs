@@ -27,7 +27,7 @@ use std::collections::HashSet;
 
 pub use accounts::has_no_id;
 pub use by_name::has_generated_address;
-pub use context::{Claimed, Context, Finding};
+pub use context::{Claimed, Context, Finding, namesakes_outside};
 pub use lookalikes::Lookalikes;
 pub use name_index::NameIndex;
 pub use names::{FirstNames, Likeness, Name, Surnames, likeness};

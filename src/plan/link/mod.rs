@@ -23,9 +23,8 @@ use review::Review;
 use summary::Summaries;
 
 use super::{
-    identity::{self, Claimed, Context},
+    identity::{self, Claimed, Context, namesakes_outside},
     options::Options,
-    verdicts::namesakes_outside,
 };
 use crate::model::{
     Address, Desired, Existing, Link, Links, ReadSet, Record, Select, Unclaimed, Undecided, User,

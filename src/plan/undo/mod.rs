@@ -13,7 +13,7 @@ use std::collections::{HashMap, HashSet};
 pub use net_changes::NetChanges;
 use net_changes::{Changed, Life};
 
-use super::{Earlier, Options, Plan, Purpose, plan_for};
+use super::{draft::Plan, earlier::Earlier, guards::Purpose, options::Options, passes::plan_for};
 use crate::model::{
     Action, Address, Desired, Existing, Kind, ReadSet, Record, Row, RowId, Select, Source, User,
     Values,
@@ -53,7 +53,7 @@ pub fn read_set(effects: &NetChanges) -> ReadSet {
             .values
             .after
             .iter()
-            .any(|(field, _)| super::draft::is_setting(field))
+            .any(|(field, _)| field.is_setting())
         {
             wants.settings.add(group);
         }

@@ -51,7 +51,7 @@ pub struct NetChanges {
     pub aliases: BTreeMap<Address, Changed<Option<Address>>>,
     pub members: BTreeMap<(Address, Address), Changed<Option<Role>>>,
     /// The id that each member whom the run removed was listed under.
-    pub removed_ids: HashMap<Address, Box<str>>,
+    pub removed_ids: HashMap<Address, std::sync::Arc<str>>,
     /// By [`org_unit::key`].
     pub org_units: BTreeMap<String, Changed<Option<OrgUnit>>>,
     pub schemas: BTreeMap<String, Changed<Option<Schema>>>,
@@ -208,7 +208,7 @@ impl NetChanges {
                 before.clone(),
                 Some(after.clone()),
             ),
-            Change::Schema(SchemaChange::Delete { before }) => record(
+            Change::Schema(SchemaChange::Delete { before, .. }) => record(
                 &mut self.schemas,
                 before.name.clone(),
                 line,

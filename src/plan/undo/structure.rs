@@ -99,10 +99,10 @@ impl Undo<'_> {
                 "users have values in its new fields",
             );
         } else {
-            let action = if effect.before.is_some() {
-                Action::Update
-            } else {
-                Action::Delete
+            let action = match (&effect.before, now) {
+                (Some(_), Some(_)) => Action::Update,
+                (Some(_), None) => Action::Match,
+                (None, _) => Action::Delete,
             };
             self.push(
                 Kind::Schemas,

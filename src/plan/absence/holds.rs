@@ -1,9 +1,14 @@
 //! What failed rows leave in doubt, so that nobody is removed on the strength of a bad row.
 
-use std::collections::{HashMap, HashSet};
+use std::{
+    cell::LazyCell,
+    collections::{HashMap, HashSet},
+};
 
-use super::{draft::Draft, identity::Identities, members::person};
-use crate::model::{Address, Kind, MemberRecord, MemberRef, Record, RowId};
+use crate::{
+    model::{Address, Desired, Kind, MemberRecord, MemberRef, Record, RowId, words::a_few},
+    plan::{draft::Draft, identity::Identities},
+};
 
 #[derive(Default)]
 pub struct RemovalHolds {
@@ -20,15 +25,12 @@ pub struct RemovalHolds {
 impl RemovalHolds {
     pub fn of(draft: &Draft, people: &Identities) -> Self {
         let mut holds = Self::default();
-        let mut rejected: Vec<RowId> = draft.plan.rejected.keys().copied().collect();
-        rejected.sort_unstable();
-        let mut newcomers = None;
-        for id in rejected {
+        let newcomers = LazyCell::new(|| rows_of_newcomers(people));
+        for id in draft.rows.rejected() {
             let row = &draft.desired.rows[id];
             match (&row.record, draft.desired.sources[row.source].kind) {
                 (Record::Member(record), _) => {
-                    let newcomers = newcomers.get_or_insert_with(|| rows_of_newcomers(people));
-                    let meant = members_meant(draft, people, newcomers, record);
+                    let meant = members_meant(draft, people, &newcomers, record);
                     let group =
                         (record.group.as_ref()).and_then(|group| draft.existing.group(group));
                     match (meant, group) {
@@ -49,6 +51,20 @@ impl RemovalHolds {
         }
         holds
     }
+}
+
+/// The warning that some removals are not planned, because of these rows.
+pub fn withheld(desired: &Desired, removals: &str, rows: &[RowId]) -> String {
+    let places: Vec<String> = rows.iter().map(|row| desired.place(*row)).collect();
+    let them = if rows.len() == 1 {
+        "that row"
+    } else {
+        "those rows"
+    };
+    format!(
+        "{removals} are withheld, since we cannot tell whom {} meant; correct {them}",
+        a_few(&places)
+    )
 }
 
 /// The users row behind each address that is still to get an account.
@@ -92,7 +108,7 @@ fn members_meant(
         members.any(|member| member.address.mailbox() == address.mailbox())
     });
     if existing.has(address) || is_listed {
-        return Some(vec![person(draft, address)]);
+        return Some(vec![draft.addresses.person(address)]);
     }
     users_meant(people, *newcomers.get(address)?)
 }

@@ -2,6 +2,7 @@
 //!
 //! [`split`] lifts the columns out of the lists. A list that the columns alone do not rebuild stays
 //! in `extra`, without the lifted values, so that [`join`] gives back exactly what was there.
+//! <https://developers.google.com/workspace/admin/directory/reference/rest/v1/users>
 
 use serde_json::{Map, Value};
 
@@ -122,7 +123,9 @@ impl Slot {
             .find(entries)
             .and_then(|at| entries[at].as_object_mut())
         {
-            Some(entry) => _ = entry.insert(self.key.into(), value.into()),
+            Some(entry) => {
+                entry.insert(self.key.into(), value.into());
+            }
             None => entries.push(self.new_entry(value)),
         }
     }
@@ -154,41 +157,61 @@ impl Slot {
     }
 
     /// Drops the column's entry if nothing but its labels is left. A second entry of the same type
-    /// would then fill the column again, so with `all` it is emptied too.
-    fn drop_emptied(&self, profile: &mut Profile, all: bool) {
+    /// would then fill the column again, so it is emptied too, unless `extra` is given whole.
+    fn drop_emptied(&self, profile: &mut Profile, extra: Extra) {
         let Some(entries) = self.entries(profile) else {
             return;
         };
-        while let Some(at) = self.find(entries).filter(|at| !has_data(&entries[*at])) {
+        while let Some(at) = self.find(entries)
+            && !has_data(&entries[at])
+        {
             let emptied = entries.remove(at);
-            // A second job or desk must neither lend its values to the columns nor lose them.
-            if self
-                .find(entries)
-                .is_some_and(|next| self.fills_columns(&entries[next]))
-            {
-                return entries.insert(at, emptied);
-            }
-            let next = self
-                .find(entries)
-                .filter(|_| all && self.entry_type.is_some());
-            match next.and_then(|at| entries[at].as_object_mut()) {
-                Some(entry) => entry.remove(self.key),
-                None => break,
+            let Some(next) = self.find(entries) else {
+                return;
             };
+            // A second job or desk must neither lend its values to the columns nor lose them.
+            if self.fills_columns(&entries[next]) {
+                entries.insert(at, emptied);
+                return;
+            }
+            if extra == Extra::Whole || self.entry_type.is_none() {
+                return;
+            }
+            let Some(entry) = entries[next].as_object_mut() else {
+                return;
+            };
+            entry.remove(self.key);
+        }
+    }
+
+    /// Adds a further entry with this value, unless there is one.
+    fn add(&self, profile: &mut Profile, value: &str) {
+        let Some(entries) = self.entries(profile) else {
+            return;
+        };
+        let is_listed = entries
+            .iter()
+            .any(|entry| entry["type"].as_str() == self.entry_type && entry[self.key] == value);
+        if !is_listed {
+            entries.push(self.new_entry(value));
         }
     }
 }
 
 fn has_data(entry: &Value) -> bool {
-    let is_label = |key: &str, value: &Value| {
-        matches!(key, "type" | "customType" | "primary")
-            || key == "area" && value == "desk"
-            || value == ""
-            || value.is_null()
+    let Some(entry) = entry.as_object() else {
+        return true;
     };
-    entry
-        .as_object()
-        .is_none_or(|entry| entry.iter().any(|(key, value)| !is_label(key, value)))
+    entry.iter().any(|(key, value)| is_data(key, value))
+}
+
+/// Whether a key of an entry holds something besides the entry's labels.
+fn is_data(key: &str, value: &Value) -> bool {
+    match key {
+        "type" | "customType" | "primary" => false,
+        "area" if value == "desk" => false,
+        _ => value != "" && !value.is_null(),
+    }
 }
 
 /// Whether the field is kept in a list, or is `extra` itself.
@@ -241,46 +264,44 @@ pub fn split(mut profile: Profile) -> Values {
     values
 }
 
+/// What a wanted `extra` stands for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Extra {
+    /// All of the user's other data, as in a backup.
+    Whole,
+    /// Only the keys that it names. The existing `extra` keeps its others.
+    NamedKeys,
+}
+
 /// The values that must change for `existing` to have `wanted`, with everything else in the lists kept.
 ///
-/// `further` are second values of a field, to be added beside the first. With `whole_extra`, a wanted
-/// `extra` replaces the existing one; otherwise it replaces only the keys that it names.
+/// `further` are second values of a field, to be added beside the first.
 pub fn changes(
     existing: &Values,
     wanted: &Values,
     further: &[(Field, String)],
-    whole_extra: bool,
+    meaning: Extra,
 ) -> Values {
     let mut changed = wanted.differing_from(existing);
     if further.is_empty() && !changed.iter().any(|(field, _)| holds(field)) {
         return changed;
     }
-    if !whole_extra && !changed.text(&Field::Extra).is_empty() {
+    if meaning == Extra::NamedKeys && !changed.text(&Field::Extra).is_empty() {
         let mut merged = extra(existing);
         merged.extend(extra(&changed));
         changed.set(Field::Extra, extra_cell(merged));
     }
     let mut profile = join(&existing.with(&changed));
-    if !(whole_extra && wanted.get(&Field::Extra).is_some() && changed.get(&Field::Extra).is_some())
-    {
-        for slot in SLOTS
-            .iter()
-            .filter(|slot| changed.get(&slot.field) == Some(""))
-        {
-            slot.drop_emptied(&mut profile, !whole_extra);
+    // A whole new `extra` says itself which entries there are.
+    let replaces_lists = meaning == Extra::Whole && changed.get(&Field::Extra).is_some();
+    for slot in &SLOTS {
+        if !replaces_lists && changed.get(&slot.field) == Some("") {
+            slot.drop_emptied(&mut profile, meaning);
         }
     }
     for (field, value) in further {
-        let Some(slot) = SLOTS.iter().find(|slot| slot.field == *field) else {
-            continue;
-        };
-        let is_listed =
-            |entry: &Value| entry["type"].as_str() == slot.entry_type && entry[slot.key] == **value;
-        if let Some(entries) = slot
-            .entries(&mut profile)
-            .filter(|entries| !entries.iter().any(is_listed))
-        {
-            entries.push(slot.new_entry(value));
+        if let Some(slot) = SLOTS.iter().find(|slot| slot.field == *field) {
+            slot.add(&mut profile, value);
         }
     }
     let after = split(profile);
@@ -291,101 +312,4 @@ pub fn changes(
 }
 
 #[cfg(test)]
-mod tests {
-    use serde_json::json;
-
-    use super::*;
-
-    fn profile(value: Value) -> Profile {
-        serde_json::from_value(value).unwrap()
-    }
-
-    fn after(before: Value, field: Field, value: &str) -> Value {
-        let existing = split(profile(before));
-        let wanted = Values::from_iter([(field, value)]);
-        let updated = existing.with(&changes(&existing, &wanted, &[], false));
-        assert_eq!(
-            changes(&updated, &wanted, &[], false),
-            Values::default(),
-            "a repeat changes nothing"
-        );
-        join(&updated).into()
-    }
-
-    #[test]
-    fn odd_lists_survive_the_round_trip() {
-        let original = profile(json!({
-            "phones": [{"type": "mobile", "value": "1"}, {"type": "work", "value": "2", "primary": true}, {"type": "work", "value": "3"}, "odd"],
-            "organizations": [{"name": "Old", "title": "Intern"}, {"primary": true, "title": " Lead", "customType": ""}],
-            "externalIds": [{"type": "organization", "value": 7}],
-            "notes": {"value": "a\nb"},
-        }));
-        let values = split(original.clone());
-        assert_eq!(
-            (values.text(&Field::WorkPhone), values.text(&Field::Title)),
-            ("2", " Lead")
-        );
-        assert_eq!(join(&values), original);
-    }
-
-    #[test]
-    fn plain_lists_need_no_extra() {
-        let values = split(profile(
-            json!({"phones": [{"type": "work", "value": "2"}], "ims": []}),
-        ));
-        assert_eq!(values, Values::from_iter([(Field::WorkPhone, "2")]));
-    }
-
-    #[test]
-    fn a_change_keeps_the_rest_of_its_entry_and_list() {
-        let organizations = json!({"organizations": [{"title": "Lead", "symbol": "X"}]});
-        let expected =
-            json!({"organizations": [{"title": "Lead", "symbol": "X", "department": "Sales"}]});
-        assert_eq!(after(organizations, Field::Department, "Sales"), expected);
-        let phones =
-            json!({"phones": [{"type": "work", "value": "1"}, {"type": "work", "value": "2"}]});
-        let expected =
-            json!({"phones": [{"type": "work", "value": "9"}, {"type": "work", "value": "2"}]});
-        assert_eq!(after(phones, Field::WorkPhone, "9"), expected);
-    }
-
-    #[test]
-    fn clearing_a_title_leaves_another_job_out_of_the_columns() {
-        let cleared = |other: &Value| {
-            after(
-                json!({"organizations": [{"primary": true, "title": "Lead"}, other]}),
-                Field::Title,
-                "",
-            )
-        };
-        for job in [json!({"title": "Intern"}), json!({"department": "Sales"})] {
-            assert_eq!(
-                cleared(&job),
-                json!({"organizations": [{"primary": true}, job]})
-            );
-        }
-        assert_eq!(
-            cleared(&json!({"name": "Acme"})),
-            json!({"organizations": [{"name": "Acme"}]})
-        );
-    }
-
-    #[test]
-    fn clearing_a_building_leaves_another_desk_out_of_the_columns() {
-        let other = json!({"type": "desk", "buildingId": "B", "floorName": "2"});
-        let desks = json!({"locations": [{"type": "desk", "buildingId": "A"}, other]});
-        assert_eq!(
-            after(desks, Field::BuildingId, ""),
-            json!({"locations": [{"type": "desk"}, other]})
-        );
-    }
-
-    #[test]
-    fn an_entry_left_with_no_data_is_removed() {
-        let phones = json!({"phones": [{"type": "pager", "value": "1"}, {"type": "work", "value": "2", "primary": true}]});
-        assert_eq!(
-            after(phones, Field::WorkPhone, ""),
-            json!({"phones": [{"type": "pager", "value": "1"}]})
-        );
-    }
-}
+mod tests;

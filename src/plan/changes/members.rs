@@ -1,0 +1,235 @@
+//! Memberships, from members rows and from `groups` cells. People are compared, not spellings.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+
+use super::{groups, membership_steps, users};
+use crate::{
+    model::{Action, Address, Change, GroupChange, Member, MemberRef, Record, Role, RowId, StepId},
+    plan::{
+        contradictions::{among, blame},
+        draft::{Draft, Obstacle, PlannedHolder, Steps},
+        identity::Identities,
+    },
+};
+
+/// What the files list for one group, as a sync needs it.
+#[derive(Default)]
+pub struct List {
+    pub roles: BTreeSet<Role>,
+    /// Everyone whom a row names, as `Addresses::person` gives them.
+    pub named: HashSet<Address>,
+}
+
+impl List {
+    /// Whether the files list anyone in this role. Both kinds of owner count as one.
+    pub fn has_role(&self, role: Role) -> bool {
+        self.roles.iter().any(|listed| listed.name() == role.name())
+    }
+}
+
+/// By the group's primary address. Empty without `--sync-members`.
+pub type Lists = BTreeMap<Address, List>;
+
+/// What one row asks about one member of a group.
+#[derive(Clone, Copy)]
+struct Request<'a> {
+    row: RowId,
+    member: &'a Address,
+    role: Option<Role>,
+    removes: bool,
+}
+
+/// The requests about a group, under whichever of its addresses.
+struct GroupRequests<'a> {
+    group: PlannedHolder,
+    requests: Vec<Request<'a>>,
+}
+
+pub fn plan(draft: &mut Draft, people: &Identities) -> Lists {
+    let by_address = gather_requests(draft, people);
+    let by_group = find_groups(draft, by_address);
+    let settings = settings_steps(&draft.steps);
+    let mut lists = Lists::new();
+    for (address, GroupRequests { group, requests }) in by_group {
+        let first = draft.steps.next_id();
+        let list = plan_group(draft, &group, &requests);
+        // Settings decide who may join, so they go first.
+        for step in first..draft.steps.next_id() {
+            draft.steps.order(settings.get(&address).copied(), step);
+        }
+        if draft.options.sync_members {
+            lists.insert(address, list);
+        }
+    }
+    lists
+}
+
+/// By the group's address as the rows write it.
+fn gather_requests<'a: 'r, 'r>(
+    draft: &mut Draft<'a>,
+    people: &'r Identities,
+) -> BTreeMap<&'r Address, Vec<Request<'r>>> {
+    let mut requests: BTreeMap<&Address, Vec<Request>> = BTreeMap::new();
+    for (id, row) in draft.desired.rows.iter().enumerate() {
+        if draft.rows.is_rejected(id) {
+            continue;
+        }
+        if let Record::User(user) = &row.record
+            && let Some(member) = users::joining(draft, people, id, user)
+        {
+            for group in &user.groups {
+                requests.entry(group).or_default().push(Request {
+                    row: id,
+                    member,
+                    role: None,
+                    removes: false,
+                });
+            }
+        }
+        if let Record::Member(record) = &row.record
+            && let (Some(group), Some(member)) = (&record.group, &record.member)
+            && let Some(member) = member_address(draft, people, id, member)
+        {
+            requests.entry(group).or_default().push(Request {
+                row: id,
+                member,
+                role: record.role,
+                removes: row.action == Action::Delete,
+            });
+        }
+    }
+    requests
+}
+
+/// `None` if the row is about a person who joins nothing; the row then says why.
+fn member_address<'r>(
+    draft: &mut Draft,
+    people: &'r Identities,
+    row: RowId,
+    member: &'r MemberRef,
+) -> Option<&'r Address> {
+    let user_row = match member {
+        MemberRef::Address(address) => return Some(address),
+        MemberRef::Row(user_row) => *user_row,
+    };
+    if draft.rows.is_rejected(user_row) {
+        draft.rows.reject(&[row], Obstacle::Row(user_row));
+        return None;
+    }
+    if let Some(user) = draft.desired.rows[user_row].user()
+        && let Some(email) = users::joining(draft, people, user_row, user)
+    {
+        return Some(email);
+    }
+    if draft.action(row) == Action::Delete
+        && let Some(account) = people.account(user_row)
+    {
+        return Some(&account.email);
+    }
+    let note = "left out: the person is inactive or a guest";
+    draft.rows.note(row, note);
+    None
+}
+
+/// Sorts the requests by the group that they mean, and rejects additions to a group that is not there.
+fn find_groups<'r>(
+    draft: &mut Draft,
+    by_address: BTreeMap<&Address, Vec<Request<'r>>>,
+) -> BTreeMap<Address, GroupRequests<'r>> {
+    let mut by_group: BTreeMap<Address, GroupRequests> = BTreeMap::new();
+    for (address, requests) in by_address {
+        // Whoever is to leave a group that is not there is gone already.
+        let only_removes = requests.iter().all(|request| request.removes);
+        if only_removes && !matches!(draft.addresses.holder(address), Ok(Some(_))) {
+            continue;
+        }
+        match groups::require(draft, address) {
+            Ok(group) => match by_group.get_mut(&group.listed_as) {
+                Some(known) => known.requests.extend(requests),
+                None => {
+                    by_group.insert(group.listed_as.clone(), GroupRequests { group, requests });
+                }
+            },
+            Err(obstacle) => {
+                let additions = requests.iter().filter(|request| !request.removes);
+                let rows: Vec<RowId> = additions.map(|request| request.row).collect();
+                draft.rows.reject(&rows, obstacle);
+            }
+        }
+    }
+    by_group
+}
+
+/// The step that changes each group's settings.
+fn settings_steps(steps: &Steps) -> HashMap<Address, StepId> {
+    let mut settings = HashMap::new();
+    for (id, step) in steps.iter() {
+        if let Change::Group(GroupChange::UpdateSettings { email, .. }) = &step.change {
+            settings.insert(email.clone(), id);
+        }
+    }
+    settings
+}
+
+/// A request, with the person that it is about.
+type Keyed<'r> = (Address, &'r Request<'r>);
+
+fn plan_group(draft: &mut Draft, group: &PlannedHolder, requests: &[Request]) -> List {
+    let existing = draft.existing;
+    let members = existing.members_of(&group.listed_as);
+    let mut listed = HashMap::with_capacity(members.len());
+    for member in members {
+        listed.insert(existing.primary(&member.address).mailbox(), member);
+    }
+    let mut keyed: Vec<Keyed> = requests
+        .iter()
+        .map(|request| (draft.addresses.person(request.member), request))
+        .collect();
+    keyed.sort_by(|(a, first), (b, second)| a.cmp(b).then(first.row.cmp(&second.row)));
+
+    let mut list = List::default();
+    for about_one in keyed.chunk_by(|(a, _), (b, _)| a == b) {
+        let (person, _) = &about_one[0];
+        plan_member(draft, group, about_one, listed.get(person).copied());
+        if draft.options.sync_members {
+            list.named.insert(person.clone());
+            for (_, request) in about_one {
+                if !request.removes {
+                    list.roles.insert(request.role.unwrap_or(Role::Member));
+                }
+            }
+        }
+    }
+    list
+}
+
+/// Plans the requests about one person, who is in the group as `listed` today.
+fn plan_member(draft: &mut Draft, group: &PlannedHolder, keyed: &[Keyed], listed: Option<&Member>) {
+    let requests = keyed.iter().map(|(_, request)| *request);
+    let (_, first) = keyed[0];
+    let mut rows: Vec<RowId> = requests.clone().map(|request| request.row).collect();
+    rows.dedup();
+
+    if let Some(other) = requests.clone().find(|it| it.removes != first.removes) {
+        let about = format!("whether {} is in {}", first.member, group.listed_as);
+        let faults = blame(draft.desired, &rows, (first.row, other.row), &about);
+        draft.rows.reject_each(faults);
+        return;
+    }
+    if first.removes {
+        if let Some(member) = listed {
+            membership_steps::remove(draft, &rows, &group.listed_as, member);
+        }
+        return;
+    }
+    let with_role = requests.filter(|request| request.role.is_some());
+    let role = with_role.clone().find_map(|request| request.role);
+    if with_role.clone().any(|request| request.role != role) {
+        let rows: Vec<RowId> = with_role.map(|request| request.row).collect();
+        draft.rows.reject_each(among(draft.desired, &rows));
+        return;
+    }
+    if let Err(obstacle) = membership_steps::add(draft, &rows, group, first.member, listed, role) {
+        draft.rows.reject(&rows, obstacle);
+    }
+}

@@ -1,0 +1,10 @@
+//! What the rows ask for, as steps: a file for each kind of thing.
+
+pub mod aliases;
+pub mod groups;
+pub mod members;
+pub mod membership_steps;
+pub mod org_units;
+pub mod schemas;
+pub mod users;
+pub mod verdicts;
