@@ -12,6 +12,8 @@ mod results;
 mod sheet;
 mod slips;
 mod terminal;
+#[cfg(test)]
+mod tests;
 mod wording;
 
 pub use export::{ExportFolder, ExportOptions};

@@ -49,6 +49,21 @@ test("a plan leads with new admins, removals and failed rows", async () => {
   assert.match(failed, /Cannot be done.*plan\.csv, line 138/);
 });
 
+test("a row with two marks is found under each", async () => {
+  const lines = [
+    HEADER,
+    "old0@example.com,,,,,,true,reset-password,,",
+    "old1@example.com,,,,,,,reset-password,,",
+    ...people(1, "extra"),
+  ];
+  const page = await open(runImport("resets", lines, ["--dry-run"]), "report.html");
+  assert.deepEqual(await texts(page, ".card h3"), ["1 new admin", "2 irreversible changes"]);
+  await page.click('.card a[data-show="irreversible"]');
+  assert.deepEqual(await texts(page, "#page .mark"), ["New admin", "Irreversible change", "Irreversible change"]);
+  await page.click('.card a[data-show="admin"]');
+  assert.equal((await rows(page)).length, 1);
+});
+
 test("results speak of what was done", async () => {
   const page = await open(results, "report.html");
   assert.deepEqual(await texts(page, "#page .status"), Array(8).fill("Created"));

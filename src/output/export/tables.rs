@@ -1,13 +1,16 @@
 //! The columns and rows of each file of an export.
 
 use std::{
-    collections::BTreeSet,
+    collections::{BTreeMap, BTreeSet},
     fs::File,
     io,
     path::{Path, PathBuf},
 };
 
-use super::{ExportOptions, checksum::Summing, file_name};
+use super::{
+    checksum::Summing,
+    options::{ExportOptions, file_name},
+};
 use crate::{
     model::{
         CUSTOM_COLUMNS, EXPORT_FORMAT, Existing, Field, FileEntry, GROUP_FIELDS, Kind,
@@ -22,76 +25,81 @@ const READ_ONLY_COLUMNS: [&str; 3] = ["id", "created", "last_login"];
 /// Writes the files and their manifest into an empty folder, and waits until they are on disk.
 pub fn write_all(
     folder: &Path,
-    domain: &Existing,
+    existing: &Existing,
     options: &ExportOptions,
 ) -> io::Result<Manifest> {
     let mut manifest = Manifest {
         format_version: EXPORT_FORMAT,
-        domain: domain.name.clone(),
+        domain: existing.name.clone(),
         time: format!("{:.0}", jiff::Timestamp::now()),
         api: options.api.clone(),
         raw: options.raw,
         narrowed: options.narrowed.clone(),
-        files: Default::default(),
+        files: BTreeMap::new(),
     };
-    for kind in Kind::ALL
-        .into_iter()
-        .filter(|kind| options.kinds.contains(kind))
-    {
+    let formulas = if options.raw {
+        Formulas::Raw
+    } else {
+        Formulas::Disarmed
+    };
+    for kind in Kind::ALL {
+        if !options.kinds.contains(&kind) || !has_file(kind, existing) {
+            continue;
+        }
         let table = Table {
             path: folder.join(file_name(kind)),
-            raw: options.raw,
+            formulas,
         };
         let entry = match kind {
-            Kind::Users => users(table, domain),
-            Kind::Aliases => aliases(table, domain),
-            Kind::Groups => groups(table, domain),
-            Kind::Members => members(table, domain),
-            // An empty file would say that there are none.
-            Kind::OrgUnits if domain.org_units.is_none() && domain.abilities.has_org_units() => {
-                continue;
-            }
-            Kind::OrgUnits => org_units(table, domain),
-            Kind::Schemas if domain.schemas.as_ref().is_none_or(Vec::is_empty) => continue,
-            Kind::Schemas => schemas(table, domain),
+            Kind::Users => users(&table, existing)?,
+            Kind::Aliases => aliases(&table, existing)?,
+            Kind::Groups => groups(&table, existing)?,
+            Kind::Members => members(&table, existing)?,
+            Kind::OrgUnits => org_units(&table, existing)?,
+            Kind::Schemas => schemas(&table, existing)?,
         };
-        manifest.files.insert(file_name(kind), entry?);
+        manifest.files.insert(file_name(kind), entry);
     }
     let text = serde_json::to_string_pretty(&manifest)? + "\n";
     platform::replace(&folder.join(MANIFEST_FILE), text.as_bytes(), Access::Usual)?;
     Ok(manifest)
 }
 
+fn has_file(kind: Kind, existing: &Existing) -> bool {
+    match kind {
+        Kind::Users | Kind::Aliases | Kind::Groups | Kind::Members => true,
+        // Org units that could not be read get no file: an empty one would say that there are none.
+        Kind::OrgUnits => existing.org_units.is_some() || !existing.abilities.has_org_units(),
+        Kind::Schemas => existing
+            .schemas
+            .as_ref()
+            .is_some_and(|schemas| !schemas.is_empty()),
+    }
+}
+
+/// One file that is still to write.
 struct Table {
     path: PathBuf,
-    raw: bool,
+    formulas: Formulas,
 }
 
 impl Table {
-    fn write(
-        self,
-        header: &[impl AsRef<str>],
-        rows: impl FnOnce(&mut Sheet<Summing<File>>) -> io::Result<()>,
-    ) -> io::Result<FileEntry> {
-        let mut sheet = Sheet::new(
-            Summing::new(File::create(&self.path)?),
-            header,
-            if self.raw {
-                Formulas::Raw
-            } else {
-                Formulas::Disarmed
-            },
-        )?;
-        rows(&mut sheet)?;
-        let (summing, rows) = sheet.finish()?;
-        let (file, sha256) = summing.finish();
-        file.sync_all()?;
-        Ok(FileEntry {
-            rows,
-            sha256,
-            columns_left_out: Vec::new(),
-        })
+    fn start(&self, header: &[impl AsRef<str>]) -> io::Result<Sheet<Summing<File>>> {
+        let file = File::create(&self.path)?;
+        Sheet::new(Summing::new(file), header, self.formulas)
     }
+}
+
+/// Waits until the file is on disk, and returns its entry for the manifest.
+fn finish(sheet: Sheet<Summing<File>>, columns_left_out: Vec<String>) -> io::Result<FileEntry> {
+    let (summing, rows) = sheet.finish()?;
+    let (file, sha256) = summing.finish();
+    file.sync_all()?;
+    Ok(FileEntry {
+        rows,
+        sha256,
+        columns_left_out,
+    })
 }
 
 fn names(fields: &[Field]) -> Vec<String> {
@@ -104,164 +112,157 @@ fn cells<'a>(fields: &'a [Field], values: &'a Values) -> impl Iterator<Item = &'
         .map(|field| field.or_default(values.text(field)))
 }
 
-fn users(table: Table, domain: &Existing) -> io::Result<FileEntry> {
-    let abilities = &domain.abilities;
+fn users(table: &Table, existing: &Existing) -> io::Result<FileEntry> {
+    let abilities = &existing.abilities;
     let (mut fields, unread): (Vec<_>, Vec<_>) = USER_FIELDS
         .iter()
         .cloned()
         .partition(|field| abilities.stores_user_field(field));
     let mut columns_left_out = names(&unread);
     if abilities.schemas {
+        // The custom columns go just before `extra`.
         let at = fields
             .iter()
             .position(|field| *field == Field::Extra)
             .unwrap_or(fields.len());
-        fields.splice(at..at, custom_fields(domain));
+        fields.splice(at..at, custom_fields(existing));
     } else {
         columns_left_out.push(CUSTOM_COLUMNS.into());
     }
-    let mut header = [vec!["email".into()], names(&fields)].concat();
+    let mut header = vec!["email".to_owned()];
+    header.extend(names(&fields));
     if abilities.user_ids_and_dates {
-        &mut header
+        header.extend(READ_ONLY_COLUMNS.map(String::from));
     } else {
-        &mut columns_left_out
+        columns_left_out.extend(READ_ONLY_COLUMNS.map(String::from));
     }
-    .extend(READ_ONLY_COLUMNS.map(String::from));
 
-    let entry = table.write(&header, |sheet| {
-        domain.users.values().try_for_each(|user| {
-            let read_only = [&user.id, &user.created, &user.last_login]
-                .map(|value| value.as_deref().unwrap_or(""));
-            let read_only = read_only
-                .into_iter()
-                .filter(|_| abilities.user_ids_and_dates);
-            sheet.row(
-                [user.email.as_str()]
-                    .into_iter()
-                    .chain(cells(&fields, &user.values))
-                    .chain(read_only),
-            )
-        })
-    })?;
-    Ok(FileEntry {
-        columns_left_out,
-        ..entry
-    })
+    let mut sheet = table.start(&header)?;
+    let mut row = Vec::new();
+    for user in existing.users.values() {
+        row.push(user.email.as_str());
+        row.extend(cells(&fields, &user.values));
+        if abilities.user_ids_and_dates {
+            row.push(user.id.as_deref().unwrap_or_default());
+            row.push(user.created.as_deref().unwrap_or_default());
+            row.push(user.last_login.as_deref().unwrap_or_default());
+        }
+        sheet.row(row.drain(..))?;
+    }
+    finish(sheet, columns_left_out)
 }
 
 /// Those that a schema defines, and those that a user has: the schemas may not have been readable.
-fn custom_fields(domain: &Existing) -> BTreeSet<Field> {
-    let defined = domain.schemas.iter().flatten().flat_map(|schema| {
-        let names = schema
-            .fields()
-            .map(Schema::field_name)
-            .filter(|name| !name.is_empty());
-        names.map(|name| Field::custom(&schema.name, name))
-    });
-    let held = domain
-        .users
-        .values()
-        .flat_map(|user| user.values.iter().map(|(field, _)| field));
-    let mut fields = BTreeSet::from_iter(defined);
-    fields.extend(held.filter(|field| field.custom_path().is_some()).cloned());
+fn custom_fields(existing: &Existing) -> BTreeSet<Field> {
+    let mut fields = BTreeSet::new();
+    for schema in existing.schemas.iter().flatten() {
+        for name in schema.fields().map(Schema::field_name) {
+            if !name.is_empty() {
+                fields.insert(Field::custom(&schema.name, name));
+            }
+        }
+    }
+    for user in existing.users.values() {
+        for (field, _) in user.values.iter() {
+            if field.custom_path().is_some() {
+                fields.insert(field.clone());
+            }
+        }
+    }
     fields
 }
 
-fn aliases(table: Table, domain: &Existing) -> io::Result<FileEntry> {
-    let users = domain
-        .users
-        .values()
-        .map(|user| (&user.email, &user.aliases));
-    let groups = domain
-        .groups
-        .values()
-        .map(|group| (&group.email, &group.aliases));
-    let mut rows: Vec<_> = users
-        .chain(groups)
-        .flat_map(|(holder, aliases)| aliases.iter().map(move |alias| [alias, holder]))
-        .collect();
+fn aliases(table: &Table, existing: &Existing) -> io::Result<FileEntry> {
+    let mut rows = Vec::new();
+    for user in existing.users.values() {
+        for alias in &user.aliases {
+            rows.push([alias.as_str(), user.email.as_str()]);
+        }
+    }
+    for group in existing.groups.values() {
+        for alias in &group.aliases {
+            rows.push([alias.as_str(), group.email.as_str()]);
+        }
+    }
     rows.sort_unstable();
-    table.write(&["alias", "email"], |sheet| {
-        rows.iter()
-            .try_for_each(|row| sheet.row(row.map(|cell| cell.as_str())))
-    })
+    let mut sheet = table.start(&["alias", "email"])?;
+    for row in rows {
+        sheet.row(row)?;
+    }
+    finish(sheet, Vec::new())
 }
 
-fn groups(table: Table, domain: &Existing) -> io::Result<FileEntry> {
-    let was_read = |field: &Field| {
-        let is_setting = matches!(field, Field::EmailPermission | Field::Extra);
-        domain.abilities.group_fields.contains(field)
-            && !(is_setting && domain.settings_unavailable.is_some())
-    };
-    let (fields, unread): (Vec<_>, Vec<_>) = GROUP_FIELDS.iter().cloned().partition(was_read);
-    let entry = table.write(&[vec!["group".into()], names(&fields)].concat(), |sheet| {
-        let mut groups = domain.groups.values();
-        groups.try_for_each(|group| {
-            sheet.row(
-                [group.email.as_str()]
-                    .into_iter()
-                    .chain(cells(&fields, &group.values)),
-            )
-        })
-    })?;
-    Ok(FileEntry {
-        columns_left_out: names(&unread),
-        ..entry
-    })
+fn groups(table: &Table, existing: &Existing) -> io::Result<FileEntry> {
+    let (fields, unread): (Vec<_>, Vec<_>) = GROUP_FIELDS
+        .iter()
+        .cloned()
+        .partition(|field| was_read_of_groups(field, existing));
+    let mut header = vec!["group".to_owned()];
+    header.extend(names(&fields));
+
+    let mut sheet = table.start(&header)?;
+    let mut row = Vec::new();
+    for group in existing.groups.values() {
+        row.push(group.email.as_str());
+        row.extend(cells(&fields, &group.values));
+        sheet.row(row.drain(..))?;
+    }
+    finish(sheet, names(&unread))
 }
 
-fn members(table: Table, domain: &Existing) -> io::Result<FileEntry> {
-    let has_owner_only = domain
+fn was_read_of_groups(field: &Field, existing: &Existing) -> bool {
+    let is_setting = matches!(field, Field::EmailPermission | Field::Extra);
+    if is_setting && existing.settings_unavailable.is_some() {
+        return false;
+    }
+    existing.abilities.group_fields.contains(field)
+}
+
+fn members(table: &Table, existing: &Existing) -> io::Result<FileEntry> {
+    let has_owner_only = existing
         .members
         .values()
         .flatten()
         .any(|member| member.role == Role::OwnerOnly);
-    let width = if has_owner_only { 4 } else { 3 };
-    table.write(
-        &["group", "member", "role", "owner_only"][..width],
-        |sheet| {
-            for (group, members) in &domain.members {
-                let mut members: Vec<_> = members.iter().collect();
-                members.sort_unstable_by_key(|member| &member.address);
-                for member in members {
-                    let owner_only = if member.role == Role::OwnerOnly {
-                        "true"
-                    } else {
-                        "false"
-                    };
-                    let cells = [
-                        group.as_str(),
-                        member.address.as_str(),
-                        member.role.name(),
-                        owner_only,
-                    ];
-                    sheet.row(cells.into_iter().take(width))?;
-                }
+    let mut header = vec!["group", "member", "role"];
+    if has_owner_only {
+        header.push("owner_only");
+    }
+
+    let mut sheet = table.start(&header)?;
+    let mut row = Vec::new();
+    for (group, members) in &existing.members {
+        let mut members: Vec<_> = members.iter().collect();
+        members.sort_unstable_by_key(|member| &member.address);
+        for member in members {
+            row.extend([group.as_str(), member.address.as_str(), member.role.name()]);
+            if has_owner_only {
+                let is_owner_only = member.role == Role::OwnerOnly;
+                row.push(if is_owner_only { "true" } else { "false" });
             }
-            Ok(())
-        },
-    )
+            sheet.row(row.drain(..))?;
+        }
+    }
+    finish(sheet, Vec::new())
 }
 
-fn org_units(table: Table, domain: &Existing) -> io::Result<FileEntry> {
-    let mut rows: Vec<_> = domain
-        .org_units
-        .iter()
-        .flatten()
-        .map(|unit| [&*unit.path, &unit.description])
-        .collect();
-    rows.sort_unstable();
-    table.write(&["org_unit", "description"], |sheet| {
-        rows.into_iter().try_for_each(|row| sheet.row(row))
-    })
+fn org_units(table: &Table, existing: &Existing) -> io::Result<FileEntry> {
+    let mut units: Vec<_> = existing.org_units.iter().flatten().collect();
+    units.sort_unstable_by_key(|unit| &unit.path);
+    let mut sheet = table.start(&["org_unit", "description"])?;
+    for unit in units {
+        sheet.row([unit.path.as_str(), &unit.description])?;
+    }
+    finish(sheet, Vec::new())
 }
 
-fn schemas(table: Table, domain: &Existing) -> io::Result<FileEntry> {
-    let mut schemas: Vec<_> = domain.schemas.iter().flatten().collect();
+fn schemas(table: &Table, existing: &Existing) -> io::Result<FileEntry> {
+    let mut schemas: Vec<_> = existing.schemas.iter().flatten().collect();
     schemas.sort_unstable_by_key(|schema| &schema.name);
-    table.write(&["schema", "definition"], |sheet| {
-        schemas.iter().try_for_each(|schema| {
-            sheet.row([&*schema.name, &serde_json::to_string(&schema.definition)?])
-        })
-    })
+    let mut sheet = table.start(&["schema", "definition"])?;
+    for schema in schemas {
+        let definition = serde_json::to_string(&schema.definition)?;
+        sheet.row([schema.name.as_str(), &definition])?;
+    }
+    finish(sheet, Vec::new())
 }

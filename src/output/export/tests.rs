@@ -23,6 +23,13 @@ fn awkward_domain() -> Existing {
         ..Abilities::default()
     };
     let mut domain = Existing::new("example.com", abilities);
+    add_users(&mut domain);
+    add_group(&mut domain);
+    add_org_units_and_schema(&mut domain);
+    domain
+}
+
+fn add_users(domain: &mut Existing) {
     let zoe = Values::from_iter([
         (Field::FirstName, "Zoë"),
         (Field::LastName, "'t Hooft"),
@@ -56,6 +63,9 @@ fn awkward_domain() -> Existing {
         id: Some("100000000000000000002".into()),
         ..User::new(address("mei.o'neil"), mei)
     });
+}
+
+fn add_group(domain: &mut Existing) {
     let staff = Values::from_iter([
         (Field::Name, "@Staff"),
         (Field::Description, "\tAll; of us\n"),
@@ -78,6 +88,9 @@ fn awkward_domain() -> Existing {
         id: None,
     });
     domain.members.insert(address("staff"), members.into());
+}
+
+fn add_org_units_and_schema(domain: &mut Existing) {
     let unit = |path: &str, description: &str| OrgUnit {
         path: path.into(),
         id: None,
@@ -94,7 +107,6 @@ fn awkward_domain() -> Existing {
         name: "Staff".into(),
         definition,
     }]);
-    domain
 }
 
 fn options(kinds: &[Kind]) -> ExportOptions {
@@ -136,11 +148,9 @@ fn names(dir: &Path) -> Vec<String> {
 fn what_was_not_read_is_left_out_and_named() {
     let dir = tempfile::tempdir().unwrap();
     let mut domain = awkward_domain();
-    (
-        domain.org_units,
-        domain.schemas,
-        domain.settings_unavailable,
-    ) = (None, None, Some("switched off".into()));
+    domain.org_units = None;
+    domain.schemas = None;
+    domain.settings_unavailable = Some("switched off".into());
     let manifest = export(dir.path(), &domain, &Kind::ALL).unwrap();
     assert_eq!(
         names(dir.path()),
@@ -173,7 +183,8 @@ fn what_was_not_read_is_left_out_and_named() {
 
 #[test]
 fn raw_cells_are_not_protected_and_still_read_back() {
-    let (dir, domain) = (tempfile::tempdir().unwrap(), awkward_domain());
+    let dir = tempfile::tempdir().unwrap();
+    let domain = awkward_domain();
     let options = ExportOptions {
         raw: true,
         ..options(&Kind::ALL)
@@ -290,9 +301,9 @@ fn an_export_killed_while_moving_is_finished() {
             .unwrap();
         let pending = dir.path().join(PENDING_EXPORT_DIR);
         let expected = contents(&pending);
-        order[..moved]
-            .iter()
-            .for_each(|name| fs::rename(pending.join(name), dir.path().join(name)).unwrap());
+        for name in &order[..moved] {
+            fs::rename(pending.join(name), dir.path().join(name)).unwrap();
+        }
         drop(ExportFolder::open(dir.path(), &kinds).unwrap());
         assert_eq!(contents(dir.path()), expected);
     }
@@ -304,16 +315,17 @@ const FORMAT_1: &str = concat!(
     "/tests/fixtures/formats/export-1"
 );
 
+fn assert_same(read: &Values, held: &Values) {
+    for (field, _) in read.iter().chain(held.iter()) {
+        let read = read.get(field).map(|value| field.or_default(value));
+        assert_eq!(read, Some(field.or_default(held.text(field))), "{field}");
+    }
+}
+
 /// Reads an export as `import` does, and holds every record against the domain.
 fn assert_reads_as(dir: &Path, domain: &Existing) {
     let input = input::read(&[dir.to_owned()], &input::Options::default()).unwrap();
     assert_eq!(input.warnings, Vec::<String>::new());
-    let assert_same = |read: &Values, held: &Values| {
-        for (field, _) in read.iter().chain(held.iter()) {
-            let read = read.get(field).map(|value| field.or_default(value));
-            assert_eq!(read, Some(field.or_default(held.text(field))), "{field}");
-        }
-    };
     for row in &input.desired.rows {
         assert_eq!(row.faults, []);
         match row.record.clone() {
@@ -365,7 +377,8 @@ fn a_format_1_backup_gives_its_exact_values() {
 
 #[test]
 fn an_export_is_sorted_and_reads_back_exactly() {
-    let (dir, domain) = (tempfile::tempdir().unwrap(), awkward_domain());
+    let dir = tempfile::tempdir().unwrap();
+    let domain = awkward_domain();
     export(dir.path(), &domain, &Kind::ALL).unwrap();
     assert_reads_as(dir.path(), &domain);
     for name in ["aliases.csv", "members.csv", "org_units.csv"] {

@@ -69,39 +69,3 @@ fn runs(text: &str) -> impl Iterator<Item = (usize, &[u8])> {
         .chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit())
         .map(|run| (run.iter().filter(|byte| byte.is_ascii_digit()).count(), run))
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn slips_are_private_escaped_and_in_class_order() {
-        let slip = |name: &str, section: &str| Slip {
-            name: name.into(),
-            email: "kit@example.com".into(),
-            password: "a<b&c".into(),
-            section: section.into(),
-            must_change: true,
-        };
-        let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("slips.html");
-        write_slips(
-            &path,
-            &[
-                slip("Ana", "class-10"),
-                slip("<b>Bo", "class-9"),
-                slip("Cy", "class-10"),
-            ],
-        )
-        .unwrap();
-        let page = std::fs::read_to_string(&path).unwrap();
-        assert_eq!(page.matches("<section>").count(), 2);
-        assert!(page.find("&#60;b&#62;Bo").unwrap() < page.find("Ana").unwrap());
-        assert!(page.contains("a&#60;b&#38;c"));
-        #[cfg(unix)]
-        assert_eq!(
-            std::os::unix::fs::MetadataExt::mode(&path.metadata().unwrap()) & 0o777,
-            0o600
-        );
-    }
-}

@@ -1,0 +1,66 @@
+//! Moves a committed export from [`PENDING_EXPORT_DIR`] into place.
+
+use std::{fs, path::Path};
+
+use anyhow::{Context, Result};
+
+use super::{
+    checksum,
+    options::file_name,
+    previous::{check_replaceable, exists, read_manifest},
+};
+use crate::{
+    model::{Kind, MANIFEST_FILE, Manifest, PENDING_EXPORT_DIR},
+    platform,
+};
+
+/// Safe to repeat from any point, since the manifest moves last.
+pub fn finish_pending(dir: &Path) -> Result<()> {
+    let pending = dir.join(PENDING_EXPORT_DIR);
+    if !exists(&pending) {
+        return Ok(());
+    }
+    if let Some(manifest) = read_manifest(&pending)? {
+        move_export(&pending, dir, &manifest)?;
+    }
+    fs::remove_dir(&pending).with_context(|| format!("removing {}", pending.display()))?;
+    platform::sync_folder(dir);
+    Ok(())
+}
+
+fn move_export(pending: &Path, dir: &Path, manifest: &Manifest) -> Result<()> {
+    // Names come from our own list, since an edited manifest could name any path.
+    let names = Kind::ALL.map(file_name);
+    let mut waiting = names.to_vec();
+    waiting.retain(|name| exists(&pending.join(name)));
+    let previous = check_replaceable(dir, waiting.iter().cloned())?;
+
+    for name in &names {
+        if !manifest.files.contains_key(name) && is_untouched(dir, name, &previous) {
+            fs::remove_file(dir.join(name)).with_context(|| format!("removing the old {name}"))?;
+        }
+    }
+    for name in &waiting {
+        move_file(name, pending, dir)?;
+    }
+    platform::sync_folder(dir);
+    move_file(MANIFEST_FILE, pending, dir)
+}
+
+/// Whether the file is exactly as the `previous` export wrote it.
+fn is_untouched(dir: &Path, name: &str, previous: &Manifest) -> bool {
+    let Some(entry) = previous.files.get(name) else {
+        return false;
+    };
+    checksum::of_file(&dir.join(name)).is_ok_and(|sum| sum == entry.sha256)
+}
+
+fn move_file(name: &str, from: &Path, to: &Path) -> Result<()> {
+    let new = from.join(name);
+    let old = to.join(name);
+    // A backup that its owner made private stays private.
+    if let Ok(metadata) = old.metadata() {
+        let _ = fs::set_permissions(&new, metadata.permissions());
+    }
+    fs::rename(new, old).with_context(|| format!("replacing {name}"))
+}
