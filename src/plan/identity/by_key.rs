@@ -153,21 +153,15 @@ fn at_alias_or_group<'a>(
         None => "the address of a group".to_owned(),
     };
     if row.is_plain_leaver() {
-        // A leaver's mail is often passed on, and the report goes on listing them for years.
-        let may_be_the_leaver = |account: &&User| {
-            let id_allows_it = has_no_id(account) || row.employee_id().is_empty();
-            id_allows_it && likeness(&row.record.values, &account.values).first_names_agree()
-        };
-        let mut own = holders
-            .iter()
-            .copied()
-            .chain(holder.filter(may_be_the_leaver));
-        return match own.find(|account| account.is_active()) {
+        let mut own = holders.to_vec();
+        own.extend(holder.filter(|account| may_be_the_leaver(row, account)));
+        return match own.into_iter().find(|account| account.is_active()) {
             Some(account) => Verdict::conflict(format!(
                 "{email} is now {what}, and the leaver may be {}, who is left alone; if you mean \
                  that account, use its own address",
                 describe_account(account)
             )),
+            // A leaver's mail is often passed on, and the report goes on listing them for years.
             None => Verdict::LeftOut(format!("this person has left, and {email} is now {what}")),
         };
     }
@@ -177,6 +171,11 @@ fn at_alias_or_group<'a>(
         ),
         None => format!("{email} is {what}, not of a user; correct the address"),
     })
+}
+
+fn may_be_the_leaver(row: &Finding, account: &User) -> bool {
+    let id_allows_it = has_no_id(account) || row.employee_id().is_empty();
+    id_allows_it && likeness(&row.record.values, &account.values).first_names_agree()
 }
 
 fn at_free_address<'a>(
@@ -224,8 +223,10 @@ fn with_new_id<'a>(context: &Context<'a>, row: &Finding, new_id: &str) -> Verdic
         return with_id(context, row, new_id);
     }
     let verdict = with_id(context, row, row.employee_id());
-    let is_rival = |holder: &&User| Some(&holder.email) != verdict.email();
-    if new_holders.iter().any(is_rival) {
+    let is_anothers = new_holders
+        .iter()
+        .any(|holder| Some(&holder.email) != verdict.email());
+    if is_anothers {
         return Verdict::conflict(format!(
             "column new_employee_id: {new_id:?} already belongs to {}; choose another id, or give \
              the row that address if it is the same person",
@@ -246,7 +247,8 @@ fn with_new_id<'a>(context: &Context<'a>, row: &Finding, new_id: &str) -> Verdic
 
 /// Whether `holder`, who has the row's new id, is the row's own person and no stranger.
 fn is_renumbered(context: &Context, row: &Finding, holder: &User) -> bool {
-    let (existing, record) = (context.existing, row.record);
+    let existing = context.existing;
+    let record = row.record;
     if record.email.is_some() {
         let mut addresses = record.email.iter().chain(&record.new_email);
         return addresses.any(|address| *existing.primary(address) == holder.email);
@@ -259,18 +261,21 @@ fn is_renumbered(context: &Context, row: &Finding, holder: &User) -> bool {
 }
 
 fn changes_nothing_else(context: &Context, row: &Finding, account: &User) -> bool {
-    let (existing, record) = (context.existing, row.record);
+    let existing = context.existing;
+    let record = row.record;
     let mut differing = record.values.differing_from(&account.values);
     differing.remove(&Field::EmployeeId);
-    let is_member = |group: &Address| existing.is_member(account, group);
-    let suspension = row.action.suspension(record.standing);
-    differing.is_empty()
-        && !matches!(row.action, Action::Delete | Action::ResetPassword)
-        && suspension.is_none_or(|suspend| suspend == account.values.is_true(&Field::Suspended))
-        && (record.new_email.as_ref()).is_none_or(|address| *address == account.email)
-        && record
-            .aliases
-            .iter()
-            .all(|alias| account.aliases.contains(alias))
-        && record.groups.iter().all(is_member)
+    let is_suspended = account.values.is_true(&Field::Suspended);
+    let changes_suspension = row.action.suspension(record.standing) == Some(!is_suspended);
+    let renames = record.new_email.iter().any(|to| *to != account.email);
+    let adds_alias = record
+        .aliases
+        .iter()
+        .any(|alias| !account.aliases.contains(alias));
+    let joins_group = record
+        .groups
+        .iter()
+        .any(|group| !existing.is_member(account, group));
+    let acts = matches!(row.action, Action::Delete | Action::ResetPassword);
+    differing.is_empty() && !(acts || changes_suspension || renames || adds_alias || joins_group)
 }

@@ -13,12 +13,7 @@ use crate::model::{Action, Address, User};
 
 /// The account with the row's name, at the address that the job makes of it, is that person's.
 pub fn recognise<'a>(context: &Context<'a>, findings: &mut [Finding<'a>]) {
-    let is_waiting =
-        |row: &Finding| matches!(row.verdict, Verdict::Unnamed) && row.record.username.is_some();
-    let goes_by_name = |row: &Finding| {
-        is_waiting(row) && !context.has_stored_id(row) && !row.record.has_unreadable_key
-    };
-    if !findings.iter().any(goes_by_name) {
+    if !findings.iter().any(|row| goes_by_name(context, row)) {
         return;
     }
     let mut namesakes: HashMap<_, Vec<usize>> = HashMap::new();
@@ -48,7 +43,7 @@ pub fn recognise<'a>(context: &Context<'a>, findings: &mut [Finding<'a>]) {
     for set in namesakes.values() {
         let rows: Vec<&Finding> = set.iter().map(|at| &findings[*at]).collect();
         for (at, row) in set.iter().zip(&rows) {
-            if goes_by_name(row) {
+            if goes_by_name(context, row) {
                 verdicts.push((*at, search.verdict(row, &rows)));
             }
         }
@@ -56,6 +51,36 @@ pub fn recognise<'a>(context: &Context<'a>, findings: &mut [Finding<'a>]) {
     for (at, verdict) in verdicts {
         findings[at].verdict = verdict;
     }
+}
+
+/// Whether the row has no account so far, and a username to make an address of.
+fn is_waiting(row: &Finding) -> bool {
+    matches!(row.verdict, Verdict::Unnamed) && row.record.username.is_some()
+}
+
+fn goes_by_name(context: &Context, row: &Finding) -> bool {
+    is_waiting(row) && !context.has_stored_id(row) && !row.record.has_unreadable_key
+}
+
+/// Without an id, even two equal rows may be two people.
+fn are_one_person(row: &Finding, other: &Finding) -> bool {
+    let id = row.employee_id();
+    let share_an_id = !id.is_empty() && id.eq_ignore_ascii_case(other.employee_id());
+    other.row == row.row || share_an_id
+}
+
+/// A row with a stored id competes only for an account that has none yet.
+fn competes_for(context: &Context, row: &Finding, accounts: &[&User]) -> bool {
+    if !context.has_stored_id(row) {
+        return true;
+    }
+    accounts.iter().any(|account| has_no_id(account)) && !context.is_declared_new(row)
+}
+
+/// A namesake who is already in the row's org unit is as likely as the generated address.
+fn has_likelier_namesake(row: &Finding, account: &User, namesakes: &[&User]) -> bool {
+    let mut active = namesakes.iter().filter(|other| other.is_active());
+    !row.puts_in_unit_of(account) && active.any(|other| row.puts_in_unit_of(other))
 }
 
 struct Search<'c, 'a> {
@@ -74,18 +99,10 @@ impl<'a> Search<'_, 'a> {
             .iter()
             .partition(|account| has_generated_address(row, account));
 
-        let id = row.employee_id();
-        let is_rival = |other: &&&Finding| {
-            // Without an id even two equal rows may be two people.
-            let is_same_person = other.row == row.row
-                || (!id.is_empty() && id.eq_ignore_ascii_case(other.employee_id()));
-            // A row with an id competes only for an account that has none yet.
-            let competes = !context.has_stored_id(other)
-                || (generated.iter().any(|account| has_no_id(account))
-                    && !context.is_declared_new(other));
-            !is_same_person && competes
-        };
-        if let Some(rival) = namesakes.iter().find(is_rival) {
+        let rival = namesakes
+            .iter()
+            .find(|other| !are_one_person(row, other) && competes_for(context, other, &generated));
+        if let Some(rival) = rival {
             let explanation = format!(
                 "{} and {} cannot be told apart: they have the same name and no id that is \
                  stored; give each an address",
@@ -95,13 +112,6 @@ impl<'a> Search<'_, 'a> {
             return Verdict::conflict_among(called, explanation);
         }
 
-        // A namesake who is already in the row's org unit is as likely as the generated address.
-        let has_likelier_namesake = |account: &User| {
-            !row.puts_in_unit_of(account)
-                && others
-                    .iter()
-                    .any(|other| other.is_active() && row.puts_in_unit_of(other))
-        };
         match generated[..] {
             [] => {
                 let deleted = self.in_reach(row, &self.deleted, &name);
@@ -110,7 +120,7 @@ impl<'a> Search<'_, 'a> {
                     _ => Verdict::Unnamed,
                 }
             }
-            [account] if !has_likelier_namesake(account) => {
+            [account] if !has_likelier_namesake(row, account, &others) => {
                 Verdict::Account(account, Evidence::Name)
             }
             _ => {
@@ -141,10 +151,13 @@ pub fn has_generated_address(row: &Finding, account: &User) -> bool {
     let Some(base) = &row.record.username else {
         return false;
     };
-    let derives_from_base = |address: &Address| {
-        let number = address.local().strip_prefix(base.local());
-        address.domain() == base.domain()
-            && number.is_some_and(|number| number.bytes().all(|byte| byte.is_ascii_digit()))
-    };
-    derives_from_base(&account.email) || account.aliases.iter().any(derives_from_base)
+    let mut addresses = account.aliases.iter().chain([&account.email]);
+    addresses.any(|address| is_numbered_form(address, base))
+}
+
+/// `jsmith` and `jsmith2` are such forms of `jsmith`.
+fn is_numbered_form(address: &Address, base: &Address) -> bool {
+    let number = address.local().strip_prefix(base.local());
+    address.domain() == base.domain()
+        && number.is_some_and(|number| number.bytes().all(|byte| byte.is_ascii_digit()))
 }

@@ -52,7 +52,6 @@ impl<'a> Finding<'a> {
         let has_key =
             record.email.is_some() || record.username.is_some() || !self.employee_id().is_empty();
         // When a cell is lost, a name moves into the id's column, and a year into a name's.
-        let is_digit = |c: char| c.is_ascii_digit();
         let has_number_for_name =
             name.first().starts_with(is_digit) || name.last().starts_with(is_digit);
         let may_be_shifted =
@@ -70,6 +69,10 @@ impl<'a> Finding<'a> {
         self.record.standing == Standing::Current
             && matches!(self.action, Action::Match | Action::Create)
     }
+}
+
+fn is_digit(c: char) -> bool {
+    c.is_ascii_digit()
 }
 
 /// The accounts that some row is known to mean, and that therefore are nobody else's.

@@ -46,19 +46,16 @@ pub fn hold_back<'a>(context: &Context<'a>, claimed: &Claimed<'a>, findings: &mu
 /// A row may reach outside the population by its address, but not past a namesake inside it: the
 /// school's list may have the teacher's address for the pupil.
 pub fn prefer_the_population<'a>(context: &Context<'a>, findings: &mut [Finding<'a>]) {
-    let outsider = |row: &Finding<'a>| match row.verdict {
-        Verdict::Account(account, Evidence::Address) if !objections::insists(row) => {
-            let is_outside = !context.is_in_population(account.org_unit());
-            (is_outside && !row.puts_in_unit_of(account)).then_some(account)
-        }
-        _ => None,
-    };
-    if !findings.iter().any(|row| outsider(row).is_some()) {
+    if !findings
+        .iter()
+        .any(|row| account_outside(context, row).is_some())
+    {
         return;
     }
     let claimed = Claimed::by(findings);
     for row in findings {
-        let (Some(account), Some(org_unit)) = (outsider(row), row.org_unit()) else {
+        let (Some(account), Some(org_unit)) = (account_outside(context, row), row.org_unit())
+        else {
             continue;
         };
         let mut namesakes = context
@@ -74,6 +71,15 @@ pub fn prefer_the_population<'a>(context: &Context<'a>, findings: &mut [Finding<
                 Verdict::conflict_among(namesakes, objections::explain(row, account, &objection));
         }
     }
+}
+
+/// The row's account, if only its address leads there and it lies outside the population.
+fn account_outside<'a>(context: &Context, row: &Finding<'a>) -> Option<&'a User> {
+    let Verdict::Account(account, Evidence::Address) = row.verdict else {
+        return None;
+    };
+    let is_expected = context.is_in_population(account.org_unit()) || row.puts_in_unit_of(account);
+    (!is_expected && !objections::insists(row)).then_some(account)
 }
 
 /// Searches the accounts that no row claims.
@@ -180,11 +186,14 @@ impl<'c, 'a> Lookalikes<'c, 'a> {
     }
 
     fn would_count_as_absent(&self, row: &Finding, account: &User) -> bool {
-        let (existing, options) = (self.context.existing, self.context.options);
-        let is_member = |group: &Address| existing.is_member(account, group);
-        let is_suspended =
-            options.suspends_absent_in(account.org_unit()) && !account.is_any_admin();
-        is_suspended || (options.sync_members && row.record.groups.iter().any(is_member))
+        let Context {
+            existing, options, ..
+        } = self.context;
+        if options.suspends_absent_in(account.org_unit()) && !account.is_any_admin() {
+            return true;
+        }
+        let mut groups = row.record.groups.iter();
+        options.sync_members && groups.any(|group| existing.is_member(account, group))
     }
 
     /// The absent accounts that the row would mean, but for one keystroke.

@@ -130,12 +130,14 @@ impl<'a> Identities<'a> {
             return Vec::new();
         };
         let name = Name::of(&finding.record.values);
-        let index = || self.context.accounts.by_name();
+        if name.first().is_empty() && name.last().is_empty() {
+            return Vec::new();
+        }
+        let index = self.context.accounts.by_name();
         let mut accounts: Vec<&User> = match (name.first(), name.last()) {
-            ("", "") => Vec::new(),
-            ("", _) => index().with_surname(&name).collect(),
-            (_, "") => index().with_first_name(&name).collect(),
-            _ => index().agreeing(&name).collect(),
+            ("", _) => index.with_surname(&name).collect(),
+            (_, "") => index.with_first_name(&name).collect(),
+            _ => index.agreeing(&name).collect(),
         };
         accounts.retain(|account| !self.claimed.has(account));
         accounts
@@ -157,13 +159,15 @@ impl<'a> Identities<'a> {
         }
         // A wrong id or address points at someone else, so those with the row's name count too.
         accounts.extend(self.unclaimed_namesakes(row));
-        let is_stranger = |account: &&User| likeness(&record.values, &account.values).both_differ();
+        let all_are_strangers = accounts
+            .iter()
+            .all(|account| likeness(&record.values, &account.values).both_differ());
         let id_is_held = !self
             .context
             .accounts
             .with_id(finding.employee_id())
             .is_empty();
-        if id_is_held && accounts.iter().all(is_stranger) {
+        if id_is_held && all_are_strangers {
             return None;
         }
         Some(accounts)

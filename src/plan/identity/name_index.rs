@@ -68,7 +68,8 @@ impl<'a> NameIndex<'a> {
 
     /// As [`Self::agreeing`], with each account as its place among those that the index was made of.
     pub fn agreeing_places(&self, name: &Name) -> Vec<(usize, Likeness)> {
-        let (surnames, first_names) = (name.surname_keys(), name.agreeing_first_name_keys());
+        let surnames = name.surname_keys();
+        let first_names = name.agreeing_first_name_keys();
         let mut places = self.places(&surnames, first_names.as_deref());
         // The account may have its two names the wrong way round, or the row may.
         places.extend(self.places(&first_names.unwrap_or_default(), Some(&surnames)));

@@ -158,7 +158,6 @@ impl Part {
         }
         spellings.retain(|spelling| !spelling.words.is_empty());
         spellings.dedup_by(|a, b| a.joined == b.joined);
-        let is_han = |c: char| matches!(c, '\u{3400}'..='\u{9fff}' | '\u{f900}'..='\u{faff}' | '\u{20000}'..='\u{3ffff}');
         let characters = text.contains(is_han).then(|| {
             let joined: String = text.nfkc().filter(|c| c.is_alphanumeric()).collect();
             Spelling {
@@ -207,6 +206,21 @@ impl Part {
     }
 }
 
+fn is_han(c: char) -> bool {
+    matches!(c, '\u{3400}'..='\u{9fff}' | '\u{f900}'..='\u{faff}' | '\u{20000}'..='\u{3ffff}')
+}
+
+/// Compares two first names and two surnames.
+fn compare_parts(first_names: [&Part; 2], surnames: [&Part; 2]) -> Likeness {
+    let first = first_names[0].closest(first_names[1], compare_first_names);
+    let last = surnames[0].closest(surnames[1], compare_surnames);
+    Likeness {
+        first: first.unwrap_or(FirstNames::Unknown),
+        last: last.unwrap_or(Surnames::Unknown),
+        is_swapped: false,
+    }
+}
+
 /// The first name and the surname of a row or an account.
 #[derive(Clone, Debug)]
 pub struct Name {
@@ -251,31 +265,20 @@ impl Name {
     }
 
     pub fn compare(&self, other: &Self) -> Likeness {
-        let compare = |first: &Part, last: &Part, is_swapped| Likeness {
-            first: first
-                .closest(&other.first, compare_first_names)
-                .unwrap_or(FirstNames::Unknown),
-            last: last
-                .closest(&other.last, compare_surnames)
-                .unwrap_or(Surnames::Unknown),
-            is_swapped,
-        };
-        let straight = compare(&self.first, &self.last, false);
+        let straight = compare_parts([&self.first, &other.first], [&self.last, &other.last]);
         if straight.agrees() {
             return straight;
         }
-        let mut crossed = compare(&self.last, &self.first, true);
+        // Either of the two may be the one that is the wrong way round.
+        let mut crossed = compare_parts([&self.last, &other.first], [&self.first, &other.last]);
         if !crossed.agrees() {
-            // Either of the two may be the one that is the wrong way round.
-            crossed.first = (self.first)
-                .closest(&other.last, compare_first_names)
-                .unwrap_or(FirstNames::Unknown);
-            crossed.last = (self.last)
-                .closest(&other.first, compare_surnames)
-                .unwrap_or(Surnames::Unknown);
+            crossed = compare_parts([&self.first, &other.last], [&self.last, &other.first]);
         }
         if crossed.first >= FirstNames::ShortForm && crossed.agrees() {
-            crossed
+            Likeness {
+                is_swapped: true,
+                ..crossed
+            }
         } else {
             straight
         }
@@ -340,8 +343,11 @@ fn other_forms(word: &str) -> &'static [&'static str] {
     OTHER_FORMS.get(word).map_or(&[], Vec::as_slice)
 }
 
+fn is_initial_of(initial: &str, word: &str) -> bool {
+    initial.len() == 1 && word.starts_with(initial)
+}
+
 fn compare_words(a: &str, b: &str) -> FirstNames {
-    let is_initial_of = |initial: &str, word: &str| initial.len() == 1 && word.starts_with(initial);
     if a == b {
         FirstNames::Same
     } else if other_forms(a).contains(&b) {

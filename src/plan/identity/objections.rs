@@ -53,14 +53,13 @@ pub fn explain(row: &Finding, account: &User, objection: &str) -> String {
 /// admin. A conflicting first name is then not taken for a correction.
 pub fn asks_too_much_of_a_stranger(row: &Finding, account: &User) -> bool {
     let values = &row.record.values;
-    let turns_on = |field: &Field| values.is_true(field) && !account.values.is_true(field);
-    !row.record.final_employee_id().is_empty()
-        || row.action.suspension(row.record.standing) == Some(true)
-        || matches!(row.action, Action::Delete | Action::ResetPassword)
-        || (!corrects_first_name(row)
-            && [Field::Suspended, Field::Archived, Field::Admin]
-                .iter()
-                .any(turns_on))
+    let gives_id = !row.record.final_employee_id().is_empty();
+    let takes_it_away = row.action.suspension(row.record.standing) == Some(true)
+        || matches!(row.action, Action::Delete | Action::ResetPassword);
+    let turns_on_a_flag = [Field::Suspended, Field::Archived, Field::Admin]
+        .iter()
+        .any(|flag| values.is_true(flag) && !account.values.is_true(flag));
+    gives_id || takes_it_away || (turns_on_a_flag && !corrects_first_name(row))
 }
 
 /// A row with a first name and no surname does not name a person: it corrects that name.

@@ -12,7 +12,9 @@ pub fn identify<'a>(context: &Context<'a>, row: &Finding) -> Option<Verdict<'a>>
 }
 
 fn from_earlier_attempt<'a>(context: &Context<'a>, row: &Finding) -> Option<Verdict<'a>> {
-    let (existing, earlier) = (context.existing, context.earlier);
+    let Context {
+        existing, earlier, ..
+    } = context;
     if let Some(address) = earlier.deleted(row.row) {
         return Some(Verdict::New(address.clone()));
     }
@@ -33,18 +35,17 @@ fn from_earlier_attempt<'a>(context: &Context<'a>, row: &Finding) -> Option<Verd
 /// The account that a backup's row was made from. Ids of another domain can coincide with ours, so
 /// one counts only with the address or the name.
 fn by_google_id<'a>(context: &Context<'a>, row: &Finding) -> Option<Verdict<'a>> {
-    let (existing, record) = (context.existing, row.record);
-    let (id, email) = (record.id.as_deref()?, record.email.as_ref()?);
-    let (own, verdict, whereabouts) = match context.accounts.with_google_id(id) {
-        Some(own) if *existing.primary(email) == own.email => {
-            return Some(Verdict::Account(own, Evidence::Record));
-        }
-        Some(own) => (own, Verdict::Account(own, Evidence::Record), "is now"),
-        None => {
-            let own = context.accounts.deleted_with_google_id(id)?;
-            (own, Verdict::Deleted(own), "was deleted as")
-        }
-    };
+    let existing = context.existing;
+    let record = row.record;
+    let id = record.id.as_deref()?;
+    let email = record.email.as_ref()?;
+    let live = context.accounts.with_google_id(id);
+    if let Some(own) = live
+        && *existing.primary(email) == own.email
+    {
+        return Some(Verdict::Account(own, Evidence::Record));
+    }
+    let own = live.or_else(|| context.accounts.deleted_with_google_id(id))?;
     // Google may list a deleted user without names.
     let distance = if own.email == *email {
         0
@@ -54,11 +55,22 @@ fn by_google_id<'a>(context: &Context<'a>, row: &Finding) -> Option<Verdict<'a>>
     if let Some(holder) = existing.users.get(email)
         && distance < differing_names(&record.values, &holder.values)
     {
+        let whereabouts = if live.is_some() {
+            "is now"
+        } else {
+            "was deleted as"
+        };
         return Some(Verdict::conflict(format!(
             "{email} now belongs to another account, which is left alone, and this person's \
              {whereabouts} {}; rename the other account, then import again",
             own.email
         )));
     }
-    (distance == 0 && !existing.has(email)).then_some(verdict)
+    if distance > 0 || existing.has(email) {
+        return None;
+    }
+    Some(match live {
+        Some(account) => Verdict::Account(account, Evidence::Record),
+        None => Verdict::Deleted(own),
+    })
 }

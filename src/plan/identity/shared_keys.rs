@@ -28,7 +28,7 @@ pub fn divide_addresses(context: &Context, findings: &mut [Finding]) {
         }
     }
     for current in 0..findings.len() {
-        let (record, action) = (findings[current].record, findings[current].action);
+        let Finding { record, action, .. } = findings[current];
         let Some(email) = &record.email else {
             continue;
         };
@@ -87,40 +87,57 @@ pub fn share_objections<'a>(context: &Context<'a>, findings: &mut [Finding<'a>])
         }
     }
     for (email, set) in by_address {
-        if set.len() < 2 {
-            continue;
+        if set.len() > 1
+            && let Some(account) = context.existing.user(email)
+        {
+            object_to_first_names(findings, &set, account);
+            spread_doubt(context, findings, &set, email, account);
         }
-        let Some(account) = context.existing.user(email) else {
-            continue;
-        };
-        let names = |row: &Finding| likeness(&row.record.values, &account.values);
-        let is_weighty =
-            (set.iter()).any(|at| objections::asks_too_much_of_a_stranger(&findings[*at], account));
-        for at in &set {
-            let row = &findings[*at];
-            if is_weighty && row.verdict.account().is_some() && names(row).first_names_conflict() {
-                let objection = "the first names conflict, and another row has that address too";
-                findings[*at].verdict =
-                    Verdict::conflict(objections::explain(row, account, objection));
-            }
+    }
+}
+
+/// If one row of `set` asks much of the account, none may give it a conflicting first name.
+fn object_to_first_names(findings: &mut [Finding], set: &[usize], account: &User) {
+    let mut rows = set.iter().map(|at| &findings[*at]);
+    if !rows.any(|row| objections::asks_too_much_of_a_stranger(row, account)) {
+        return;
+    }
+    for at in set {
+        let row = &mut findings[*at];
+        let names = likeness(&row.record.values, &account.values);
+        if row.verdict.account().is_some() && names.first_names_conflict() {
+            let objection = "the first names conflict, and another row has that address too";
+            row.verdict = Verdict::conflict(objections::explain(row, account, objection));
         }
-        let rows = || set.iter().map(|at| &findings[*at]);
-        let holder_has_a_row =
-            rows().any(|row| row.verdict.account().is_some() && names(row).first_names_agree());
-        if holder_has_a_row {
-            continue;
-        }
-        let Some(doubted) = rows().find(|row| row.verdict.account().is_none()) else {
-            continue;
-        };
-        let explanation = format!(
-            "{} may give {email} to someone other than its holder; correct that row",
-            context.desired.place(doubted.row)
-        );
-        for at in set {
-            if findings[at].verdict.account().is_some() {
-                findings[at].verdict = Verdict::conflict(explanation.clone());
-            }
+    }
+}
+
+/// If one row of `set` is in doubt, all are, unless one is plainly the account holder's own.
+fn spread_doubt(
+    context: &Context,
+    findings: &mut [Finding],
+    set: &[usize],
+    email: &Address,
+    account: &User,
+) {
+    let mut rows = set.iter().map(|at| &findings[*at]);
+    let holder_has_a_row = rows.clone().any(|row| {
+        row.verdict.account().is_some()
+            && likeness(&row.record.values, &account.values).first_names_agree()
+    });
+    if holder_has_a_row {
+        return;
+    }
+    let Some(doubted) = rows.find(|row| row.verdict.account().is_none()) else {
+        return;
+    };
+    let explanation = format!(
+        "{} may give {email} to someone other than its holder; correct that row",
+        context.desired.place(doubted.row)
+    );
+    for at in set {
+        if findings[*at].verdict.account().is_some() {
+            findings[*at].verdict = Verdict::conflict(explanation.clone());
         }
     }
 }

@@ -70,7 +70,8 @@ fn typos_of(word: &str) -> Vec<String> {
     }
     let mut typos = Vec::new();
     for at in 1..word.len() {
-        let (before, letter, after) = (&word[..at], &word[at..=at], &word[at + 1..]);
+        let (before, rest) = word.split_at(at);
+        let (letter, after) = rest.split_at(1);
         typos.push([before, after].concat());
         typos.push([&before[..at - 1], letter, &before[at - 1..], after].concat());
     }
@@ -81,17 +82,27 @@ fn typos_of(word: &str) -> Vec<String> {
 /// Whether the row's id, or failing that its address, is one keystroke from the account's. The next
 /// number in a series is no typo.
 pub fn has_mistyped_key(record: &UserRecord, account: &User) -> bool {
-    let is_near = |a: &str, b: &str| strsim::osa_distance(a, b) == 1;
-    let (id, held) = (record.values.employee_id(), account.values.employee_id());
+    let id = record.values.employee_id();
+    let held = account.values.employee_id();
     if id.is_empty() || held.is_empty() {
-        let without_digits =
-            |address: &Address| address.as_str().replace(|c: char| c.is_ascii_digit(), "");
         return record.email.as_ref().is_some_and(|email| {
             email.local().len() >= SHORTEST
-                && is_near(&without_digits(email), &without_digits(&account.email))
+                && are_one_keystroke_apart(&without_digits(email), &without_digits(&account.email))
         });
     }
-    let shape = |id: &str| Vec::from_iter(id.chars().map(|c| c.is_ascii_digit()));
     let is_swap = strsim::hamming(id, held) == Ok(2);
-    is_near(id, held) && (is_swap || shape(id) != shape(held))
+    are_one_keystroke_apart(id, held) && (is_swap || digit_places(id) != digit_places(held))
+}
+
+fn are_one_keystroke_apart(a: &str, b: &str) -> bool {
+    strsim::osa_distance(a, b) == 1
+}
+
+fn without_digits(address: &Address) -> String {
+    address.as_str().replace(|c: char| c.is_ascii_digit(), "")
+}
+
+/// For each character, whether it is a digit.
+fn digit_places(id: &str) -> Vec<bool> {
+    id.chars().map(|c| c.is_ascii_digit()).collect()
 }

@@ -7,7 +7,7 @@ use super::{
     names::Name,
     verdict::Verdict,
 };
-use crate::model::{Address, Desired, Record};
+use crate::model::{Address, Desired, Existing, Record};
 
 /// One new person. The order of the fields is the order in which namesakes are numbered.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -47,16 +47,10 @@ pub fn assign(context: &Context, findings: &mut [Finding]) {
             .cloned(),
     );
     let existing = context.existing;
-    let mut take = |address: &Address| {
-        !existing.has(address)
-            && !existing.deleted_users.contains_key(address)
-            && !address.is_reserved()
-            && taken.insert(address.clone())
-    };
     // Plain names go first, so that a numbered one never takes what another row's template gives.
     let (plain, clashing): (Vec<_>, Vec<_>) = waiting
         .into_iter()
-        .partition(|(newcomer, _)| take(newcomer.base));
+        .partition(|(newcomer, _)| take(existing, &mut taken, newcomer.base));
     for (newcomer, set) in plain {
         for at in set {
             findings[at].verdict = Verdict::New(newcomer.base.clone());
@@ -69,7 +63,7 @@ pub fn assign(context: &Context, findings: &mut [Finding]) {
             *number += 1;
             let name = Address::new(&format!("{}{number}", base.local()));
             let address = name.or_at(base.domain().unwrap_or_default());
-            if take(&address) {
+            if take(existing, &mut taken, &address) {
                 break address;
             }
         };
@@ -78,6 +72,14 @@ pub fn assign(context: &Context, findings: &mut [Finding]) {
             findings[at].note = Some(format!("{base} is taken"));
         }
     }
+}
+
+/// Adds `address` to `taken` if it is free. Returns whether it was.
+fn take(existing: &Existing, taken: &mut HashSet<Address>, address: &Address) -> bool {
+    let is_unusable = existing.has(address)
+        || existing.deleted_users.contains_key(address)
+        || address.is_reserved();
+    !is_unusable && taken.insert(address.clone())
 }
 
 /// Every address that some row gives to a user, alias or group.

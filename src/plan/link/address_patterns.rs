@@ -30,13 +30,15 @@ pub fn holds_id(address: &Address, id: &str) -> bool {
 
 /// The [`letters`] of the addresses that spell both names out: `jane.smith` and `smith.jane`.
 pub fn spelt_out(name: &Name) -> [String; 2] {
-    let (first, last) = (name.first(), name.last());
+    let first = name.first();
+    let last = name.last();
     [[first, last].concat(), [last, first].concat()]
 }
 
 /// Whether the address is made of the name in one of the usual ways.
 pub fn fits(address: &Address, name: &Name) -> bool {
-    let (first, last) = (name.first(), name.last());
+    let first = name.first();
+    let last = name.last();
     let (Some(first_initial), Some(last_initial)) = (first.get(..1), last.get(..1)) else {
         return false;
     };

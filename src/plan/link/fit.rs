@@ -136,11 +136,10 @@ impl Fit {
             NameFit::Exact
         };
         let but_for_nicknames = Self { names, ..*self };
-        but_for_nicknames.is_as_good_as(rival)
-            && ((self.is_active && !rival.is_active)
-                || self.address > rival.address
-                || by_org_unit
-                || by_groups)
+        let by_state = self.is_active && !rival.is_active;
+        let by_address = self.address > rival.address;
+        let has_an_edge = by_state || by_address || by_org_unit || by_groups;
+        has_an_edge && but_for_nicknames.is_as_good_as(rival)
     }
 
     /// For listing candidates: the greater, the likelier.
@@ -156,18 +155,21 @@ impl Fit {
     }
 }
 
+/// Whether the account's address spells out the person's name, of which the account holds only part.
+fn address_spells_fuller_name(person: &Person, account: &User) -> bool {
+    let letters = address_patterns::letters(&account.email);
+    address_patterns::spelt_out(&person.name).contains(&letters)
+        && person.main.record.values.full_name().len() > account.values.full_name().len()
+}
+
 fn address_fit(person: &Person, account: &User, names: NameFit) -> AddressFit {
     let email = &account.email;
     let has_number = email.local().contains(|c: char| c.is_ascii_digit());
-    let spells_more_than_the_account = || {
-        address_patterns::spelt_out(&person.name).contains(&address_patterns::letters(email))
-            && person.main.record.values.full_name().len() > account.values.full_name().len()
-    };
     if has_number && address_patterns::holds_id(email, person.id) {
         AddressFit::HoldsId
     } else if has_number && person.main.record.username.as_ref() == Some(email) {
         AddressFit::Generated
-    } else if names != NameFit::Exact && spells_more_than_the_account() {
+    } else if names != NameFit::Exact && address_spells_fuller_name(person, account) {
         AddressFit::SpellsName
     } else {
         AddressFit::Nothing

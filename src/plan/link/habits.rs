@@ -46,7 +46,9 @@ impl<'a> Habits<'a> {
             customary_units: customary_units(sole_pairs),
             ..Self::default()
         };
-        let (mut misplaced, mut in_another_class, mut in_own_groups) = (0, 0, 0);
+        let mut misplaced = 0;
+        let mut in_another_class = 0;
+        let mut in_own_groups = 0;
         for (person, account) in sole_pairs {
             let expected = habits.expectation(person);
             let found = habits.whereabouts(account, memberships);

@@ -117,16 +117,15 @@ impl<'a> Matching<'a> {
             self.sure[pair.person] = Some(self.accounts[pair.account]);
             is_linked[pair.account] = true;
         }
-        let is_open = |at: &usize| {
-            let pair = &self.pairs[*at];
-            self.sure[pair.person].is_none() && !is_linked[pair.account]
-        };
         for open in self
             .open_by_person
             .iter_mut()
             .chain(&mut self.open_by_account)
         {
-            open.retain(is_open);
+            open.retain(|at| {
+                let pair = &self.pairs[*at];
+                self.sure[pair.person].is_none() && !is_linked[pair.account]
+            });
         }
         !sure.is_empty()
     }
@@ -141,15 +140,18 @@ impl<'a> Matching<'a> {
     }
 
     fn is_sure(&self, at: usize) -> bool {
+        self.pairs[at].fit.is_enough(&self.habits)
+            && self.beats_rivals(at, Side::Person)
+            && self.beats_rivals(at, Side::Account)
+    }
+
+    fn beats_rivals(&self, at: usize, shared: Side) -> bool {
         let fit = &self.pairs[at].fit;
-        let beats_rivals = |shared: Side| {
-            self.rivals(at, shared).all(|rival| {
-                let rival_fit = &self.pairs[rival].fit;
-                fit.rules_out(rival_fit, &self.habits)
-                    || (fit.is_better_than(rival_fit) && self.has_own_partner(rival, shared))
-            })
-        };
-        fit.is_enough(&self.habits) && beats_rivals(Side::Person) && beats_rivals(Side::Account)
+        self.rivals(at, shared).all(|rival| {
+            let rival_fit = &self.pairs[rival].fit;
+            fit.rules_out(rival_fit, &self.habits)
+                || (fit.is_better_than(rival_fit) && self.has_own_partner(rival, shared))
+        })
     }
 
     /// Whether the person or account that competes through `rival` has a partner of its own: one

@@ -114,18 +114,13 @@ fn person<'f, 'a>(
     }
     groups.sort_unstable();
     groups.dedup();
-    let is_current = |row: &&Finding| {
-        row.record.standing == Standing::Current
-            && !matches!(row.action, Action::Delete | Action::Suspend)
-            && !row.record.values.is_true(&Field::Suspended)
-    };
     Some(Person {
         id: main.record.final_employee_id(),
         main,
         name: Name::of(&main.record.values),
         org_unit: main.org_unit().map(org_unit::key),
         groups,
-        is_leaving: !rows.iter().any(is_current),
+        is_leaving: !rows.iter().any(|row| is_current(row)),
         rows,
     })
 }
@@ -149,4 +144,10 @@ impl<'a> Memberships<'a> {
     pub fn groups_of(&self, account: &User) -> &[&'a Address] {
         self.0.get(&account.email).map_or(&[], Vec::as_slice)
     }
+}
+
+fn is_current(row: &Finding) -> bool {
+    row.record.standing == Standing::Current
+        && !matches!(row.action, Action::Delete | Action::Suspend)
+        && !row.record.values.is_true(&Field::Suspended)
 }

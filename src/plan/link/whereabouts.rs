@@ -68,7 +68,9 @@ impl Expectation<'_> {
     }
 
     pub fn grouping(&self, account: &Whereabouts) -> Grouping {
-        let (mut shared, mut shares_a_class, mut has_other) = (0, false, false);
+        let mut shared = 0;
+        let mut shares_a_class = false;
+        let mut has_other = false;
         for (group, is_class) in &account.job_groups {
             if self.groups.contains(group) {
                 shared += 1;

@@ -7,14 +7,16 @@ mod new_ids;
 mod removals;
 mod rows;
 mod schools;
+mod snapshots;
+mod structure;
 
 use super::{Earlier, Options, Plan, plan, results};
 use crate::{
     input,
     model::{
         Abilities, Address, Applied, Change, DeletedUser, Desired, Existing, Field, GROUP_FIELDS,
-        Group, Links, Member, OrgUnit, ResultRow, Role, Select, USER_FIELDS, User, UserChange,
-        Values,
+        Group, Links, Member, OrgUnit, ResultRow, Role, Schema, Select, USER_FIELDS, User,
+        UserChange, Values,
     },
 };
 
@@ -39,6 +41,21 @@ fn user(text: &str) -> User {
     user
 }
 
+/// The definition of a schema with these text fields.
+fn definition(fields: &[&str]) -> serde_json::Value {
+    let fields: Vec<_> = fields
+        .iter()
+        .map(|name| serde_json::json!({"fieldName": name, "fieldType": "STRING"}))
+        .collect();
+    serde_json::json!({"fields": fields})
+}
+
+/// A schemas file with one row.
+fn schemas_file(action: &str, name: &str, fields: &[&str]) -> String {
+    let cell = definition(fields).to_string().replace('"', "\"\"");
+    format!("schema,definition,action\n{name},\"{cell}\",{action}\n")
+}
+
 struct Case {
     domain: Existing,
     options: Options,
@@ -58,6 +75,8 @@ impl Case {
             user_fields: USER_FIELDS.into(),
             group_fields: GROUP_FIELDS.into(),
             roles: vec![Role::Member, Role::Manager, Role::Owner],
+            schemas: true,
+            group_aliases: true,
             undelete: true,
             email_permissions: &["owner", "manager", "member", "domain", "anyone", "none"],
             separate_settings: true,
@@ -66,9 +85,9 @@ impl Case {
         };
         let mut domain = Existing::new("example.com", abilities);
         domain.read.users = Select::all();
-        users
-            .into_iter()
-            .for_each(|text| domain.add_user(user(text.as_ref())));
+        for text in users {
+            domain.add_user(user(text.as_ref()));
+        }
         domain.org_units = Some(
             ["/Pupils", "/Staff"]
                 .map(|path| OrgUnit {
@@ -108,6 +127,22 @@ impl Case {
             address(name),
             members.split_whitespace().map(member).collect(),
         );
+        self
+    }
+
+    fn org_unit(mut self, path: &str) -> Self {
+        self.domain.org_units.get_or_insert_default().push(OrgUnit {
+            path: path.into(),
+            ..OrgUnit::default()
+        });
+        self
+    }
+
+    fn schema(mut self, name: &str, fields: &[&str]) -> Self {
+        self.domain.schemas.get_or_insert_default().push(Schema {
+            name: name.into(),
+            definition: serde_json::from_value(definition(fields)).unwrap(),
+        });
         self
     }
 
@@ -213,6 +248,11 @@ impl Planned {
             .iter()
             .map(|row| format!("{} {}", row.key, row.status().name()).replace("@example.com", ""))
             .collect()
+    }
+
+    /// What the result of a row says, without the domain.
+    fn detail(&self, row: usize) -> String {
+        crate::output::detail(&self.rows[row]).replace("@example.com", "")
     }
 
     /// Every step in words, without the domain.
