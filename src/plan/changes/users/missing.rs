@@ -137,26 +137,30 @@ fn create(
 }
 
 /// Where a suspended account takes no other change, a new one is made active, and is suspended after
-/// the steps that need it.
+/// the steps that need it, directly or through others.
 pub fn suspend_new_accounts_last(draft: &mut Draft) {
     if draft.existing.abilities.changes_suspended_users {
         return;
     }
     let steps = &mut draft.steps;
     let planned = 0..steps.next_id();
-    let mut suspensions: HashMap<StepId, StepId> = HashMap::new();
+    // For each step, the suspensions that wait for it.
+    let mut waiting: HashMap<StepId, Vec<StepId>> = HashMap::new();
     for creation in planned.clone() {
         if let Some(suspension) = split_off_suspension(steps.change_mut(creation)) {
             let rows = steps[creation].rows.clone();
-            suspensions.insert(creation, steps.push(&rows, suspension, [creation]));
+            waiting.insert(creation, vec![steps.push(&rows, suspension, [creation])]);
         }
     }
     for step in planned {
         for (need, needed) in steps[step].needs.clone() {
             if need == Need::Success
-                && let Some(suspension) = suspensions.get(&needed)
+                && let Some(suspensions) = waiting.get(&needed).cloned()
             {
-                steps.order([step], *suspension);
+                for suspension in &suspensions {
+                    steps.order([step], *suspension);
+                }
+                waiting.entry(step).or_default().extend(suspensions);
             }
         }
     }
