@@ -164,7 +164,7 @@ fn custom_fields(existing: &Existing) -> BTreeSet<Field> {
     }
     for user in existing.users.values() {
         for (field, _) in user.values.iter() {
-            if field.custom_path().is_some() {
+            if field.is_custom() {
                 fields.insert(field.clone());
             }
         }
@@ -211,8 +211,7 @@ fn groups(table: &Table, existing: &Existing) -> io::Result<FileEntry> {
 }
 
 fn was_read_of_groups(field: &Field, existing: &Existing) -> bool {
-    let is_setting = matches!(field, Field::EmailPermission | Field::Extra);
-    if is_setting && existing.settings_unavailable.is_some() {
+    if field.is_setting() && existing.settings_unavailable.is_some() {
         return false;
     }
     existing.abilities.group_fields.contains(field)

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::labels::{self, Mark, Stage};
 use crate::{
-    model::{Field, FieldType, ResultRow, Status},
+    model::{Field, FieldType, ResultRow, Status, parse_flag},
     output::wording::{Difference, Property, detail_beside_values, differences},
 };
 
@@ -101,9 +101,9 @@ fn label(property: &Property) -> String {
 }
 
 fn yes_or_no(flag: Cow<str>) -> Cow<str> {
-    match &*flag {
-        "true" => "yes".into(),
-        "false" => "no".into(),
-        _ => flag,
+    match parse_flag(&flag) {
+        Some(true) => "yes".into(),
+        Some(false) => "no".into(),
+        None => flag,
     }
 }

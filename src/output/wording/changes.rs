@@ -59,8 +59,7 @@ pub fn describe_with(change: &Change, replacements: Replacements) -> String {
 
 /// Whether the description of `change` names every part of `key`, so that a line need not repeat it.
 pub fn names_key(change: &Change, key: &Key) -> bool {
-    let is_named = |name: &str| names(change, name);
-    is_named(key.name()) && key.member().is_none_or(is_named)
+    names(change, key.name()) && key.member().is_none_or(|member| names(change, member))
 }
 
 fn names(change: &Change, name: &str) -> bool {
@@ -111,8 +110,14 @@ fn describe_schema(change: &SchemaChange, name: &str) -> String {
             let fields = list_erased(&erased, users_with_values);
             format!("redefine schema {name}, which erases {fields}")
         }
-        SchemaChange::Delete { .. } => {
-            format!("delete schema {name} with every user's values in it")
+        SchemaChange::Delete {
+            users_with_values, ..
+        } => {
+            let mut text = format!("delete schema {name} with every user's values in it");
+            if !erased.is_empty() {
+                text += &format!(": {}", list_erased(&erased, users_with_values));
+            }
+            text
         }
     }
 }
