@@ -1,4 +1,5 @@
-//! Everything that differs between operating systems.
+//! What differs between operating systems: private files, durable renames, locks and the
+//! configuration folder.
 
 use std::{
     fs::{self, File, OpenOptions, TryLockError},
@@ -20,10 +21,11 @@ pub fn create(path: &Path, access: Access) -> io::Result<File> {
     let mut options = OpenOptions::new();
     options.write(true).create(true).truncate(true);
     if access == Access::Private {
-        // The mode applies to new files only.
-        match fs::remove_file(path) {
-            Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error),
-            _ => {}
+        // The mode applies to new files only, so an old file must go.
+        if let Err(error) = fs::remove_file(path)
+            && error.kind() != io::ErrorKind::NotFound
+        {
+            return Err(error);
         }
         #[cfg(unix)]
         std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
@@ -56,7 +58,9 @@ pub fn replace_with(
             format!("cannot write {}: {error}", path.display()),
         ));
     }
-    path.parent().into_iter().for_each(sync_folder);
+    if let Some(folder) = path.parent() {
+        sync_folder(folder);
+    }
     Ok(())
 }
 
@@ -72,7 +76,7 @@ pub fn config_dir() -> Option<PathBuf> {
     dirs::config_dir().map(|dir| dir.join("rollbook"))
 }
 
-/// A lock file that goes away with its holder's work.
+/// A lock file, which is removed when this value is dropped.
 ///
 /// The system releases it when the process dies, so a file left behind blocks no one.
 pub struct Lock {
@@ -89,21 +93,24 @@ impl Lock {
             .truncate(false)
             .open(&path)?;
         match file.try_lock() {
+            Ok(()) => {}
             Err(TryLockError::WouldBlock) => return Ok(None),
             // Some network drives have no locks, and a backup there is better than none.
-            Err(TryLockError::Error(error)) if error.kind() != io::ErrorKind::Unsupported => {
-                return Err(error);
-            }
-            _ => {}
+            Err(TryLockError::Error(error)) if error.kind() == io::ErrorKind::Unsupported => {}
+            Err(TryLockError::Error(error)) => return Err(error),
         }
-        let is_retired = file.metadata()?.len() > 0;
-        Ok((!is_retired).then(|| Self { path, file }))
+        // See `drop`: a lock file that is not empty has been removed by its last holder.
+        if file.metadata()?.len() > 0 {
+            return Ok(None);
+        }
+        Ok(Some(Self { path, file }))
     }
 }
 
 impl Drop for Lock {
     fn drop(&mut self) {
-        // Whoever opened the file just before its removal could lock it next, unseen by others. The byte warns them.
+        // A process that opened the file just before its removal could lock it next, while a third
+        // locks a new file of the same name. Making the removed file one byte long warns it off.
         if fs::remove_file(&self.path).is_ok() {
             let _ = self.file.set_len(1);
         }
