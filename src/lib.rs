@@ -7,6 +7,7 @@ mod backend;
 mod cli;
 mod diff;
 mod input;
+mod job;
 mod model;
 mod output;
 mod plan;

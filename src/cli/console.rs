@@ -7,6 +7,7 @@ use std::{
 
 use anyhow::{Context, Result};
 use console::style;
+use serde::Serialize;
 
 use crate::output::printable;
 
@@ -41,6 +42,7 @@ fn labelled(label: impl std::fmt::Display, message: &str) {
     show(&format!("{label}{}\n", lines.join("\n  ")));
 }
 
+/// A message that `--quiet` hides.
 pub fn say(message: &str) {
     if !is_quiet() {
         labelled("", message);
@@ -55,6 +57,7 @@ pub fn error(message: &str) {
     labelled(style("error: ").for_stderr().red().bold(), message);
 }
 
+/// A message that only `--verbose` shows.
 pub fn trace(message: &str) {
     if is_verbose() {
         labelled("", message);
@@ -65,14 +68,13 @@ pub fn trace(message: &str) {
 pub fn ask(question: &str) -> Option<String> {
     show(&printable(question));
     let mut answer = String::new();
-    io::stdin()
-        .read_line(&mut answer)
-        .ok()
-        .filter(|length| *length > 0)
-        .map(|_| answer.trim().to_owned())
+    match io::stdin().read_line(&mut answer) {
+        Ok(0) | Err(_) => None,
+        Ok(_) => Some(answer.trim().to_owned()),
+    }
 }
 
-/// Writes to stdout. A reader that has seen enough, as `head` has, is no error.
+/// Writes to stdout. It is no error if the reader closes the pipe early, as `head` does.
 pub fn data(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let mut out = BufWriter::new(io::stdout().lock());
     match write(&mut out).and_then(|()| out.flush()) {
@@ -81,6 +83,9 @@ pub fn data(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> 
     }
 }
 
-pub fn json(value: &serde_json::Value) -> Result<()> {
+/// Prints a summary, indented and with the keys of each object in alphabetical order.
+pub fn json(summary: &impl Serialize) -> Result<()> {
+    // A `Value` keeps its keys sorted, whatever the order of the struct's fields.
+    let value = serde_json::to_value(summary)?;
     data(|out| writeln!(out, "{value:#}"))
 }

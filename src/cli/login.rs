@@ -1,12 +1,17 @@
 //! `rollbook login`: signs in through the browser, and stores the sign-in.
 
-use std::{fs, path::PathBuf};
+use std::{
+    borrow::Cow,
+    fs,
+    path::{Path, PathBuf},
+};
 
 use anyhow::{Context, Result, ensure};
+use serde::Serialize;
 
-use super::{config::ConnectArgs, console};
+use super::{console, exit::Exit, flags::ConnectArgs};
 use crate::{
-    backend::auth::{Area, BrowserLogin, Scope},
+    backend::auth::{BrowserLogin, Mode, Scope, scopes},
     platform::{self, Access},
 };
 
@@ -34,43 +39,41 @@ pub struct Args {
     connect: ConnectArgs,
 }
 
-pub fn run(args: Args) -> Result<()> {
+/// What `--json` prints.
+#[derive(Serialize)]
+struct Summary<'a> {
+    account: Option<&'a str>,
+    credentials: Cow<'a, str>,
+}
+
+pub fn run(args: Args) -> Result<Exit> {
     let connect = args.connect.with_config()?;
     ensure!(
-        connect.sandbox_dir().is_none(),
+        connect.sandbox_folder().is_none(),
         "the sandbox needs no sign-in"
     );
-    let client = args.client.or(connect.credentials.clone());
-    let client = client.context(
+    let client = args.client.or(connect.credentials.clone()).context(
         "pass --client with the JSON of a Desktop OAuth client; \
          create one in the Cloud console under APIs & Services > Credentials",
     )?;
-    let path = args.out.map_or_else(|| connect.login_file(), Ok)?;
-    let is_client = |path| {
-        fs::canonicalize(path)
-            .is_ok_and(|path| fs::canonicalize(&client).is_ok_and(|client| client == path))
+    let path = match args.out {
+        Some(path) => path,
+        None => connect.login_file()?,
     };
     ensure!(
-        !is_client(&path),
+        !is_same_file(&path, &client),
         "the sign-in would replace the OAuth client {}; pass another --out",
         client.display()
     );
-    let scopes = Area::WRITABLE.map(|area| {
-        if args.read_only {
-            area.read()
-        } else {
-            area.write()
-        }
-    });
-    let context = || format!("cannot use the OAuth client {}", client.display());
-    let text = fs::read_to_string(&client).with_context(context)?;
-    let login = BrowserLogin::start(
-        &text,
-        scopes.into_iter().chain([Area::Domains.read()]).collect(),
-    )
-    .with_context(context)?;
+    let mode = if args.read_only {
+        Mode::Read
+    } else {
+        Mode::Write
+    };
+    let login = start_login(&client, mode)
+        .with_context(|| format!("cannot use the OAuth client {}", client.display()))?;
 
-    let http = connect.http(connect.endpoint()?);
+    let http = connect.http()?;
     let url = login.url(&http)?;
     console::show(&format!(
         "Open this address in a browser on this computer, and sign in as an admin:\n\n{url}\n\n"
@@ -80,40 +83,69 @@ pub fn run(args: Args) -> Result<()> {
         std::thread::spawn(move || webbrowser::open(&url));
     }
     let signed_in = login.finish(&http, connect.admin.as_deref())?;
-    path.parent()
-        .map(fs::create_dir_all)
-        .transpose()
-        .with_context(|| format!("cannot create the folder of {}", path.display()))?;
-    platform::replace(&path, signed_in.credentials.as_bytes(), Access::Private)?;
-    if !signed_in.not_granted.is_empty() {
-        console::warn(&format!(
-            "not granted, so jobs that need them will fail: {}",
-            Scope::join(&signed_in.not_granted, ", ")
-        ));
-    }
-    if let Some(other) = connect
-        .credentials
-        .filter(|other| *other != path && *other != client)
+    store(&path, &signed_in.credentials)?;
+
+    warn_of_missing_scopes(&signed_in.not_granted);
+    if let Some(other) = &connect.credentials
+        && *other != path
+        && *other != client
     {
         console::warn(&format!(
             "commands will go on using {}, while the settings name it as the credentials",
             other.display()
         ));
     }
-    let who = signed_in
-        .account
-        .as_ref()
-        .map(|account| format!(" as {account}"))
-        .unwrap_or_default();
+    let summary = Summary {
+        account: signed_in.account.as_deref(),
+        credentials: path.to_string_lossy(),
+    };
+    show(&summary);
+    if args.json {
+        console::json(&summary)?;
+    }
+    Ok(Exit::Done)
+}
+
+fn is_same_file(a: &Path, b: &Path) -> bool {
+    match (a.canonicalize(), b.canonicalize()) {
+        (Ok(a), Ok(b)) => a == b,
+        _ => false,
+    }
+}
+
+fn start_login(client: &Path, mode: Mode) -> Result<BrowserLogin> {
+    let text = fs::read_to_string(client)?;
+    Ok(BrowserLogin::start(&text, scopes::for_login(mode))?)
+}
+
+fn store(path: &Path, credentials: &str) -> Result<()> {
+    if let Some(folder) = path.parent() {
+        fs::create_dir_all(folder)
+            .with_context(|| format!("cannot create the folder of {}", path.display()))?;
+    }
+    Ok(platform::replace(
+        path,
+        credentials.as_bytes(),
+        Access::Private,
+    )?)
+}
+
+fn warn_of_missing_scopes(not_granted: &[Scope]) {
+    if !not_granted.is_empty() {
+        console::warn(&format!(
+            "not granted, so jobs that need them will fail: {}",
+            Scope::join(not_granted, ", ")
+        ));
+    }
+}
+
+fn show(summary: &Summary) {
+    let who = match summary.account {
+        Some(account) => format!(" as {account}"),
+        None => String::new(),
+    };
     console::say(&format!(
         "Signed in{who}. The sign-in is stored in {}; test it with `rollbook doctor`.",
-        path.display()
+        summary.credentials
     ));
-    if args.json {
-        console::json(
-            &serde_json::json!({"account": signed_in.account, "credentials": path.to_string_lossy()}),
-        )
-    } else {
-        Ok(())
-    }
 }

@@ -1,21 +1,19 @@
-//! The command line: a file for each command, and the exit codes.
+//! The command line. Each command has a file or a folder with its `Args` and its `run`, which turns
+//! arguments into a call, and the result into text and an exit code.
 
 mod apply;
 mod check;
-mod config;
-mod connect;
 mod console;
 mod diff;
 mod doctor;
+mod exit;
 mod export;
+mod flags;
 mod import;
-mod job;
 mod link;
 mod login;
-mod partial;
 mod progress;
-mod reading;
-mod run_files;
+mod prompts;
 mod sample;
 mod sandbox;
 mod show;
@@ -26,23 +24,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
-/// How a command ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Exit {
-    Done = 0,
-    /// Finished, but some rows failed or are invalid; for `diff`, there are differences.
-    Problems = 1,
-    /// Nothing was changed.
-    Refused = 2,
-    /// The same command continues the run.
-    Stopped = 3,
-}
-
-impl From<bool> for Exit {
-    fn from(all_well: bool) -> Self {
-        if all_well { Self::Done } else { Self::Problems }
-    }
-}
+use self::exit::Exit;
 
 /// Makes a Google Workspace domain match a spreadsheet, and backs the domain up to CSV.
 #[derive(Parser)]
@@ -102,24 +84,27 @@ enum Command {
 impl Command {
     fn run(self) -> Result<Exit> {
         match self {
-            Self::Check(args) => check::run(*args).map(Exit::from),
+            Self::Check(args) => check::run(*args),
             Self::Import(args) => import::run(*args),
-            Self::Link(args) => link::run(*args).map(Exit::from),
-            Self::Export(args) => export::run(*args).map(|()| Exit::Done),
-            Self::Diff(args) => diff::run(args).map(Exit::from),
+            Self::Link(args) => link::run(*args),
+            Self::Export(args) => export::run(*args),
+            Self::Diff(args) => diff::run(args),
             Self::Undo(args) => undo::run(*args),
-            Self::Show(args) => show::run(*args).map(Exit::from),
-            Self::Login(args) => login::run(*args).map(|()| Exit::Done),
-            Self::Doctor(args) => doctor::run(*args).map(Exit::from),
-            Self::Sample(args) => sample::run(args).map(|()| Exit::Done),
-            Self::Sandbox(args) => sandbox::run(args).map(|()| Exit::Done),
-            Self::Completions { shell } => {
-                let mut script = Vec::new();
-                clap_complete::generate(shell, &mut Cli::command(), "rollbook", &mut script);
-                console::data(|out| out.write_all(&script)).map(|()| Exit::Done)
-            }
+            Self::Show(args) => show::run(*args),
+            Self::Login(args) => login::run(*args),
+            Self::Doctor(args) => doctor::run(*args),
+            Self::Sample(args) => sample::run(args),
+            Self::Sandbox(args) => sandbox::run(args),
+            Self::Completions { shell } => print_completions(shell),
         }
     }
+}
+
+fn print_completions(shell: clap_complete::Shell) -> Result<Exit> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "rollbook", &mut script);
+    console::data(|out| out.write_all(&script))?;
+    Ok(Exit::Done)
 }
 
 /// Runs the command in the process's arguments and returns its exit code.
@@ -130,5 +115,5 @@ pub fn main() -> ExitCode {
         console::error(&format!("{error:#}"));
         Exit::Refused
     });
-    ExitCode::from(exit as u8)
+    ExitCode::from(u8::from(exit))
 }

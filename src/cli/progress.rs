@@ -1,95 +1,84 @@
-//! A progress bar on a terminal, and plain lines elsewhere.
+//! Shows how a job is going: a spinner or a bar on a terminal, and plain lines elsewhere.
 
 use std::{
-    io::IsTerminal,
+    fmt,
+    io::{self, IsTerminal},
+    sync::atomic::{AtomicBool, Ordering},
     time::{Duration, Instant},
 };
 
 use indicatif::{HumanDuration, ProgressBar, ProgressState, ProgressStyle};
 
-use super::console;
-use crate::run::Observer;
+use super::{console, exit::Exit};
+use crate::{
+    job::{self, Notice, Phase},
+    run,
+};
 
 const LINE_EVERY: Duration = Duration::from_secs(5);
+const SPIN_EVERY: Duration = Duration::from_millis(120);
 
-fn draws() -> bool {
-    std::io::stderr().is_terminal() && !console::is_quiet() && !console::is_verbose()
-}
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
-/// Shows that something slow is going on, until `work` returns.
-pub fn while_waiting<T>(message: &str, work: impl FnOnce() -> T) -> T {
-    if !draws() {
-        console::say(&format!("{message}..."));
-        return work();
-    }
-    let style = ProgressStyle::with_template("{spinner} {msg} ({elapsed})")
-        .unwrap_or_else(|_| ProgressStyle::default_spinner());
-    let spinner = ProgressBar::new_spinner()
-        .with_style(style)
-        .with_message(message.to_owned());
-    spinner.enable_steady_tick(Duration::from_millis(120));
-    let result = work();
-    spinner.finish_and_clear();
-    result
-}
-
-/// The rate and the time left, from the whole run so far: a quota makes work come in bursts with long stalls between.
-fn outlook(over: u64, total: u64, elapsed: Duration) -> String {
-    let rate = over as f64 / elapsed.as_secs_f64().max(1.0);
-    match Duration::try_from_secs_f64(total.saturating_sub(over) as f64 / rate) {
-        Ok(left) => format!(
-            "{over}/{total} changes, {rate:.1}/s, {} left",
-            HumanDuration(left)
-        ),
-        Err(_) => format!("{over}/{total} changes"),
-    }
-}
-
+/// The command line's [`job::Observer`].
 pub struct Progress {
-    /// Hidden where lines are printed.
+    /// That of the current phase. It is hidden between phases, and where lines are printed.
     bar: ProgressBar,
     last_line: Instant,
 }
 
 impl Progress {
-    pub fn new(changes: usize) -> Self {
-        let bar = if draws() {
-            ProgressBar::no_length()
-        } else {
-            ProgressBar::hidden()
-        };
-        bar.set_length(changes as u64);
-        if let Ok(style) = ProgressStyle::with_template("{wide_bar} {outlook}, {msg}") {
-            bar.set_style(style.with_key(
-                "outlook",
-                |state: &ProgressState, out: &mut dyn std::fmt::Write| {
-                    let _ = out.write_str(&outlook(
-                        state.pos(),
-                        state.len().unwrap_or_default(),
-                        state.elapsed(),
-                    ));
-                },
-            ));
-        }
+    pub fn new() -> Self {
         Self {
-            bar,
+            bar: ProgressBar::hidden(),
             last_line: Instant::now(),
         }
     }
 }
 
-impl Observer for Progress {
-    fn progress(&mut self, over: usize, failed: usize) {
-        self.bar.set_position(over as u64);
+impl job::Observer for Progress {
+    fn notice(&mut self, notice: Notice) {
+        console::say(&match notice {
+            Notice::UsingSandbox(folder) => format!(
+                "This is the sandbox ({}), not Google: no real account is touched.",
+                folder.display()
+            ),
+            Notice::Resuming(folder) => {
+                format!("Continuing the unfinished run in {}.", folder.display())
+            }
+        });
+    }
+
+    fn begin(&mut self, phase: Phase) {
+        self.bar = match phase {
+            Phase::Reading { domain } => spinner(format!("Reading {domain}")),
+            Phase::ReadingMore { domain } => spinner(format!("Reading more of {domain}")),
+            Phase::Sending { changes } => bar(changes),
+        };
+        self.last_line = Instant::now();
+    }
+
+    fn end(&mut self) {
+        self.bar.finish_and_clear();
+        self.bar = ProgressBar::hidden();
+    }
+
+    fn interrupt_flag(&mut self) -> &'static AtomicBool {
+        // Without the handler Ctrl-C kills the process, which the journal also survives.
+        let _ = ctrlc::set_handler(on_ctrl_c);
+        &INTERRUPTED
+    }
+}
+
+impl run::Observer for Progress {
+    fn progress(&mut self, finished: usize, failed: usize) {
+        self.bar.set_position(finished as u64);
         if !self.bar.is_hidden() {
             self.bar.set_message(format!("{failed} failed"));
         } else if self.last_line.elapsed() >= LINE_EVERY {
             self.last_line = Instant::now();
-            let outlook = outlook(
-                over as u64,
-                self.bar.length().unwrap_or_default(),
-                self.bar.elapsed(),
-            );
+            let total = self.bar.length().unwrap_or_default();
+            let outlook = outlook(finished as u64, total, self.bar.elapsed());
             console::say(&format!("{outlook}, {failed} failed"));
         }
     }
@@ -99,9 +88,62 @@ impl Observer for Progress {
     }
 }
 
-impl Drop for Progress {
-    fn drop(&mut self) {
-        self.bar.finish_and_clear();
+fn on_ctrl_c() {
+    let is_second_press = INTERRUPTED.swap(true, Ordering::Relaxed);
+    if is_second_press {
+        std::process::exit(Exit::Stopped as i32);
+    }
+    if !console::is_quiet() {
+        console::show("\n");
+        console::say("Finishing the calls in flight; press Ctrl-C again to leave at once.");
+    }
+}
+
+fn can_draw() -> bool {
+    io::stderr().is_terminal() && !console::is_quiet() && !console::is_verbose()
+}
+
+fn spinner(message: String) -> ProgressBar {
+    if !can_draw() {
+        console::say(&format!("{message}..."));
+        return ProgressBar::hidden();
+    }
+    let spinner = ProgressBar::new_spinner().with_message(message);
+    if let Ok(style) = ProgressStyle::with_template("{spinner} {msg} ({elapsed})") {
+        spinner.set_style(style);
+    }
+    spinner.enable_steady_tick(SPIN_EVERY);
+    spinner
+}
+
+fn bar(changes: usize) -> ProgressBar {
+    let bar = if can_draw() {
+        ProgressBar::no_length()
+    } else {
+        ProgressBar::hidden()
+    };
+    bar.set_length(changes as u64);
+    if let Ok(style) = ProgressStyle::with_template("{wide_bar} {outlook}, {msg}") {
+        bar.set_style(style.with_key("outlook", write_outlook));
+    }
+    bar
+}
+
+fn write_outlook(state: &ProgressState, out: &mut dyn fmt::Write) {
+    let total = state.len().unwrap_or_default();
+    let _ = out.write_str(&outlook(state.pos(), total, state.elapsed()));
+}
+
+/// The rate and the time left. They come from the whole run so far, because a quota makes work come
+/// in bursts with long stalls between.
+fn outlook(finished: u64, total: u64, elapsed: Duration) -> String {
+    let rate = finished as f64 / elapsed.as_secs_f64().max(1.0);
+    match Duration::try_from_secs_f64(total.saturating_sub(finished) as f64 / rate) {
+        Ok(left) => format!(
+            "{finished}/{total} changes, {rate:.1}/s, {} left",
+            HumanDuration(left)
+        ),
+        Err(_) => format!("{finished}/{total} changes"),
     }
 }
 

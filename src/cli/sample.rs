@@ -1,11 +1,14 @@
 //! `rollbook sample`: writes out the samples, for those who have no checkout.
 
-use std::{fs, path::PathBuf};
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
 
 use anyhow::{Context, Result, ensure};
 use include_dir::{Dir, include_dir};
 
-use super::console;
+use super::{console, exit::Exit};
 
 static SAMPLES: Dir = include_dir!("$CARGO_MANIFEST_DIR/samples");
 
@@ -29,23 +32,28 @@ pub struct Args {
     out: Option<PathBuf>,
 }
 
-pub fn run(args: Args) -> Result<()> {
-    let Some(sample) = args.name.and_then(|name| SAMPLES.get_dir(name)) else {
-        return console::data(|out| names().iter().try_for_each(|name| writeln!(out, "{name}")));
-    };
-    let folder = args.out.unwrap_or_else(|| sample.path().to_owned());
-    let files: Vec<_> = sample
-        .files()
-        .filter_map(|file| Some((folder.join(file.path().file_name()?), file.contents())))
-        .collect();
-    for (path, content) in &files {
+pub fn run(args: Args) -> Result<Exit> {
+    match args.name.and_then(|name| SAMPLES.get_dir(name)) {
+        Some(sample) => write(sample, args.out.as_deref().unwrap_or(sample.path()))?,
+        None => console::data(|out| writeln!(out, "{}", names().join("\n")))?,
+    }
+    Ok(Exit::Done)
+}
+
+/// Writes nothing if that would overwrite a file that someone has edited.
+fn write(sample: &Dir, folder: &Path) -> Result<()> {
+    let mut files = Vec::new();
+    for file in sample.files() {
+        let path = folder.join(file.path().strip_prefix(sample.path())?);
+        let is_unchanged = fs::read(&path).is_ok_and(|held| held == file.contents());
         ensure!(
-            !path.exists() || fs::read(path).is_ok_and(|held| held == *content),
+            is_unchanged || !path.exists(),
             "{} exists and differs; choose another folder with --out",
             path.display()
         );
+        files.push((path, file.contents()));
     }
-    fs::create_dir_all(&folder).with_context(|| format!("cannot create {}", folder.display()))?;
+    fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))?;
     for (path, content) in files {
         fs::write(&path, content).with_context(|| format!("cannot write {}", path.display()))?;
         console::say(&format!("Wrote {}", path.display()));

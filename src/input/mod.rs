@@ -32,7 +32,10 @@ use self::{
     write::records::Usernames,
 };
 pub use self::{
-    columns::sheet::Reading, formats::delimited::can_separate, options::Options, target::Target,
+    columns::sheet::Reading,
+    formats::delimited::can_separate,
+    options::{Options, template::Template},
+    target::Target,
 };
 use crate::model::{Desired, Kind, Manifest, Row, RowId, Source};
 

@@ -38,8 +38,7 @@ pub use manifest::{
 pub use objects::{DeletedUser, Group, Member, Role, User};
 pub use org_unit::OrgUnit;
 pub use outcome::{
-    Attention, Difference, Key, Note, Problem, ResultRow, RowOutcome, Status, SuspensionCause,
-    Totals,
+    Attention, Key, Note, Problem, ResultRow, RowOutcome, Status, SuspensionCause, Totals,
 };
 pub use read_set::{ReadSet, Select};
 pub use record::{

@@ -14,11 +14,3 @@ pub use self::{
     status::Status,
     totals::Totals,
 };
-
-/// One value before and after. Never a password.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Difference {
-    pub field: String,
-    pub old: String,
-    pub new: String,
-}

@@ -1,0 +1,91 @@
+//! `rollbook check`: how the files are read and what is wrong with them, offline.
+
+mod json;
+mod text;
+
+use std::{
+    io::{self, IsTerminal, Write},
+    path::PathBuf,
+};
+
+use anyhow::Result;
+
+use super::{
+    console,
+    exit::Exit,
+    flags::{ImportArgs, ReadingArgs, domain_name},
+};
+use crate::{
+    input::{self, Input},
+    model::Fault,
+    output::printable,
+    plan,
+};
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  rollbook check new-staff.xlsx
+  rollbook check staff.csv --map 'Badge=employee_id' --ignore Salary --print
+  rollbook check pupils.csv --job school.toml")]
+pub struct Args {
+    /// CSV files, workbooks, folders or zips; - is standard input
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Write the good rows to standard output as CSV in Rollbook's own columns, with passwords masked
+    #[arg(long, conflicts_with = "json")]
+    print: bool,
+    /// The domain for bare names
+    #[arg(long, env = "ROLLBOOK_DOMAIN")]
+    domain: Option<String>,
+    /// Print the summary as JSON
+    #[arg(long)]
+    json: bool,
+    /// Read the files as this job file says; flags override it
+    #[arg(long, value_name = "FILE.toml")]
+    job: Option<PathBuf>,
+    #[command(flatten)]
+    reading: ReadingArgs,
+}
+
+pub fn run(args: Args) -> Result<Exit> {
+    let job_file = ImportArgs::from_job_file(args.job.as_deref())?;
+    let options = args.reading.over(job_file.reading).options()?;
+    let mut input = input::read(&args.files, &options)?;
+    if let Some(domain) = domain_name("--domain", args.domain.as_deref())? {
+        input.desired.move_to(&domain, None);
+    }
+    for (row, message) in plan::contradictions(&input.desired) {
+        input.desired.rows[row].faults.push(Fault {
+            column: None,
+            message,
+        });
+    }
+    let rows = input.desired.rows.iter();
+    let invalid_rows = rows.filter(|row| !row.faults.is_empty()).count();
+
+    if args.print {
+        console::data(|out| print_rows(&input, out))?;
+        // Standard output is taken by the rows.
+        let mut description = Vec::new();
+        text::describe(&input, invalid_rows, &mut description)?;
+        console::show(&String::from_utf8_lossy(&description));
+    } else if args.json {
+        console::json(&json::Summary::new(&input, invalid_rows))?;
+    } else {
+        console::data(|out| text::describe(&input, invalid_rows, out))?;
+    }
+    Ok(Exit::from_problem_count(invalid_rows))
+}
+
+/// A file or a pipe gets the values exactly. A terminal gets no control characters from them.
+fn print_rows(input: &Input, out: &mut dyn Write) -> io::Result<()> {
+    if !io::stdout().is_terminal() {
+        return input.print(out);
+    }
+    let mut csv = Vec::new();
+    input.print(&mut csv)?;
+    for line in String::from_utf8_lossy(&csv).lines() {
+        writeln!(out, "{}", printable(line))?;
+    }
+    Ok(())
+}

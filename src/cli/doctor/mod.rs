@@ -1,0 +1,60 @@
+//! `rollbook doctor`: tests the set-up without writing, and says how to mend each fault.
+
+mod checks;
+mod findings;
+
+use anyhow::Result;
+use serde::Serialize;
+
+use self::findings::Findings;
+use super::{console, exit::Exit, flags::ConnectArgs, progress::Progress};
+use crate::{backend::auth::Mode, job::Session};
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  rollbook doctor --credentials key.json --admin admin@example.com
+  rollbook doctor --profile backup --read-only")]
+pub struct Args {
+    /// Test only what a backup and a dry run need
+    #[arg(long)]
+    read_only: bool,
+    /// Print the findings as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    connect: ConnectArgs,
+}
+
+/// What `--json` prints.
+#[derive(Serialize)]
+struct Summary<'a> {
+    ok: bool,
+    checks: &'a Findings,
+}
+
+pub fn run(args: Args) -> Result<Exit> {
+    let mode = if args.read_only {
+        Mode::Read
+    } else {
+        Mode::Write
+    };
+    let mut findings = Findings::default();
+    match open_session(args.connect) {
+        Ok(session) => checks::run_all(&session, mode, &mut findings),
+        Err(error) => findings.fail("credentials", format!("{error:#}")),
+    }
+    if args.json {
+        console::json(&Summary {
+            ok: findings.failures() == 0,
+            checks: &findings,
+        })?;
+    } else {
+        console::data(|out| findings.write_text(out))?;
+    }
+    Ok(Exit::from_problem_count(findings.failures()))
+}
+
+/// The session expects no scope, because each is tested by itself.
+fn open_session(connect: ConnectArgs) -> Result<Session> {
+    Session::open(&connect.resolve()?, Vec::new(), None, &mut Progress::new())
+}

@@ -1,0 +1,19 @@
+//! The flags that several commands share, and the job and configuration files that lie under them.
+
+mod config_file;
+mod connect;
+mod guards;
+mod import;
+mod job_file;
+mod overlay;
+mod reading;
+mod sandbox;
+mod toml_file;
+
+pub use self::{
+    connect::{ConnectArgs, domain_name},
+    guards::GuardArgs,
+    import::ImportArgs,
+    reading::ReadingArgs,
+    sandbox::SandboxSetting,
+};

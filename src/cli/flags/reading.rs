@@ -1,0 +1,211 @@
+//! The flags that say how to read files, shared by `check`, `import` and `link`.
+
+use std::{fmt::Display, str::FromStr};
+
+use anyhow::{Result, anyhow, bail, ensure};
+use serde::Deserialize;
+
+use super::{
+    overlay::{self, Switch},
+    toml_file,
+};
+use crate::input::{self, Target, Template};
+
+#[derive(clap::Args, Clone, Default, Deserialize)]
+#[serde(default)]
+#[command(next_help_heading = "Reading files")]
+pub struct ReadingArgs {
+    /// What the files hold, if the header does not say: users, aliases, groups, members, org_units or schemas
+    #[arg(long)]
+    kind: Option<String>,
+    /// The encoding of files with no byte-order mark, such as windows-1252 or macintosh
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+    /// The separator: one character, or comma, semicolon, tab or pipe
+    #[arg(long, value_name = "CHAR")]
+    delimiter: Option<String>,
+    /// The sheet of a workbook to read; repeat it for several
+    #[arg(long, value_name = "NAME")]
+    #[serde(deserialize_with = "toml_file::strings")]
+    sheet: Vec<String>,
+    /// Read one of your columns as one of our fields: --map 'Pupil no=employee_id'
+    #[arg(long, value_name = "COLUMN=FIELD")]
+    #[serde(deserialize_with = "toml_file::strings")]
+    map: Vec<String>,
+    /// Leave a column out
+    #[arg(long, value_name = "COLUMN")]
+    #[serde(deserialize_with = "toml_file::strings")]
+    ignore: Vec<String>,
+    /// Make an address for each row that has none: --username '{first_name:1}{last_name}'
+    #[arg(long, value_name = "TEMPLATE")]
+    username: Option<String>,
+    /// Give a field to every row: --set 'org_unit=/Pupils/{Grade}'
+    #[arg(long, value_name = "FIELD=TEMPLATE")]
+    #[serde(deserialize_with = "toml_file::strings")]
+    set: Vec<String>,
+    /// In generated addresses write ä, ö and ü as ae, oe and ue
+    #[arg(long, switch())]
+    umlauts: Option<bool>,
+}
+
+impl ReadingArgs {
+    /// These flags laid over a job file. `--map`, `--ignore` and `--set` replace only the file's
+    /// entries for the same column or field.
+    pub fn over(mut self, mut file: Self) -> Self {
+        overlay::switch_off_list(&mut self.map, &mut file.map);
+        overlay::switch_off_list(&mut self.ignore, &mut file.ignore);
+        overlay::switch_off_list(&mut self.set, &mut file.set);
+        for set in &self.set {
+            file.set.retain(|old| set_target(old) != set_target(set));
+        }
+        for map in &self.map {
+            file.map.retain(|old| map_target(old) != map_target(map));
+            file.map.retain(|old| column(old) != column(map));
+            file.ignore.retain(|old| column(old) != column(map));
+        }
+        for ignored in &self.ignore {
+            file.map.retain(|old| column(old) != column(ignored));
+        }
+        Self {
+            kind: overlay::value(self.kind, file.kind),
+            encoding: overlay::value(self.encoding, file.encoding),
+            delimiter: overlay::value(self.delimiter, file.delimiter),
+            sheet: overlay::replaced_list(self.sheet, file.sheet),
+            map: [file.map, self.map].concat(),
+            ignore: [file.ignore, self.ignore].concat(),
+            username: overlay::value(self.username, file.username),
+            set: [file.set, self.set].concat(),
+            umlauts: self.umlauts.or(file.umlauts),
+        }
+    }
+
+    pub fn options(&self) -> Result<input::Options> {
+        Ok(input::Options {
+            kind: parse_value("--kind", self.kind.as_deref())?,
+            encoding: parse_value("--encoding", self.encoding.as_deref())?,
+            delimiter: self.delimiter.as_deref().map(separator).transpose()?,
+            sheet: self.sheet.clone(),
+            username: parse_username(self.username.as_deref())?,
+            map: parse_maps(&self.map)?,
+            ignore: self.ignore.clone(),
+            set: parse_sets(&self.set)?,
+            umlauts: self.umlauts.unwrap_or_default(),
+        })
+    }
+}
+
+/// The field of a `--set` entry.
+fn set_target(entry: &str) -> Option<Target> {
+    let (field, _) = entry.split_once('=')?;
+    Target::named(field)
+}
+
+/// The field of a `--map` entry.
+fn map_target(entry: &str) -> Option<Target> {
+    let (_, field) = entry.rsplit_once('=')?;
+    Target::named(field)
+}
+
+/// The column of a `--map` or `--ignore` entry, in a form for comparing.
+fn column(entry: &str) -> String {
+    let column = entry.rsplit_once('=').map_or(entry, |(column, _)| column);
+    column.trim().to_lowercase()
+}
+
+fn parse_value<T: FromStr<Err: Display>>(flag: &str, text: Option<&str>) -> Result<Option<T>> {
+    let Some(text) = text else {
+        return Ok(None);
+    };
+    match text.parse() {
+        Ok(value) => Ok(Some(value)),
+        Err(why) => bail!("{flag} {text:?}: {why}"),
+    }
+}
+
+fn parse_username(text: Option<&str>) -> Result<Option<Template>> {
+    let template: Option<Template> = parse_value("--username", text)?;
+    if let Some(template) = &template {
+        ensure!(
+            template.placeholders().next().is_some(),
+            "--username needs a placeholder, as in '{{first_name}}.{{last_name}}'"
+        );
+    }
+    Ok(template)
+}
+
+fn parse_maps(entries: &[String]) -> Result<Vec<(String, Target)>> {
+    let mut maps = Vec::new();
+    for entry in entries {
+        let Some((column, field)) = entry.rsplit_once('=') else {
+            bail!("--map {entry:?}: write it as 'THEIR COLUMN=field'")
+        };
+        let target = Target::parse(field).map_err(|why| anyhow!("--map {entry:?}: {why}"))?;
+        maps.push((column.trim().to_owned(), target));
+    }
+    Ok(maps)
+}
+
+/// A template may be a password, so no message here quotes one.
+fn parse_sets(entries: &[String]) -> Result<Vec<(Target, Template)>> {
+    let mut sets: Vec<(Target, Template)> = Vec::new();
+    for entry in entries {
+        let Some((field, template)) = entry.split_once('=') else {
+            bail!("--set takes FIELD=TEMPLATE, as in 'org_unit=/Pupils'")
+        };
+        let target = Target::parse(field).map_err(|why| anyhow!("--set: {why}"))?;
+        let name = target.name();
+        ensure!(
+            target.can_be_set(),
+            "--set {name}: that is a column to read with --map, not a field to set"
+        );
+        ensure!(
+            !template.trim().is_empty(),
+            "--set {name}: the value is missing; <clear> empties a field"
+        );
+        let takes_several = matches!(target, Target::Groups | Target::Aliases);
+        let is_repeated = sets.iter().any(|(earlier, _)| *earlier == target);
+        ensure!(
+            takes_several || !is_repeated,
+            "--set {name} is given twice; keep one"
+        );
+        let template = template
+            .parse()
+            .map_err(|why| anyhow!("--set {name}: {why}"))?;
+        sets.push((target, template));
+    }
+    Ok(sets)
+}
+
+fn separator(text: &str) -> Result<u8> {
+    Ok(match text.to_lowercase().as_bytes() {
+        b"comma" => b',',
+        b"semicolon" => b';',
+        b"tab" | b"\\t" => b'\t',
+        b"pipe" => b'|',
+        [byte] if input::can_separate(*byte) => *byte,
+        _ => bail!(
+            "--delimiter {text:?}: use one punctuation mark, or comma, semicolon, tab or pipe"
+        ),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn flags_replace_only_the_same_entries_of_a_job_file() {
+        let job = "map = ['No=employee_id']\nsheet = 'A'\n[set]\norg_unit = '/Job'\nsuspended = false\ncustom.HR.site = 'x'";
+        let flags = ReadingArgs {
+            set: vec!["org_unit=/Flag".into()],
+            ..ReadingArgs::default()
+        };
+        let merged = flags.over(toml::from_str(job).unwrap());
+        assert_eq!(
+            merged.set,
+            ["custom.HR.site=x", "suspended=false", "org_unit=/Flag"]
+        );
+        let options = merged.options().unwrap();
+        assert_eq!((options.map.len(), options.sheet.len()), (1, 1));
+    }
+}

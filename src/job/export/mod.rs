@@ -1,0 +1,86 @@
+//! Backs the domain up to a folder.
+//!
+//! A fuller backup is never lost to a poorer one. The folder refuses an export that is narrower
+//! than the one it holds, and [`check_whole`] refuses a read that came back with parts missing.
+
+mod selection;
+
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+
+pub use self::selection::Selection;
+use super::{
+    observer::Observer,
+    session::{ConnectOptions, Session},
+};
+use crate::{
+    backend::auth::scopes,
+    model::{Existing, Manifest},
+    output::{ExportFolder, ExportOptions},
+};
+
+pub struct Request {
+    pub folder: PathBuf,
+    pub selection: Selection,
+    /// Leaves formula protection off.
+    pub raw: bool,
+    pub connect: ConnectOptions,
+}
+
+pub fn run(request: &Request, observer: &mut dyn Observer) -> Result<Manifest> {
+    let kinds = request.selection.kinds();
+    let folder = ExportFolder::open(&request.folder, &kinds)?;
+    let scopes = scopes::for_reads(&request.selection.read_set());
+    let session = Session::open(&request.connect, scopes, None, observer)?;
+    let selection = request.selection.in_domain(&session.domain);
+    let options = ExportOptions {
+        kinds,
+        raw: request.raw,
+        api: session.api.name().to_owned(),
+        narrowed: selection.as_flags(),
+    };
+    folder.check_covers(&session.domain, &options)?;
+
+    let mut existing = session.nothing_read();
+    ensure!(
+        selection.subtree.is_none() || existing.abilities.has_org_units(),
+        "--org-unit: {} has no org units",
+        existing.abilities.api
+    );
+    session.read(&mut existing, |_| selection.read_set(), observer)?;
+    check_whole(&existing)?;
+    for warning in &existing.warnings {
+        observer.warn(warning);
+    }
+    if let Some(reason) = &existing.settings_unavailable {
+        observer.warn(&format!(
+            "groups.csv has no email_permission or extra, since group settings are not available: \
+             {reason}"
+        ));
+    }
+    selection.narrow(&mut existing)?;
+    folder.write(&existing, &options)
+}
+
+/// Refuses a read that lacks something which a restore would need.
+fn check_whole(existing: &Existing) -> Result<()> {
+    let abilities = &existing.abilities;
+    let lacks_org_units =
+        existing.read.org_units && abilities.has_org_units() && existing.org_units.is_none();
+    let lacks_schemas = existing.read.schemas
+        && abilities.schemas
+        && existing.schemas.is_none()
+        && has_custom_values(existing);
+    ensure!(
+        !lacks_org_units && !lacks_schemas,
+        "the backup would not be whole, so nothing is written: {}",
+        existing.warnings.join("; ")
+    );
+    Ok(())
+}
+
+fn has_custom_values(existing: &Existing) -> bool {
+    let mut values = existing.users.values().flat_map(|user| user.values.iter());
+    values.any(|(field, _)| field.custom_path().is_some())
+}

@@ -1,0 +1,138 @@
+//! Plans the changes that make the domain match files.
+
+mod partial;
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use self::partial::Partial;
+use super::{
+    apply::{self, Attempt, Prepared, RunOptions, Source, Work},
+    fingerprint::Subject,
+    observer::Observer,
+    options::ImportOptions,
+    session::{ConnectOptions, Session},
+};
+use crate::{
+    backend::auth::scopes::{self, MissingOrgUnits},
+    input::{self, Input},
+    model::{Desired, Record},
+    plan::{self, Plan},
+};
+
+pub struct Request {
+    pub files: Vec<PathBuf>,
+    pub options: ImportOptions,
+    pub run: RunOptions,
+    pub connect: ConnectOptions,
+}
+
+/// Reads the files and the domain, and files the plan in the run folder. Nothing is sent.
+pub fn prepare(request: &Request, observer: &mut dyn Observer) -> Result<Prepared> {
+    let options = &request.options;
+    let mut input = input::read(&request.files, &options.reading)?;
+    let mut warnings = input.warnings.clone();
+    let allowed = match Partial::of(&input, &request.files) {
+        Some(partial) => {
+            warnings.extend(partial.warning(&options.absence));
+            partial.limit(&options.absence)
+        }
+        None => options.absence.clone(),
+    };
+
+    let session = open_session(request, &input, observer)?;
+    let from_domain = options.from_domain.as_deref();
+    input.desired.move_to(&session.domain, from_domain);
+    if from_domain.is_none() {
+        warn_of_foreign_backups(&input, &session.domain, &mut warnings);
+    }
+    let subject = Subject::Import {
+        content: &input.fingerprint,
+        options,
+        allowed: &allowed,
+    };
+    let mut attempt = Attempt::open(&session, &request.run, &subject, observer)?;
+
+    // Google may name the admin only with the first token. What is read does not depend on it.
+    let read_options = options.for_planner(&allowed, None);
+    let mut existing = session.nothing_read();
+    session.read(
+        &mut existing,
+        |existing| plan::read_set(&input.desired, &read_options, existing),
+        observer,
+    )?;
+    warnings.append(&mut existing.warnings);
+    let earlier = attempt.load_resume_state(&session, &existing)?;
+    let plan_options = options.for_planner(&allowed, session.admin());
+    let plan = plan::plan(&input.desired, &existing, &plan_options, &earlier);
+
+    fill_in_addresses(&mut input.desired, &plan);
+    let work = Work {
+        source: Source::Files(input),
+        plan,
+        warnings,
+        strict: options.strict,
+        password_style: options.password_style,
+        slips_by: options.slips_by,
+    };
+    apply::prepare(session, attempt, work, existing)
+}
+
+fn open_session(request: &Request, input: &Input, observer: &mut dyn Observer) -> Result<Session> {
+    let missing = if request.options.create_missing {
+        MissingOrgUnits::Create
+    } else {
+        MissingOrgUnits::Refuse
+    };
+    let scopes = scopes::for_import(&input.desired, missing, request.run.mode.access());
+    // A new sandbox takes the files' domain, unless they are being moved away from it.
+    let from_domain = request.options.from_domain.as_deref();
+    let domain_hint = first_domain(input).filter(|domain| Some(*domain) != from_domain);
+    Session::open(&request.connect, scopes, domain_hint, observer)
+}
+
+/// The domain of a backup, or else that of the first user or group in a good row.
+fn first_domain(input: &Input) -> Option<&str> {
+    if let Some(manifest) = input.manifests.first() {
+        return Some(&manifest.domain);
+    }
+    let rows = input.desired.rows.iter();
+    let mut good_rows = rows.filter(|row| row.faults.is_empty());
+    good_rows.find_map(|row| own_domain(&row.record))
+}
+
+/// The domain of the user or group that a record is about. A member's may be an outsider's.
+fn own_domain(record: &Record) -> Option<&str> {
+    let address = match record {
+        Record::User(user) => user.email.as_ref().or(user.username.as_ref()),
+        Record::Group(group) => group.email.as_ref(),
+        Record::Member(member) => member.group.as_ref(),
+        Record::Alias(_) | Record::OrgUnit(_) | Record::Schema(_) | Record::Nothing { .. } => None,
+    };
+    address?.domain()
+}
+
+fn warn_of_foreign_backups(input: &Input, domain: &str, warnings: &mut Vec<String>) {
+    for manifest in &input.manifests {
+        let backed_up = &manifest.domain;
+        if backed_up != domain {
+            warnings.push(format!(
+                "this is a backup of {backed_up}, and the domain is {domain}; to move it here, \
+                 pass --from-domain {backed_up}"
+            ));
+        }
+    }
+}
+
+/// Gives each users row without an address that of its account. A roster's failed enrolments are
+/// written out under their person's address.
+fn fill_in_addresses(desired: &mut Desired, plan: &Plan) {
+    for (row, address) in &plan.accounts {
+        if let Record::User(user) = &mut desired.rows[*row].record
+            && user.email.is_none()
+        {
+            user.email = Some(address.clone());
+        }
+    }
+}

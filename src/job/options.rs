@@ -1,0 +1,87 @@
+//! What an import is asked to do. `link` takes the same options, so that both find the same people.
+
+use serde::Deserialize;
+
+use crate::{
+    input,
+    model::Address,
+    plan::{self, Allowance},
+    run::PasswordStyle,
+};
+
+#[derive(Default)]
+pub struct ImportOptions {
+    pub reading: input::Options,
+    /// Addresses in this domain are moved to the session's.
+    pub from_domain: Option<String>,
+    /// The org unit that holds the job's people.
+    pub within: Option<String>,
+    /// The employee ids of people who are known to have no account.
+    pub new_ids: Vec<String>,
+    pub create_missing: bool,
+    pub absence: Absence,
+    pub limits: RemovalLimits,
+    /// One bad row refuses the whole plan.
+    pub strict: bool,
+    pub password_style: PasswordStyle,
+    pub slips_by: SlipsBy,
+}
+
+/// What becomes of those whom the files do not list. By default, nothing.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Absence {
+    pub sync_members: bool,
+    pub sync_groups: Vec<String>,
+    pub sync_within: Option<String>,
+    pub suspend_missing: Option<String>,
+}
+
+/// `None` leaves a guard at its default.
+#[derive(Clone, Copy, Default)]
+pub struct RemovalLimits {
+    pub max_leavers: Option<Allowance>,
+    pub max_removals: Option<Allowance>,
+}
+
+/// How password slips are sorted into pages.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum SlipsBy {
+    #[default]
+    #[serde(alias = "class")]
+    Group,
+    #[serde(alias = "org-unit")]
+    OrgUnit,
+}
+
+impl ImportOptions {
+    /// The planner's options. `allowed` is as much of [`Self::absence`] as the input can justify.
+    pub(super) fn for_planner(&self, allowed: &Absence, admin: Option<Address>) -> plan::Options {
+        let asked = &self.absence;
+        // Whom the job is about does not change with what it may remove.
+        let within = if allowed == asked {
+            self.within.clone()
+        } else {
+            let subtrees = [&self.within, &asked.suspend_missing, &asked.sync_within];
+            let population = subtrees.into_iter().find_map(Option::as_deref);
+            Some(population.unwrap_or("/").to_owned())
+        };
+        let whole_list_suspends = match allowed.suspend_missing {
+            Some(_) => None,
+            None => asked.suspend_missing.clone(),
+        };
+        plan::Options {
+            create_missing: self.create_missing,
+            sync_members: allowed.sync_members,
+            sync_groups: allowed.sync_groups.clone(),
+            sync_within: allowed.sync_within.clone(),
+            suspend_missing: allowed.suspend_missing.clone(),
+            whole_list_suspends,
+            within,
+            new_ids: self.new_ids.clone(),
+            max_leavers: self.limits.max_leavers,
+            max_removals: self.limits.max_removals,
+            admin,
+        }
+    }
+}
