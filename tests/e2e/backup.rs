@@ -112,7 +112,8 @@ fn without_ids_a_restore_does_not_take_a_renamed_user_for_the_alias() {
 #[test]
 fn a_backup_moves_to_another_domain() {
     for api in APIS {
-        let (old, new) = (backed_up(api), World::new(api));
+        let old = backed_up(api);
+        let new = World::new(api);
         let to_new = [
             "--from-domain",
             "example.com",
@@ -320,9 +321,9 @@ fn a_restore_gives_nothing_to_the_next_holder_of_an_address() {
         ],
     ] {
         let world = with_ana_backed_up();
-        steps
-            .iter()
-            .for_each(|step| _ = world.import(&[step], &[]).exits(0));
+        for step in steps {
+            world.import(&[step], &[]).exits(0);
+        }
         let expected = world.state();
         world
             .run(&["import", "backup", "--yes"])

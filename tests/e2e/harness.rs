@@ -54,10 +54,10 @@ pub fn output(command: &mut Command) -> Output {
 /// The binary in `folder`, cut off from the settings of whoever runs the tests.
 pub fn rollbook(folder: &Path) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_rollbook"));
-    for (name, _) in
-        std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("ROLLBOOK_"))
-    {
-        command.env_remove(name);
+    for (name, _) in std::env::vars_os() {
+        if name.to_string_lossy().starts_with("ROLLBOOK_") {
+            command.env_remove(name);
+        }
     }
     command
         .current_dir(folder)
@@ -166,10 +166,9 @@ impl World {
         let names: Vec<String> = (1..=contents.len())
             .map(|number| format!("in{number}.csv"))
             .collect();
-        names
-            .iter()
-            .zip(contents)
-            .for_each(|(name, content)| self.write(name, content));
+        for (name, content) in names.iter().zip(contents) {
+            self.write(name, content);
+        }
         output(
             self.command(&["import", "--yes", "--out", "run"])
                 .args(names)

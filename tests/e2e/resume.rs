@@ -1,14 +1,18 @@
 //! Runs that are killed, interrupted or starved, and the same command finishing them.
 
-use std::{fs, path::PathBuf};
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
 
 use serde_json::json;
+use tempfile::TempDir;
 
 use crate::{
     crash::{
         Running, Signal, Snag, accounts_with_valid_passwords, counter, journal, with_full_disk,
     },
-    harness::{APIS, World, output, read_csv, rollbook},
+    harness::{APIS, Output, World, output, read_csv, repository, rollbook},
     relay::{Call, Relay, reply},
 };
 
@@ -23,9 +27,11 @@ const IMPORT: [&str; 7] = [
 ];
 
 fn pupils(count: usize) -> String {
-    (0..count).fold("email,first_name,last_name\n".into(), |text, n| {
-        text + &format!("pupil{n},Pia,Park{n}\n")
-    })
+    let mut csv = String::from("email,first_name,last_name\n");
+    for n in 0..count {
+        csv += &format!("pupil{n},Pia,Park{n}\n");
+    }
+    csv
 }
 
 fn with_pupils(api: &'static str, count: usize) -> World {
@@ -160,12 +166,8 @@ fn a_full_disk_stops_the_run_before_anything_goes_unrecorded() {
             json!({"users": 300, "groups": 8, "members_per_group": 300}),
         );
         world.write("in.csv", &pupils(12));
-        world.write(
-            "old.csv",
-            &(1..=8).fold("group,action\n".into(), |text: String, n| {
-                text + &format!("group000{n},delete\n")
-            }),
-        );
+        let deletions: String = (1..=8).map(|n| format!("group000{n},delete\n")).collect();
+        world.write("old.csv", &format!("group,action\n{deletions}"));
         let import = [&IMPORT[..], &["old.csv"]].concat();
         output(&mut with_full_disk(&world.command(&import), 0)).exits(2);
         assert_eq!(counter(&world, "writes"), 0);
@@ -253,10 +255,8 @@ fn a_resumed_sync_finishes_removing_an_owner() {
         )
         .exits(0);
     world.write("in.csv", "group,member,role\ngroup0001,user000001,owner\n");
-    let (snag, sync) = (
-        Snag::new(&world, false, |call| call.is("DELETE", "/member/")),
-        [&IMPORT[..], &["--sync-members"]].concat(),
-    );
+    let snag = Snag::new(&world, false, |call| call.is("DELETE", "/member/"));
+    let sync = [&IMPORT[..], &["--sync-members"]].concat();
     snag.kill(&world, &sync);
     snag.relay.run(&world, &sync).exits(0);
     assert_eq!(world.statuses(), ["unchanged", "deleted"]);
@@ -289,4 +289,67 @@ fn one_process_holds_a_folder_and_another_run_moves_the_last_aside() {
         panic!("not one earlier run")
     };
     assert_all_created_once(&world, earlier.to_str().unwrap(), 2);
+}
+
+/// A scratch copy of a folder in which Rollbook 0.1.0 was interrupted, with its sandbox.
+fn left_unfinished_by_0_1_0(command: &str) -> TempDir {
+    let fixtures = repository().join("tests/fixtures/formats/unfinished-1");
+    let folder = tempfile::tempdir().unwrap();
+    copy_folder(&fixtures.join(command), folder.path());
+    folder
+}
+
+fn copy_folder(from: &Path, to: &Path) {
+    fs::create_dir_all(to).unwrap();
+    for entry in fs::read_dir(from).unwrap() {
+        let entry = entry.unwrap();
+        let copy = to.join(entry.file_name());
+        if entry.path().is_dir() {
+            copy_folder(&entry.path(), &copy);
+        } else {
+            fs::copy(entry.path(), copy).unwrap();
+        }
+    }
+}
+
+fn run_in_its_sandbox(folder: &TempDir, line: &str) -> Output {
+    let mut command = rollbook(folder.path());
+    output(command.args(line.split(' ')).arg("--sandbox=sandbox"))
+}
+
+#[test]
+fn an_import_that_the_first_release_left_unfinished_is_finished_and_undone() {
+    let folder = left_unfinished_by_0_1_0("import");
+    let passwords = || read_csv(&folder.path().join("run/passwords.csv"));
+    let handed_out = passwords();
+    run_in_its_sandbox(&folder, "import pupils.csv --job job.toml --out run --yes")
+        .exits(0)
+        .says("Continuing the unfinished run")
+        .says("12 created");
+    assert_eq!(passwords().len(), 5);
+    assert!(handed_out.iter().all(|row| passwords().contains(row)));
+    run_in_its_sandbox(&folder, "undo run --yes").exits(0);
+    run_in_its_sandbox(&folder, "export after").exits(0);
+    for file in ["users.csv", "groups.csv", "org_units.csv"] {
+        assert_eq!(read_csv(&folder.path().join("after").join(file)), []);
+    }
+}
+
+#[test]
+fn a_run_of_the_first_release_is_not_continued_with_other_options() {
+    let folder = left_unfinished_by_0_1_0("import");
+    let line = "import pupils.csv --job job.toml --sync-members=false --out run --dry-run";
+    let other = run_in_its_sandbox(&folder, line).exits(0);
+    assert!(!other.stderr.contains("Continuing"), "{}", other.stderr);
+    assert!(folder.path().join("run/earlier").is_dir());
+}
+
+#[test]
+fn an_undo_that_the_first_release_left_unfinished_is_finished() {
+    let folder = left_unfinished_by_0_1_0("undo");
+    run_in_its_sandbox(&folder, "undo run --out undo --yes")
+        .exits(0)
+        .says("Continuing the unfinished run");
+    run_in_its_sandbox(&folder, "export after").exits(0);
+    assert_eq!(read_csv(&folder.path().join("after/org_units.csv")), []);
 }

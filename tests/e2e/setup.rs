@@ -1,9 +1,9 @@
-//! `doctor`, the configuration file and its profiles.
+//! `doctor`, the configuration file and its profiles, and the choice of sandbox.
 
 use serde_json::{Value, json};
 
 use crate::{
-    harness::{World, output},
+    harness::{World, output, rollbook},
     probes::on_both_apis,
     relay::{Relay, Reply},
 };
@@ -163,7 +163,8 @@ fn a_switch_in_the_file_can_be_turned_off() {
 #[test]
 fn the_usual_file_is_found_and_its_paths_start_at_its_folder() {
     let world = World::with_people("directory");
-    let (url, admin) = (world.detail("url"), world.detail("admin"));
+    let url = world.detail("url");
+    let admin = world.detail("admin");
     let config = format!(
         "endpoint = '{url}'\nadmin = '{admin}'\ncredentials = 'key.json'\n[profiles.practice]\nsandbox = 'state'\n"
     );
@@ -173,16 +174,54 @@ fn the_usual_file_is_found_and_its_paths_start_at_its_folder() {
         world.path(".config/rollbook/key.json"),
     )
     .unwrap();
-    let show = |flags: &[&str]| {
-        output(
-            crate::harness::rollbook(&world.path(""))
-                .args(["show", "ana"])
-                .args(flags),
-        )
-    };
+    let show = |flags: &[&str]| output(rollbook(&world.path("")).args(["show", "ana"]).args(flags));
     show(&[]).exits(0).says("Quill");
     show(&["--profile", "practice"])
         .exits(1)
         .says("This is the sandbox");
     assert!(world.path(".config/rollbook/state").is_dir());
+}
+
+/// Fills the sandbox that these flags and this variable name, and resets it in the same words.
+#[track_caller]
+fn assert_reset_finds(state_folder: &str, flags: &[&str], variable: Option<&str>) {
+    let folder = tempfile::tempdir().unwrap();
+    let config = "[profiles.on]\nsandbox = true\n[profiles.practice]\nsandbox = 'state'\n";
+    std::fs::create_dir(folder.path().join("conf")).unwrap();
+    std::fs::write(folder.path().join("conf/config.toml"), config).unwrap();
+    std::fs::write(folder.path().join("in.csv"), "group,name\nchess,Chess\n").unwrap();
+    let run = |arguments: &[&str]| {
+        let mut command = rollbook(folder.path());
+        command.env("ROLLBOOK_CONFIG", "conf/config.toml");
+        if let Some(value) = variable {
+            command.env("ROLLBOOK_SANDBOX", value);
+        }
+        output(command.args(arguments).args(flags))
+    };
+    run(&["import", "in.csv", "--yes"]).exits(0);
+    run(&["show", "chess"]).exits(0);
+    run(&["sandbox", "reset"])
+        .exits(0)
+        .says(&format!("The sandbox in {state_folder} is empty"));
+    run(&["show", "chess"]).exits(1);
+}
+
+#[test]
+fn reset_empties_the_sandbox_that_other_commands_use() {
+    assert_reset_finds(".rollbook/sandbox", &["--sandbox=true"], None);
+    assert_reset_finds(".rollbook/sandbox", &[], Some("1"));
+    assert_reset_finds(".rollbook/sandbox", &["--profile", "on"], None);
+    assert_reset_finds("rehearsal", &["--sandbox=rehearsal"], Some("yes"));
+    assert_reset_finds("conf/state", &["--profile", "practice"], None);
+}
+
+#[test]
+fn a_sandbox_that_is_turned_off_is_not_taken_for_a_folder() {
+    let folder = tempfile::tempdir().unwrap();
+    for command in ["reset", "serve"] {
+        output(rollbook(folder.path()).args(["sandbox", command, "--sandbox=false"]))
+            .exits(2)
+            .says("names no folder");
+    }
+    assert!(!folder.path().join("false").exists());
 }
