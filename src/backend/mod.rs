@@ -8,9 +8,7 @@ mod error;
 mod fetch;
 mod gate;
 mod http;
-mod pace;
 mod provisioning;
-mod resolver;
 
 pub use clock::Clock;
 pub use connection::{Connection, backoff};

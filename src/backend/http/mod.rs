@@ -1,5 +1,7 @@
 //! One HTTP exchange, and where it may go.
 
+mod resolver;
+
 use std::{
     io::Read,
     net::IpAddr,
@@ -16,7 +18,8 @@ use ureq::{
     unversioned::{resolver::DefaultResolver, transport::DefaultConnector},
 };
 
-use super::{Error, ErrorKind, Result, resolver::Caching};
+use self::resolver::Caching;
+use super::{Error, ErrorKind, Result};
 
 /// A page of 500 full users is about 2 MB.
 const MAX_RESPONSE_BYTES: u64 = 64 << 20;

@@ -1,15 +1,15 @@
 //! Decides when a request may start: Google's published limits, and those that it shows by throttling.
 
+mod pace;
+
 use std::{
     collections::VecDeque,
     sync::{Condvar, Mutex, MutexGuard, PoisonError},
     time::Duration,
 };
 
-use super::{
-    Clock, Error, ErrorKind,
-    pace::{Pace, Reply},
-};
+use self::pace::{Pace, Reply};
+use super::{Clock, Error, ErrorKind};
 use crate::model::{Change, GroupChange, OrgUnitChange, UserChange};
 
 const MINUTE: Duration = Duration::from_secs(60);

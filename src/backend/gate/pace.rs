@@ -6,7 +6,7 @@ use governor::{
     Quota, RateLimiter, middleware::NoOpMiddleware, state::InMemoryState, state::NotKeyed,
 };
 
-use super::Clock;
+use crate::backend::Clock;
 
 /// Requests do not arrive as evenly as they leave.
 const MARGIN: f64 = 1.015;
