@@ -32,6 +32,11 @@ impl Clock {
     }
 }
 
+/// `span`, give or take a quarter, so that workers who failed together do not try again together.
+pub fn with_jitter(span: Duration) -> Duration {
+    span.mul_f64(0.75 + fastrand::f64() / 2.0)
+}
+
 impl governor::clock::Clock for Clock {
     type Instant = Duration;
 

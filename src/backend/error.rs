@@ -1,10 +1,11 @@
 //! Failures, sorted by what the caller should do about them.
+#![deny(clippy::wildcard_enum_match_arm)]
 
 use std::time::Duration;
 
 use secrecy::ExposeSecret;
 
-use crate::model::{Change, Task, UserChange};
+use crate::model::{Change, Password, Task, UserChange};
 
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -56,7 +57,7 @@ pub enum ErrorKind {
 #[error("{message}")]
 pub struct Error {
     pub kind: ErrorKind,
-    /// A plain sentence, with the remedy where one is known.
+    /// A plain sentence, with the remedy where one is known. It is for people: code reads `kind`.
     pub message: String,
     /// The write may have taken effect all the same.
     pub may_have_landed: bool,
@@ -73,12 +74,32 @@ impl Error {
         }
     }
 
+    pub(super) fn rejected(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Rejected, message)
+    }
+
+    pub(super) fn fatal(reason: impl ToString) -> Self {
+        Self::new(ErrorKind::Fatal, reason.to_string())
+    }
+
     /// A fault after which the fate of a write is unknown.
     pub fn uncertain(message: impl Into<String>) -> Self {
-        Self {
-            may_have_landed: true,
-            ..Self::new(ErrorKind::Transient, message)
-        }
+        Self::new(ErrorKind::Transient, message).possibly_landed()
+    }
+
+    pub(super) fn possibly_landed(mut self) -> Self {
+        self.may_have_landed = true;
+        self
+    }
+
+    pub(super) fn not_landed(mut self) -> Self {
+        self.may_have_landed = false;
+        self
+    }
+
+    pub(super) fn with_kind(mut self, kind: ErrorKind) -> Self {
+        self.kind = kind;
+        self
     }
 
     /// Says what was being done.
@@ -89,46 +110,69 @@ impl Error {
 
     /// Masks the password that `change` sets, since a server may quote any part of a request.
     pub(super) fn without_password_of(mut self, change: &Change) -> Self {
-        if let Change::User(UserChange::Create {
-            password: Some(password),
-            ..
-        })
-        | Change::Task(Task::ResetPassword {
-            password: Some(password),
-            ..
-        }) = change
-        {
-            self.message = self
-                .message
-                .replace(password.secret.expose_secret(), "****");
+        if let Some(password) = password_in(change) {
+            let secret = password.secret.expose_secret();
+            self.message = self.message.replace(secret, "****");
         }
         self
     }
 
     /// Whether the same request may succeed later.
     pub fn is_retryable(&self) -> bool {
-        matches!(
-            self.kind,
+        match self.kind {
             ErrorKind::Throttled
-                | ErrorKind::Transient
-                | ErrorKind::Conflict
-                | ErrorKind::Unreachable
-                | ErrorKind::TokenRefused
-        )
+            | ErrorKind::Transient
+            | ErrorKind::Conflict
+            | ErrorKind::Unreachable
+            | ErrorKind::TokenRefused => true,
+            ErrorKind::Duplicate
+            | ErrorKind::Missing(_)
+            | ErrorKind::NotReady
+            | ErrorKind::IsGroup
+            | ErrorKind::OutOfSeats
+            | ErrorKind::Unavailable
+            | ErrorKind::Forbidden
+            | ErrorKind::Rejected
+            | ErrorKind::InvalidName
+            | ErrorKind::Doubtful
+            | ErrorKind::Fatal => false,
+        }
     }
 
+    /// Whether a scope or a privilege is lacking.
     pub fn is_denial(&self) -> bool {
         matches!(self.kind, ErrorKind::Unavailable | ErrorKind::Forbidden)
+    }
+
+    pub(super) fn is_not_found(&self) -> bool {
+        matches!(self.kind, ErrorKind::Missing(_))
+    }
+}
+
+fn password_in(change: &Change) -> Option<&Password> {
+    match change {
+        Change::User(UserChange::Create { password, .. })
+        | Change::Task(Task::ResetPassword { password, .. }) => password.as_ref(),
+        Change::User(
+            UserChange::Update { .. }
+            | UserChange::Rename { .. }
+            | UserChange::SetAdmin { .. }
+            | UserChange::Delete { .. }
+            | UserChange::Undelete { .. },
+        )
+        | Change::Membership(_)
+        | Change::Alias(_)
+        | Change::Group(_)
+        | Change::OrgUnit(_)
+        | Change::Schema(_) => None,
     }
 }
 
 /// Turns "not found" into `None`.
 pub fn optional<T>(result: Result<T>) -> Result<Option<T>> {
     match result {
-        Err(Error {
-            kind: ErrorKind::Missing(_),
-            ..
-        }) => Ok(None),
-        other => other.map(Some),
+        Ok(value) => Ok(Some(value)),
+        Err(error) if error.is_not_found() => Ok(None),
+        Err(error) => Err(error),
     }
 }

@@ -1,24 +1,31 @@
 //! Google's credential files.
 
+use jsonwebtoken::EncodingKey;
 use secrecy::SecretString;
 use serde::Deserialize;
 
-use crate::backend::Origin;
+use crate::backend::http::Origin;
 
 /// The version of what `rollbook login` adds to an `authorized_user` file.
 pub const CREDENTIALS_FORMAT: u32 = 1;
 pub const GOOGLE_TOKEN_URI: &str = "https://oauth2.googleapis.com/token";
 
+/// What the token endpoint takes in exchange for a token.
 pub enum Grant {
-    ServiceAccount {
-        client_email: String,
-        key: Box<jsonwebtoken::EncodingKey>,
-        key_id: Option<String>,
-    },
-    AuthorizedUser {
-        client_secret: SecretString,
-        refresh_token: SecretString,
-    },
+    ServiceAccount(ServiceAccount),
+    AuthorizedUser(AuthorizedUser),
+}
+
+pub struct ServiceAccount {
+    pub client_email: String,
+    pub key: Box<EncodingKey>,
+    pub key_id: Option<String>,
+}
+
+/// A person's sign-in, as `rollbook login` and Google's own tools store it.
+pub struct AuthorizedUser {
+    pub client_secret: SecretString,
+    pub refresh_token: SecretString,
 }
 
 pub struct Credentials {
@@ -29,6 +36,7 @@ pub struct Credentials {
     pub account: Option<String>,
 }
 
+/// Every key that one of the kinds of file has.
 #[derive(Deserialize)]
 struct File {
     #[serde(rename = "type")]
@@ -42,7 +50,43 @@ struct File {
     refresh_token: Option<String>,
     token_uri: Option<String>,
     account: Option<String>,
+    /// Marks an OAuth client's file, which is easily taken for credentials.
     installed: Option<serde::de::IgnoredAny>,
+}
+
+impl File {
+    fn take_grant(&mut self) -> Result<Grant, String> {
+        match self.kind.as_deref() {
+            Some("service_account") => self.take_service_account().map(Grant::ServiceAccount),
+            None if self.installed.is_some() => Err(
+                "it describes an OAuth client; sign in with `rollbook login --client FILE`".into(),
+            ),
+            // Google's Python library writes these without a type.
+            Some("authorized_user") | None => Ok(Grant::AuthorizedUser(AuthorizedUser {
+                refresh_token: required(&mut self.refresh_token, "refresh_token")?.into(),
+                client_secret: required(&mut self.client_secret, "client_secret")?.into(),
+            })),
+            Some(_) => Err("its type is neither service_account nor authorized_user".into()),
+        }
+    }
+
+    fn take_service_account(&mut self) -> Result<ServiceAccount, String> {
+        let pem = required(&mut self.private_key, "private_key")?;
+        let key = EncodingKey::from_rsa_pem(pem.as_bytes()).map_err(
+            |_| "its private_key is not an RSA key; create a new JSON key in the Cloud console",
+        )?;
+        Ok(ServiceAccount {
+            client_email: required(&mut self.client_email, "client_email")?,
+            key: Box::new(key),
+            key_id: self.private_key_id.take(),
+        })
+    }
+}
+
+fn required(value: &mut Option<String>, key: &str) -> Result<String, String> {
+    value
+        .take()
+        .ok_or_else(|| format!("it has no {key}; download or create it again"))
 }
 
 /// Parses JSON that holds secrets, which serde's own messages might quote.
@@ -59,44 +103,16 @@ pub(super) fn parse_secret_json<T: serde::de::DeserializeOwned>(text: &str) -> R
 impl Credentials {
     /// Reads a service-account key or an `authorized_user` file. The error never quotes a secret.
     pub fn parse(text: &str) -> Result<Self, String> {
-        let file: File = parse_secret_json(text)?;
-        if let Some(version) = file
-            .format_version
-            .filter(|version| *version > CREDENTIALS_FORMAT)
+        let mut file: File = parse_secret_json(text)?;
+        if let Some(version) = file.format_version
+            && version > CREDENTIALS_FORMAT
         {
             return Err(format!(
-                "it has format version {version}, and this Rollbook reads up to {CREDENTIALS_FORMAT}; upgrade Rollbook"
+                "it has format version {version}, and this Rollbook reads up to \
+                 {CREDENTIALS_FORMAT}; upgrade Rollbook"
             ));
         }
-        let need = |value: Option<String>, name: &str| {
-            value.ok_or_else(|| format!("it has no {name}; download or create it again"))
-        };
-        let grant = match file.kind.as_deref() {
-            Some("service_account") => {
-                let key = jsonwebtoken::EncodingKey::from_rsa_pem(
-                    need(file.private_key, "private_key")?.as_bytes(),
-                );
-                let key =
-                    key.map_err(|_| "its private_key is not an RSA key; create a new JSON key in the Cloud console")?;
-                Grant::ServiceAccount {
-                    client_email: need(file.client_email, "client_email")?,
-                    key: Box::new(key),
-                    key_id: file.private_key_id,
-                }
-            }
-            None if file.installed.is_some() => {
-                return Err(
-                    "it describes an OAuth client; sign in with `rollbook login --client FILE`"
-                        .into(),
-                );
-            }
-            // Google's Python library writes these without a type.
-            Some("authorized_user") | None => Grant::AuthorizedUser {
-                refresh_token: need(file.refresh_token, "refresh_token")?.into(),
-                client_secret: need(file.client_secret, "client_secret")?.into(),
-            },
-            Some(_) => return Err("its type is neither service_account nor authorized_user".into()),
-        };
+        let grant = file.take_grant()?;
         let token_uri = file
             .token_uri
             .unwrap_or_else(|| GOOGLE_TOKEN_URI.to_owned());
@@ -112,7 +128,7 @@ impl Credentials {
     }
 
     pub fn is_service_account(&self) -> bool {
-        matches!(self.grant, Grant::ServiceAccount { .. })
+        matches!(self.grant, Grant::ServiceAccount(_))
     }
 }
 

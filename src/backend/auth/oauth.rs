@@ -1,60 +1,52 @@
 //! OAuth access tokens: one for the scopes that a job needs, renewed once for all workers.
+//!
+//! A service account's token is for the scopes that it asks for. A person's is for all that they
+//! allowed when they signed in. <https://developers.google.com/identity/protocols/oauth2>
 
 use std::{
     collections::HashMap,
-    sync::{Arc, Mutex, PoisonError},
+    sync::{Arc, Mutex},
     time::{Duration, Instant},
 };
 
-use base64::{Engine, engine::general_purpose::URL_SAFE_NO_PAD};
+use jsonwebtoken::{Algorithm, Header};
 use secrecy::{ExposeSecret, SecretString};
-use serde::Deserialize;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::{
-    Credentials, Mode, Scope, Token,
-    credentials::Grant,
-    refusal::{Asker, explain},
+    credentials::{AuthorizedUser, Credentials, Grant, ServiceAccount},
+    exchange::{Consent, Granted, exchange},
+    refusal::Asker,
+    scope::{Mode, Scope},
+    token::{Token, is_refused},
 };
-use crate::backend::{Error, ErrorKind, Http, Origin, Result, http::Request};
+use crate::backend::{
+    error::{Error, ErrorKind, Result},
+    http::Http,
+    lock::lock,
+};
 
 /// As Google's own client does.
 const RENEW_EARLY: Duration = Duration::from_secs(225);
+/// The longest that Google accepts.
+const ASSERTION_SECONDS: i64 = 3600;
 
-struct Held {
-    scopes: Vec<Scope>,
-    token: Token,
-    renew_at: Instant,
-    /// The scopes that a person consented to, if Google named them.
-    consented: Option<String>,
-}
-
-impl Held {
-    /// Reading is left to the server to judge, since narrower scopes than ours allow some of it.
-    fn token_for(&self, scope: Scope) -> Result<Token> {
-        let urls = || self.consented.iter().flat_map(|urls| urls.split(' '));
-        if scope.mode == Mode::Write
-            && urls().any(|url| url.contains("/auth/admin.directory"))
-            && !urls().any(|url| url == scope.url())
-        {
-            let message = format!(
-                "the sign-in lacks the scope {}; run `rollbook login` again and allow it",
-                scope.url()
-            );
-            return Err(Error::new(ErrorKind::Unavailable, message));
-        }
-        Ok(self.token.clone())
-    }
+pub struct OAuth {
+    credentials: Credentials,
+    /// Whom a service account acts as.
+    subject: Option<String>,
+    state: Mutex<State>,
 }
 
 #[derive(Default)]
 struct State {
-    /// Asked for together with the first scope that is needed.
+    /// Asked for together, as soon as one of them is needed.
     expected: Vec<Scope>,
-    /// They were, and not all of them are granted.
-    asked_together: bool,
-    held: Vec<Held>,
-    refused: HashMap<Scope, Error>,
+    /// Asking for them together was refused, so at least one is not granted.
+    is_expected_refused: bool,
+    held: Vec<HeldToken>,
+    /// Why each of these scopes cannot be had.
+    refusals: HashMap<Scope, Error>,
     person: Person,
 }
 
@@ -66,45 +58,19 @@ struct Person {
     refresh_token: Option<SecretString>,
 }
 
-pub struct OAuth {
-    credentials: Credentials,
-    /// Whom a service account acts as.
-    subject: Option<String>,
-    state: Mutex<State>,
-}
-
-#[derive(Deserialize)]
-pub(super) struct Granted {
-    pub access_token: String,
-    expires_in: Option<Value>,
-    pub refresh_token: Option<String>,
-    pub scope: Option<String>,
-    id_token: Option<String>,
-}
-
-impl Granted {
-    /// Who signed in. The ID token comes straight from the token endpoint, so it needs no checking.
-    pub fn account(&self) -> Option<String> {
-        let claims = URL_SAFE_NO_PAD
-            .decode(self.id_token.as_ref()?.split('.').nth(1)?)
-            .ok()?;
-        Some(
-            serde_json::from_slice::<Value>(&claims).ok()?["email"]
-                .as_str()?
-                .to_owned(),
-        )
-    }
+struct HeldToken {
+    /// What was asked for.
+    scopes: Vec<Scope>,
+    token: Token,
+    renew_at: Instant,
+    /// What a person allowed, if Google said.
+    consent: Option<Consent>,
 }
 
 impl OAuth {
     pub fn new(credentials: Credentials, subject: Option<String>) -> Self {
-        let state = State {
-            person: Person {
-                account: credentials.account.clone(),
-                refresh_token: None,
-            },
-            ..State::default()
-        };
+        let mut state = State::default();
+        state.person.account.clone_from(&credentials.account);
         Self {
             credentials,
             subject,
@@ -112,13 +78,9 @@ impl OAuth {
         }
     }
 
-    fn state(&self) -> std::sync::MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     /// Names the scopes that the job will need, so that one token can serve them all.
     pub fn expect(&self, scopes: Vec<Scope>) {
-        self.state().expected = scopes;
+        lock(&self.state).expected = scopes;
     }
 
     /// The address of the admin whom Google sees, if it is known.
@@ -126,185 +88,188 @@ impl OAuth {
         if self.credentials.is_service_account() {
             self.subject.clone()
         } else {
-            self.state().person.account.clone()
+            lock(&self.state).person.account.clone()
         }
     }
 
     /// Whether Google has listed what the person allowed, and neither this scope nor a wider one is there.
     pub fn was_left_out(&self, scope: Scope) -> bool {
-        let covers = |url: &str| url == scope.url() || url == scope.area.write().url();
-        self.state()
-            .held
-            .iter()
-            .filter_map(|held| held.consented.as_ref())
-            .any(|urls| !urls.split(' ').any(covers))
+        let state = lock(&self.state);
+        let mut consents = state.held.iter().filter_map(|held| held.consent.as_ref());
+        consents.any(|consent| !consent.lists(scope) && !consent.lists(scope.area.write()))
     }
 
     /// A token for `scope` other than `refused`. The lock is held while asking, so only one worker asks.
     pub fn token(&self, http: &Http, scope: Scope, refused: Option<&Token>) -> Result<Token> {
-        let state = &mut *self.state();
-        if let Some(error) = state.refused.get(&scope) {
-            return Err(error.clone());
+        let state = &mut *lock(&self.state);
+        if let Some(refusal) = state.refusals.get(&scope) {
+            return Err(refusal.clone());
         }
-        let any_scope = !self.credentials.is_service_account();
-        if let Some(held) = state
-            .held
-            .iter_mut()
-            .find(|held| any_scope || held.scopes.iter().any(|held| held.covers(scope)))
-        {
-            if Instant::now() >= held.renew_at
-                || refused.is_some_and(|refused| Arc::ptr_eq(refused, &held.token))
-            {
-                *held = self.ask(http, held.scopes.clone(), &mut state.person)?;
-            }
-            return held.token_for(scope);
+        let Some(held) = state.held.iter_mut().find(|held| self.serves(held, scope)) else {
+            return self.first_token(http, scope, state);
+        };
+        if Instant::now() >= held.renew_at || is_refused(&held.token, refused) {
+            *held = self.ask(http, held.scopes.clone(), &mut state.person)?;
         }
-        // One scope that is not granted sinks a whole request, and a grant of the full scope may or may
-        // not include its read-only twin. More than the job needs is asked for last.
-        let wanted = state
-            .expected
-            .iter()
-            .copied()
-            .find(|expected| expected.covers(scope));
-        let mut choices = vec![
-            vec![wanted.unwrap_or(scope)],
-            vec![scope],
-            vec![scope.area.write()],
-        ];
-        if wanted.is_some() && !state.asked_together {
-            choices.insert(0, state.expected.clone());
-        }
-        choices.dedup();
-        let mut refusal = None;
-        for scopes in choices {
-            let alone = scopes.len() == 1;
-            match self.ask(http, scopes, &mut state.person) {
+        held.token_for(scope)
+    }
+
+    fn serves(&self, held: &HeldToken, scope: Scope) -> bool {
+        let is_persons = !self.credentials.is_service_account();
+        is_persons || held.scopes.iter().any(|asked| asked.covers(scope))
+    }
+
+    /// Tries each way to ask for a scope that no held token serves.
+    fn first_token(&self, http: &Http, scope: Scope, state: &mut State) -> Result<Token> {
+        let mut first_refusal = None;
+        for scopes in state.ways_to_ask(scope) {
+            let is_single = scopes.len() == 1;
+            let error = match self.ask(http, scopes, &mut state.person) {
                 Ok(held) => {
                     let token = held.token_for(scope);
                     state.held.push(held);
                     return token;
                 }
-                Err(error) if error.kind == ErrorKind::Unavailable => {
-                    state.asked_together |= !alone;
-                    refusal = refusal.or(alone.then_some(error));
-                }
-                Err(error) => return Err(error),
+                Err(error) => error,
+            };
+            if error.kind != ErrorKind::Unavailable {
+                return Err(error);
+            }
+            if is_single {
+                // Only the refusal of a single scope says which one to grant.
+                first_refusal.get_or_insert(error);
+            } else {
+                state.is_expected_refused = true;
             }
         }
-        let refusal = refusal.unwrap_or_else(|| {
+        let refusal = first_refusal.unwrap_or_else(|| {
             Error::new(
                 ErrorKind::Unavailable,
                 format!("{} is not granted", scope.url()),
             )
         });
-        state.refused.insert(scope, refusal.clone());
+        state.refusals.insert(scope, refusal.clone());
         Err(refusal)
     }
 
-    fn ask(&self, http: &Http, scopes: Vec<Scope>, person: &mut Person) -> Result<Held> {
+    fn ask(&self, http: &Http, scopes: Vec<Scope>, person: &mut Person) -> Result<HeldToken> {
+        let granted = match &self.credentials.grant {
+            Grant::ServiceAccount(account) => {
+                self.ask_as_service_account(http, account, &scopes)?
+            }
+            Grant::AuthorizedUser(user) => self.ask_as_person(http, user, person)?,
+        };
+        if let Some(account) = granted.account() {
+            person.account = Some(account);
+        }
+        let lifetime = granted.lifetime();
+        if let Some(refresh_token) = granted.refresh_token {
+            person.refresh_token = Some(refresh_token.into());
+        }
+        let consent = match self.credentials.grant {
+            Grant::ServiceAccount(_) => None,
+            Grant::AuthorizedUser(_) => granted.consent,
+        };
+        Ok(HeldToken {
+            scopes,
+            token: Arc::new(format!("Bearer {}", granted.access_token).into()),
+            renew_at: Instant::now() + lifetime - RENEW_EARLY.min(lifetime / 4),
+            consent,
+        })
+    }
+
+    fn ask_as_service_account(
+        &self,
+        http: &Http,
+        account: &ServiceAccount,
+        scopes: &[Scope],
+    ) -> Result<Granted> {
         let Credentials {
             client_id,
             token_uri,
-            grant,
             ..
         } = &self.credentials;
-        let granted = match grant {
-            Grant::ServiceAccount {
-                client_email,
-                key,
-                key_id,
-            } => {
-                let now = jiff::Timestamp::now().as_second();
-                let claims = json!({
-                    "iss": client_email, "sub": self.subject, "scope": Scope::join(&scopes, " "),
-                    "aud": token_uri, "iat": now, "exp": now + 3600,
-                });
-                let mut header = jsonwebtoken::Header::new(jsonwebtoken::Algorithm::RS256);
-                header.kid.clone_from(key_id);
-                let assertion = jsonwebtoken::encode(&header, &claims, key).map_err(|error| {
-                    Error::new(
-                        ErrorKind::Fatal,
-                        format!("cannot sign with the key ({error}); create a new one in the Cloud console"),
-                    )
-                })?;
-                let form = [
-                    ("grant_type", "urn:ietf:params:oauth:grant-type:jwt-bearer"),
-                    ("assertion", &assertion),
-                ];
-                exchange(
-                    http,
-                    token_uri,
-                    &form,
-                    Asker::ServiceAccount {
-                        client_id,
-                        scopes: &scopes,
-                    },
-                )?
-            }
-            Grant::AuthorizedUser {
-                client_secret,
-                refresh_token,
-            } => {
-                let form = [
-                    ("grant_type", "refresh_token"),
-                    (
-                        "refresh_token",
-                        person
-                            .refresh_token
-                            .as_ref()
-                            .unwrap_or(refresh_token)
-                            .expose_secret(),
-                    ),
-                    ("client_id", client_id),
-                    ("client_secret", client_secret.expose_secret()),
-                ];
-                exchange(http, token_uri, &form, Asker::Person)?
-            }
-        };
-        person.account = granted.account().or(person.account.take());
-        person.refresh_token = granted
-            .refresh_token
-            .map(Into::into)
-            .or(person.refresh_token.take());
-        let seconds = granted
-            .expires_in
-            .as_ref()
-            .and_then(|value| value.as_u64().or_else(|| value.as_str()?.parse().ok()));
-        let life = Duration::from_secs(seconds.unwrap_or(3600).clamp(1, 86_400));
-        let token = Arc::new(format!("Bearer {}", granted.access_token).into());
-        let consented = granted
-            .scope
-            .filter(|_| !self.credentials.is_service_account());
-        Ok(Held {
-            scopes,
-            token,
-            consented,
-            renew_at: Instant::now() + life - RENEW_EARLY.min(life / 4),
-        })
+        let now = jiff::Timestamp::now().as_second();
+        let claims = json!({
+            "iss": account.client_email,
+            "sub": self.subject,
+            "scope": Scope::join(scopes, " "),
+            "aud": token_uri,
+            "iat": now,
+            "exp": now + ASSERTION_SECONDS,
+        });
+        let mut header = Header::new(Algorithm::RS256);
+        header.kid.clone_from(&account.key_id);
+        let assertion = jsonwebtoken::encode(&header, &claims, &account.key).map_err(|error| {
+            Error::fatal(format!(
+                "cannot sign with the key ({error}); create a new one in the Cloud console"
+            ))
+        })?;
+        let form = [
+            ("grant_type", "urn:ietf:params:oauth:grant-type:jwt-bearer"),
+            ("assertion", &assertion),
+        ];
+        exchange(
+            http,
+            token_uri,
+            &form,
+            Asker::ServiceAccount { client_id, scopes },
+        )
+    }
+
+    fn ask_as_person(
+        &self,
+        http: &Http,
+        user: &AuthorizedUser,
+        person: &Person,
+    ) -> Result<Granted> {
+        let refresh_token = person.refresh_token.as_ref().unwrap_or(&user.refresh_token);
+        let form = [
+            ("grant_type", "refresh_token"),
+            ("refresh_token", refresh_token.expose_secret()),
+            ("client_id", &self.credentials.client_id),
+            ("client_secret", user.client_secret.expose_secret()),
+        ];
+        exchange(http, &self.credentials.token_uri, &form, Asker::Person)
     }
 }
 
-/// Posts a form to a token endpoint.
-pub(super) fn exchange(
-    http: &Http,
-    token_uri: &str,
-    form: &[(&str, &str)],
-    asker: Asker,
-) -> Result<Granted> {
-    let (origin, path) =
-        Origin::split(token_uri).map_err(|fault| Error::new(ErrorKind::Fatal, fault))?;
-    let granted = http
-        .send(&Request::form(origin.as_str(), path, form), None)
-        .and_then(|response| {
-            if !response.is_success() {
-                return Err(explain(&response, asker));
+impl State {
+    /// The sets of scopes that would give `scope`, the best first.
+    ///
+    /// One scope that is not granted sinks a whole request, and a grant of the full scope may or may
+    /// not include its read-only twin. More than the job needs is asked for last.
+    fn ways_to_ask(&self, scope: Scope) -> Vec<Vec<Scope>> {
+        let mut ways = Vec::new();
+        if let Some(expected) = self.expected.iter().find(|expected| expected.covers(scope)) {
+            if !self.is_expected_refused {
+                ways.push(self.expected.clone());
             }
-            serde_json::from_slice(&response.body)
-                .map_err(|_| Error::new(ErrorKind::Transient, "the answer holds no access token"))
-        });
-    // No write was sent yet, whatever became of this request.
-    granted.map_err(|error| Error {
-        may_have_landed: false,
-        ..error.during("signing in")
-    })
+            ways.push(vec![*expected]);
+        }
+        ways.push(vec![scope]);
+        ways.push(vec![scope.area.write()]);
+        ways.dedup();
+        ways
+    }
+}
+
+impl HeldToken {
+    /// Refuses a write that the person did not allow. Reading is left to the server to judge, since
+    /// narrower scopes than ours allow some of it.
+    fn token_for(&self, scope: Scope) -> Result<Token> {
+        let is_left_out = scope.mode == Mode::Write
+            && self
+                .consent
+                .as_ref()
+                .is_some_and(|consent| consent.lists_a_directory_scope() && !consent.lists(scope));
+        if is_left_out {
+            let message = format!(
+                "the sign-in lacks the scope {}; run `rollbook login` again and allow it",
+                scope.url()
+            );
+            return Err(Error::new(ErrorKind::Unavailable, message));
+        }
+        Ok(self.token.clone())
+    }
 }

@@ -1,97 +1,112 @@
 //! Several calls in one `multipart/mixed` request.
+//!
+//! <https://developers.google.com/admin-sdk/directory/v1/guides/batch>
 
-use std::fmt::Write;
-
+use httparse::{EMPTY_HEADER, Header, Status};
 use ureq::http::Method;
 
-use super::ORIGIN;
+use super::paths::ORIGIN;
 use crate::backend::{
-    Error, Result,
+    error::{Error, Result},
     http::{Request, Response},
 };
 
 /// Safe in any body, since JSON has no raw line break to put before it.
 const BOUNDARY: &str = "rollbook_batch";
 
-pub fn request<'a>(calls: impl Iterator<Item = (usize, &'a Request)>) -> Request {
+/// Each call's `Content-ID` is its index.
+pub fn request(calls: &[Request]) -> Request {
     let mut body = String::new();
-    for (number, call) in calls {
-        let _ = write!(
-            body,
-            "--{BOUNDARY}\r\nContent-Type: application/http\r\nContent-ID: <{number}>\r\n\r\n"
+    for (index, call) in calls.iter().enumerate() {
+        body += &format!(
+            "--{BOUNDARY}\r\nContent-Type: application/http\r\nContent-ID: <{index}>\r\n\r\n{}\r\n",
+            http_text(call)
         );
-        let _ = write!(body, "{} {} HTTP/1.1\r\n", call.method, call.path);
-        let _ = match &call.body {
-            Some((content_type, content)) => {
-                write!(
-                    body,
-                    "Content-Type: {content_type}\r\nContent-Length: {}\r\n\r\n{content}\r\n",
-                    content.len()
-                )
-            }
-            None => write!(body, "\r\n\r\n"),
-        };
     }
-    let _ = write!(body, "--{BOUNDARY}--\r\n");
-    Request::new(Method::POST, ORIGIN, "/batch".into())
-        .with_body(&format!("multipart/mixed; boundary={BOUNDARY}"), body)
+    body += &format!("--{BOUNDARY}--\r\n");
+
+    let mut request = Request::new(Method::POST, ORIGIN, "/batch".into());
+    request.is_batch = true;
+    request.with_body(&format!("multipart/mixed; boundary={BOUNDARY}"), body)
 }
 
-/// The parts that can be read, each with the number of its call. They may come in any order.
+/// A call as it would go over the wire, without the headers that it takes from the batch.
+fn http_text(call: &Request) -> String {
+    let Request { method, path, .. } = call;
+    match &call.body {
+        Some(body) => format!(
+            "{method} {path} HTTP/1.1\r\nContent-Type: {}\r\nContent-Length: {}\r\n\r\n{}",
+            body.content_type,
+            body.content.len(),
+            body.content
+        ),
+        None => format!("{method} {path} HTTP/1.1\r\n\r\n"),
+    }
+}
+
+/// The parts that can be read, each with the index of its call. They may come in any order.
 pub fn parts(response: &Response) -> Result<Vec<(usize, Response)>> {
-    let content_type = response.header("content-type").unwrap_or_default();
-    let boundary = content_type.split(';').find_map(|parameter| {
-        parameter
-            .split_once('=')
-            .filter(|(name, _)| name.trim().eq_ignore_ascii_case("boundary"))
-            .map(|(_, value)| value.trim().trim_matches('"'))
-    });
-    let boundary =
-        boundary.ok_or_else(|| Error::uncertain("the answer to a batch has no parts"))?;
+    let Some(boundary) = boundary(response) else {
+        return Err(Error::uncertain("the answer to a batch has no parts"));
+    };
+    // A boundary starts a line, and the first has no line break before it.
     let text = format!("\n{}", String::from_utf8_lossy(&response.body));
+    let separator = format!("\n--{boundary}");
     Ok(text
-        .split(&format!("\n--{boundary}"))
+        .split(&separator)
         .skip(1)
-        .filter_map(part)
+        .filter_map(parse_part)
         .collect())
 }
 
-fn part(text: &str) -> Option<(usize, Response)> {
+/// The server chooses a boundary of its own.
+fn boundary(response: &Response) -> Option<&str> {
+    for parameter in response.header("content-type")?.split(';') {
+        if let Some((name, value)) = parameter.split_once('=')
+            && name.trim().eq_ignore_ascii_case("boundary")
+        {
+            return Some(value.trim().trim_matches('"'));
+        }
+    }
+    None
+}
+
+/// A part is its own headers, and then a whole HTTP response.
+fn parse_part(text: &str) -> Option<(usize, Response)> {
     // The line break before a boundary belongs to it, and may have been the one that ends the headers.
     let bytes = format!("{}\n\r\n", text.trim_start()).into_bytes();
-    let mut outer = [httparse::EMPTY_HEADER; 16];
-    let httparse::Status::Complete((start, outer)) =
-        httparse::parse_headers(&bytes, &mut outer).ok()?
+    let mut headers = [EMPTY_HEADER; 16];
+    let Ok(Status::Complete((length, headers))) = httparse::parse_headers(&bytes, &mut headers)
     else {
         return None;
     };
-    let id = outer
+    Some((call_index(headers)?, parse_response(&bytes[length..])?))
+}
+
+/// 17 for `Content-ID: <response-17>`.
+fn call_index(headers: &[Header]) -> Option<usize> {
+    let header = headers
         .iter()
         .find(|header| header.name.eq_ignore_ascii_case("content-id"))?;
-    let number = std::str::from_utf8(id.value)
-        .ok()?
-        .trim_matches(|c: char| !c.is_ascii_digit())
-        .parse()
-        .ok()?;
-    let mut headers = [httparse::EMPTY_HEADER; 64];
-    let mut inner = httparse::Response::new(&mut headers);
-    let httparse::Status::Complete(length) = inner.parse(&bytes[start..]).ok()? else {
+    let id = std::str::from_utf8(header.value).ok()?;
+    id.trim_matches(|c: char| !c.is_ascii_digit()).parse().ok()
+}
+
+fn parse_response(bytes: &[u8]) -> Option<Response> {
+    let mut headers = [EMPTY_HEADER; 64];
+    let mut head = httparse::Response::new(&mut headers);
+    let Ok(Status::Complete(length)) = head.parse(bytes) else {
         return None;
     };
-    let headers = inner.headers.iter().map(|header| {
-        (
-            header.name.to_lowercase(),
-            String::from_utf8_lossy(header.value).into_owned(),
-        )
+    let headers = head.headers.iter().map(|header| {
+        let value = String::from_utf8_lossy(header.value).into_owned();
+        (header.name.to_lowercase(), value)
     });
-    Some((
-        number,
-        Response {
-            status: inner.code?,
-            headers: headers.collect(),
-            body: bytes[start + length..].trim_ascii().to_vec(),
-        },
-    ))
+    Some(Response {
+        status: head.code?,
+        headers: headers.collect(),
+        body: bytes[length..].trim_ascii().to_vec(),
+    })
 }
 
 #[cfg(test)]

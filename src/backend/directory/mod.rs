@@ -1,40 +1,38 @@
 //! The Admin SDK Directory API, with the Groups Settings API beside it.
+//!
+//! <https://developers.google.com/workspace/admin/>
 
 mod batch;
 mod errors;
+mod paths;
 mod read;
+mod requests;
 mod resources;
+#[cfg(test)]
+mod tests;
 mod write;
 
 use std::sync::{Mutex, OnceLock, atomic::AtomicBool};
 
-use ureq::http::Method;
-
+pub use self::resources::DomainName;
 use super::{
-    Connection, Result,
-    auth::{OAuth, Scope, with_token},
-    http::{Request, Response, encode},
+    auth::{OAuth, Scope, Token, with_token},
+    connection::Connection,
+    error::Result,
+    gate::Class,
+    http::{Request, Response},
 };
-use crate::model::{Address, Schema};
-
-const ORIGIN: &str = "https://admin.googleapis.com";
-const CUSTOMER: &str = "/customer/my_customer";
-
-/// One of the account's DNS domains.
-pub struct DomainName {
-    pub name: String,
-    pub is_verified: bool,
-}
+use crate::model::Schema;
 
 pub struct Directory {
     connection: Connection,
     pub oauth: OAuth,
     /// The id of the member that stands for everyone.
     customer_id: OnceLock<String>,
-    /// As read and as about to be written, to give custom values their JSON types.
+    /// As read and then as about to be written, to give custom values their JSON types.
     schemas: Mutex<Vec<Schema>>,
     /// Cleared if the server has no batch endpoint.
-    batches: AtomicBool,
+    takes_batches: AtomicBool,
 }
 
 impl Directory {
@@ -44,42 +42,30 @@ impl Directory {
             oauth,
             customer_id: OnceLock::new(),
             schemas: Mutex::default(),
-            batches: AtomicBool::new(true),
+            takes_batches: AtomicBool::new(true),
         }
     }
 
     /// Gets a token for the scope now, so that a missing grant shows before it is needed.
     pub fn check_scope(&self, scope: Scope) -> Result<()> {
-        self.connection.read(super::Class::Unmetered, || {
-            self.oauth
-                .token(&self.connection.http, scope, None)
-                .map(drop)
-        })
+        self.connection
+            .read(Class::Unmetered, || self.token(scope, None))?;
+        Ok(())
     }
 
-    /// One call. Any 2xx is success, as Google's guides differ on which to expect.
+    fn token(&self, scope: Scope, refused: Option<&Token>) -> Result<Token> {
+        self.oauth.token(&self.connection.http, scope, refused)
+    }
+
     fn call(&self, scope: Scope, request: &Request) -> Result<Response> {
-        let http = &self.connection.http;
         with_token(
-            |refused| self.oauth.token(http, scope, refused),
-            |token| errors::check(http.send(request, Some(token))?, scope),
+            |refused| self.token(scope, refused),
+            |token| self.call_with(token, scope, request),
         )
     }
-}
 
-fn request(method: Method, path: &str) -> Request {
-    Request::new(method, ORIGIN, format!("/admin/directory/v1{path}"))
-}
-
-/// Without `alt=json` the answer is Atom.
-fn settings_request(method: Method, group: &Address) -> Request {
-    Request::new(
-        method,
-        "https://www.googleapis.com",
-        format!("/groups/v1/groups/{}?alt=json", encode(group.as_str())),
-    )
-}
-
-fn group_path(group: &Address) -> String {
-    format!("/groups/{}", encode(group.as_str()))
+    fn call_with(&self, token: &Token, scope: Scope, request: &Request) -> Result<Response> {
+        let response = self.connection.http.send(request, Some(token))?;
+        errors::check(response, scope)
+    }
 }

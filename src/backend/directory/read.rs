@@ -1,6 +1,7 @@
-//! Reading a domain through the Directory API. No search query is used, as the index lags by hours.
-
-use std::sync::PoisonError;
+//! Reading a domain through the Directory API.
+//!
+//! No search query is used, as the index can lag by 36 hours.
+//! <https://developers.google.com/workspace/admin/directory/v1/guides/search-users>
 
 use rayon::prelude::*;
 use serde::{Deserialize, de::DeserializeOwned};
@@ -8,17 +9,19 @@ use serde_json::{Map, Value};
 use ureq::http::Method;
 
 use super::{
-    CUSTOMER, Directory, DomainName, group_path, request,
-    resources::{self, GROUP_MASK, MEMBER_MASK, MemberJson, UserJson},
-    settings_request,
+    Directory, paths,
+    resources::{self, DomainName, GROUP_MASK, MEMBER_MASK, MemberJson, UserJson},
 };
 use crate::{
     backend::{
-        Class, Connection, Depth, Error, ErrorKind, Found, GoOn, Listing, Read, Result,
+        api::{Found, Read},
         auth::Area,
-        connection::{Page, all_pages, groups_above, paged},
-        error::optional,
-        http::{Request, encode},
+        connection::Connection,
+        error::{Error, ErrorKind, Result, optional},
+        gate::Class,
+        http::{Request, Response, encode},
+        lock::lock,
+        paging::{Depth, GoOn, Listing, Page, all_pages, groups_above, paged},
     },
     model::{
         Abilities, Address, DeletedUser, Field, GROUP_FIELDS, Group, Member, OrgUnit, Role, Schema,
@@ -26,7 +29,11 @@ use crate::{
     },
 };
 
-/// Any list. An empty one has no array at all.
+/// The largest page of users, with the custom fields that the default projection leaves out.
+/// <https://developers.google.com/workspace/admin/directory/v1/reference/users/list>
+const FULL_USER_PAGES: &str = "maxResults=500&projection=full";
+
+/// A page of any list. An empty one has no array at all.
 #[derive(Deserialize)]
 struct List<T> {
     #[serde(
@@ -44,63 +51,78 @@ struct List<T> {
     error: Option<Value>,
 }
 
-fn nameless() -> Error {
-    Error::new(
-        ErrorKind::Rejected,
-        "the server's answer has an entry without a name",
-    )
+fn parse_object<T: DeserializeOwned>(response: &Response) -> Result<T> {
+    // Serde would also take an array for an object, and make an empty list of it.
+    let is_object = response.body.trim_ascii_start().starts_with(b"{");
+    if is_object && let Ok(parsed) = serde_json::from_slice(&response.body) {
+        return Ok(parsed);
+    }
+    Err(Error::uncertain(format!(
+        "the server's answer is not the JSON expected: {}",
+        response.gist()
+    )))
 }
 
-fn parse_all<T>(entries: Vec<Value>, parse: impl Fn(Value) -> Option<T>) -> Result<Vec<T>> {
-    entries
-        .into_iter()
-        .map(|entry| parse(entry).ok_or_else(nameless))
-        .collect()
+/// The `fields` parameter of a list. Without `nextPageToken` there, the first page would be the last.
+/// <https://developers.google.com/workspace/admin/directory/v1/guides/performance>
+fn list_fields(array: &str, mask: &str) -> String {
+    encode(&format!("nextPageToken,{array}({mask})"))
+}
+
+/// Sorts a group's members into a vector with no room to spare, as a domain holds half a million.
+fn sorted_and_exact(mut members: Vec<Member>) -> Vec<Member> {
+    members.sort_by(|a, b| a.address.cmp(&b.address));
+    // A list that changes while it is paged can repeat an entry.
+    members.dedup_by(|a, b| a.address == b.address);
+    // After `shrink_to_fit` the allocator would keep a block of up to twice the size.
+    let mut exact = Vec::with_capacity(members.len());
+    exact.append(&mut members);
+    exact
 }
 
 impl Directory {
-    fn get<T: DeserializeOwned>(&self, area: Area, request: &Request) -> Result<T> {
-        let class = if area == Area::Settings {
-            Class::Unmetered
-        } else {
-            Class::Other
-        };
-        self.connection.read(class, || {
-            let response = self.call(area.read(), request)?;
-            // Serde would also take an array for an object, and make an empty list of it.
-            let parsed = response
-                .body
-                .trim_ascii_start()
-                .starts_with(b"{")
-                .then(|| serde_json::from_slice(&response.body).ok());
-            parsed.flatten().ok_or_else(|| {
-                Error::uncertain(format!(
-                    "the server's answer is not the JSON expected: {}",
-                    response.gist()
-                ))
-            })
-        })
+    fn read_json<T: DeserializeOwned>(
+        &self,
+        class: Class,
+        area: Area,
+        request: &Request,
+    ) -> Result<T> {
+        self.connection
+            .read(class, || parse_object(&self.call(area.read(), request)?))
     }
 
+    fn get<T: DeserializeOwned>(&self, area: Area, path: &str) -> Result<T> {
+        self.read_json(Class::Other, area, &paths::request(Method::GET, path))
+    }
+
+    /// `path` has a query, if there is a `cursor`.
     fn page<T: DeserializeOwned>(
         &self,
         area: Area,
         path: &str,
-        token: Option<&str>,
+        cursor: Option<&str>,
     ) -> Result<Page<T>> {
-        let token = token
-            .map(|token| format!("&pageToken={}", encode(token)))
-            .unwrap_or_default();
-        let list: List<T> = self.get(area, &request(Method::GET, &format!("{path}{token}")))?;
-        match list.error {
-            Some(error) => Err(Error::new(
-                ErrorKind::Rejected,
-                format!("the server sent an error in place of a list: {error}"),
-            )),
-            None => Ok((list.entries, list.next)),
+        let list: List<T> = match cursor {
+            Some(cursor) => self.get(area, &format!("{path}&pageToken={}", encode(cursor)))?,
+            None => self.get(area, path)?,
+        };
+        if let Some(error) = list.error {
+            return Err(Error::rejected(format!(
+                "the server sent an error in place of a list: {error}"
+            )));
         }
+        Ok(Page {
+            entries: list.entries,
+            next: list.next,
+        })
     }
 
+    /// A list that Google sends in one piece.
+    fn unpaged(&self, area: Area, path: &str) -> Result<Vec<Value>> {
+        Ok(self.page(area, path, None)?.entries)
+    }
+
+    /// Converts a user, and notes the customer's id that comes with it.
     fn user(&self, json: UserJson) -> User {
         if let Some(id) = &json.customer_id {
             self.customer_id.get_or_init(|| id.clone());
@@ -108,65 +130,47 @@ impl Directory {
         json.into()
     }
 
-    fn groups_page(&self, owner: &str, token: Option<&str>) -> Result<Page<Group>> {
-        let mask = encode(&format!("nextPageToken,groups({GROUP_MASK})"));
-        let (groups, next) = self.page(
-            Area::Groups,
-            &format!("/groups?{owner}&maxResults=200&fields={mask}"),
-            token,
-        )?;
-        Ok((parse_all(groups, resources::group)?, next))
+    /// `whose` is the parameter that chooses the groups.
+    fn groups_page(&self, whose: &str, cursor: Option<&str>) -> Result<Page<Group>> {
+        let fields = list_fields("groups", GROUP_MASK);
+        let path = format!("/groups?{whose}&maxResults=200&fields={fields}");
+        self.page(Area::Groups, &path, cursor)?
+            .try_map(resources::group)
     }
 
     /// Asks every group whether `member` is in it.
     fn groups_holding(&self, member: &Address) -> Result<Vec<Group>> {
-        let groups = self
-            .groups(&mut |_| true)?
-            .entries
-            .into_par_iter()
-            .with_max_len(1);
-        let holding = groups.filter_map(|group| {
-            self.member(&group.email, member)
-                .map(|found| found.map(|_| group))
-                .transpose()
+        let groups = self.groups(&mut |_| true)?.entries;
+        let holding = groups.into_par_iter().with_max_len(1).filter_map(|group| {
+            match self.member(&group.email, member) {
+                Ok(Some(_)) => Some(Ok(group)),
+                Ok(None) => None,
+                Err(error) => Some(Err(error)),
+            }
         });
         self.connection.pool.install(|| holding.collect())
     }
 
-    /// Any user carries it; only an account without users needs the scope that reads the customer.
-    pub(super) fn read_customer_id(&self) -> Result<&str> {
+    /// Every user carries the id, so the scope that reads the customer is needed only where no user
+    /// can be read. <https://developers.google.com/workspace/admin/directory/reference/rest/v1/customers>
+    pub(super) fn learn_customer_id(&self) -> Result<()> {
+        if self.customer_id.get().is_none()
+            && let Err(error) = self.users(&mut |_| self.customer_id.get().is_none())
+            && !error.is_denial()
+        {
+            return Err(error);
+        }
         if self.customer_id.get().is_none() {
-            let mut is_unknown = |_: &[User]| self.customer_id.get().is_none();
-            self.users(&mut is_unknown).map(drop).or_else(|error| {
-                if error.is_denial() {
-                    Ok(())
-                } else {
-                    Err(error)
-                }
-            })?;
+            let customer = self.get(Area::Customer, "/customers/my_customer?fields=id")?;
+            let id = resources::customer_id(&customer)?;
+            self.customer_id.get_or_init(|| id.to_owned());
         }
-        if let Some(id) = self.customer_id.get() {
-            return Ok(id);
-        }
-        let customer: Value = self.get(
-            Area::Customer,
-            &request(Method::GET, "/customers/my_customer?fields=id"),
-        )?;
-        let id = customer["id"].as_str().ok_or_else(nameless)?;
-        Ok(self.customer_id.get_or_init(|| id.to_owned()))
+        Ok(())
     }
 
     /// The account's domains, the primary first.
     pub fn domains(&self) -> Result<Vec<DomainName>> {
-        let (mut domains, _) =
-            self.page::<Value>(Area::Domains, &format!("{CUSTOMER}/domains"), None)?;
-        domains.sort_by_key(|domain| domain["isPrimary"] != true);
-        parse_all(domains, |domain| {
-            Some(DomainName {
-                name: domain["domainName"].as_str()?.to_lowercase(),
-                is_verified: domain["verified"] != false,
-            })
-        })
+        resources::domains(self.unpaged(Area::Domains, paths::DOMAINS)?)
     }
 }
 
@@ -199,21 +203,17 @@ impl Read for Directory {
     }
 
     fn users(&self, go_on: GoOn<User>) -> Result<Listing<User>> {
-        let mask = encode(&format!("nextPageToken,users({})", resources::user_mask()));
-        let path =
-            format!("/users?customer=my_customer&maxResults=500&projection=full&fields={mask}");
-        paged(go_on, |token| {
-            let (users, next) = self.page(Area::Users, &path, token)?;
-            Ok((
-                users.into_iter().map(|json| self.user(json)).collect(),
-                next,
-            ))
+        let fields = list_fields("users", &resources::user_mask());
+        let path = format!("/users?customer=my_customer&{FULL_USER_PAGES}&fields={fields}");
+        paged(go_on, |cursor| {
+            let page = self.page(Area::Users, &path, cursor)?;
+            Ok(page.map(|json| self.user(json)))
         })
     }
 
     fn groups(&self, go_on: GoOn<Group>) -> Result<Listing<Group>> {
-        paged(go_on, |token| {
-            self.groups_page("customer=my_customer", token)
+        paged(go_on, |cursor| {
+            self.groups_page("customer=my_customer", cursor)
         })
     }
 
@@ -223,136 +223,109 @@ impl Read for Directory {
             encode(address.as_str()),
             encode(&resources::user_mask())
         );
-        match self.get(Area::Users, &request(Method::GET, &path)) {
+        match self.get(Area::Users, &path) {
             Ok(json) => Ok(Found::User(Box::new(self.user(json)))),
-            Err(Error {
-                kind: ErrorKind::IsGroup,
-                ..
-            }) => Ok(Found::Group),
-            Err(Error {
-                kind: ErrorKind::Missing(_) | ErrorKind::NotReady,
-                ..
-            }) => Ok(Found::Nothing),
+            Err(error) if error.kind == ErrorKind::IsGroup => Ok(Found::Group),
+            Err(error) if error.is_not_found() || error.kind == ErrorKind::NotReady => {
+                Ok(Found::Nothing)
+            }
             Err(error) => Err(error),
         }
     }
 
     fn group(&self, address: &Address) -> Result<Option<Group>> {
-        let path = format!("{}?fields={}", group_path(address), encode(GROUP_MASK));
-        match optional(self.get(Area::Groups, &request(Method::GET, &path))) {
-            // "Type not supported" here means a user's address.
-            Err(Error {
-                kind: ErrorKind::IsGroup,
-                ..
-            }) => Ok(None),
-            answer => answer?
-                .map(|json| resources::group(json).ok_or_else(nameless))
-                .transpose(),
+        let path = format!("{}?fields={}", paths::group(address), encode(GROUP_MASK));
+        match self.get(Area::Groups, &path) {
+            Ok(json) => resources::group(json).map(Some),
+            // Google refuses a user's address here in the words that it has for a group's in `find`.
+            Err(error) if error.is_not_found() || error.kind == ErrorKind::IsGroup => Ok(None),
+            Err(error) => Err(error),
         }
     }
 
     fn members(&self, group: &Address) -> Result<Option<Vec<Member>>> {
-        let mask = encode(&format!("nextPageToken,members({MEMBER_MASK})"));
-        let path = format!("{}/members?maxResults=200&fields={mask}", group_path(group));
-        let members = optional(all_pages(|token| {
-            self.page::<MemberJson>(Area::Groups, &path, token)
+        let fields = list_fields("members", MEMBER_MASK);
+        let path = format!("{}?maxResults=200&fields={fields}", paths::members(group));
+        let members = optional(all_pages(|cursor| {
+            let page = self.page(Area::Groups, &path, cursor)?;
+            Ok(page.filter_map(MemberJson::into_member))
         }))?;
-        Ok(members.map(|members| {
-            let mut members: Vec<Member> = members
-                .into_iter()
-                .filter_map(MemberJson::into_member)
-                .collect();
-            // A list that changes while it is paged can repeat an entry.
-            members.sort_by(|a, b| a.address.cmp(&b.address));
-            members.dedup_by(|a, b| a.address == b.address);
-            members.shrink_to_fit();
-            members
-        }))
+        Ok(members.map(sorted_and_exact))
     }
 
     fn member(&self, group: &Address, member: &Address) -> Result<Option<Member>> {
+        // Everyone is stored under an id, and a Gmail address may be stored in another spelling.
         if member.is_everyone() || member.is_gmail() {
-            // These are stored under another name than the one that we have.
-            return Ok(self
-                .members(group)?
+            let members = self.members(group)?.unwrap_or_default();
+            return Ok(members
                 .into_iter()
-                .flatten()
                 .find(|listed| listed.address.mailbox() == member.mailbox()));
         }
-        let path = format!(
-            "{}/members/{}?fields={}",
-            group_path(group),
-            encode(member.as_str()),
-            encode(MEMBER_MASK)
-        );
-        Ok(
-            optional(self.get::<MemberJson>(Area::Groups, &request(Method::GET, &path)))?
-                .and_then(MemberJson::into_member),
-        )
+        let entry = paths::member(group, member.as_str());
+        let path = format!("{entry}?fields={}", encode(MEMBER_MASK));
+        let json = optional(self.get(Area::Groups, &path))?;
+        Ok(json.and_then(MemberJson::into_member))
     }
 
     fn groups_of(&self, member: &Address, depth: Depth) -> Result<Vec<Group>> {
-        groups_above(member, depth, |address, token| {
-            match self.groups_page(&format!("userKey={}", encode(address.as_str())), token) {
-                // Google documents this key as a user's only.
-                Err(Error {
-                    kind: ErrorKind::IsGroup,
-                    ..
-                }) => Ok((self.groups_holding(address)?, None)),
+        groups_above(member, depth, |address, cursor| {
+            let whose = format!("userKey={}", encode(address.as_str()));
+            match self.groups_page(&whose, cursor) {
+                // Google documents `userKey` for users only, and may refuse a group's address.
+                // https://developers.google.com/workspace/admin/directory/v1/guides/manage-groups
+                Err(error) if error.kind == ErrorKind::IsGroup => {
+                    Ok(Page::last(self.groups_holding(address)?))
+                }
                 page => page,
             }
         })
     }
 
     fn settings(&self, group: &Address) -> Result<Option<Values>> {
-        match optional(
-            self.get::<Map<String, Value>>(Area::Settings, &settings_request(Method::GET, group)),
-        )? {
-            Some(json) if json.contains_key("error") => Err(Error::new(
-                ErrorKind::Rejected,
+        let request = paths::settings_request(Method::GET, group);
+        let answer =
+            self.read_json::<Map<String, Value>>(Class::Unmetered, Area::Settings, &request);
+        let Some(json) = optional(answer)? else {
+            return Ok(None);
+        };
+        if json.contains_key("error") {
+            return Err(Error::rejected(
                 "the server sent an error in place of the group's settings",
-            )),
-            json => Ok(json.map(resources::settings)),
+            ));
         }
+        Ok(Some(resources::settings(json)))
     }
 
     fn org_units(&self) -> Result<Vec<OrgUnit>> {
-        let (units, _) = self.page(
-            Area::OrgUnits,
-            &format!("{CUSTOMER}/orgunits?type=all"),
-            None,
-        )?;
-        Ok(parse_all(units, resources::org_unit)?
-            .into_iter()
-            .filter(|unit| unit.path != "/")
-            .collect())
+        let path = format!("{}?type=all", paths::ORG_UNITS);
+        let mut units = Vec::new();
+        for json in self.unpaged(Area::OrgUnits, &path)? {
+            let unit = resources::org_unit(&json)?;
+            if unit.path != "/" {
+                units.push(unit);
+            }
+        }
+        Ok(units)
     }
 
     fn schemas(&self) -> Result<Vec<Schema>> {
-        let (schemas, _) = self.page(Area::Schemas, &format!("{CUSTOMER}/schemas"), None)?;
-        let schemas = parse_all(schemas, resources::schema)?;
-        self.schemas
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .extend(schemas.iter().cloned());
+        let listed = self.unpaged(Area::Schemas, paths::SCHEMAS)?;
+        let schemas: Vec<Schema> = listed
+            .into_iter()
+            .map(resources::schema)
+            .collect::<Result<_>>()?;
+        lock(&self.schemas).extend_from_slice(&schemas);
         Ok(schemas)
     }
 
     fn deleted_users(&self) -> Result<Vec<DeletedUser>> {
-        let mask = encode(&format!(
-            "nextPageToken,users(deletionTime,{})",
-            resources::user_mask()
-        ));
+        let fields = list_fields("users", &format!("deletionTime,{}", resources::user_mask()));
         let path = format!(
-            "/users?customer=my_customer&showDeleted=true&maxResults=500&projection=full&fields={mask}"
+            "/users?customer=my_customer&showDeleted=true&{FULL_USER_PAGES}&fields={fields}"
         );
-        let users =
-            all_pages(|token| self.page::<UserJson>(Area::Users, &path, token))?.into_iter();
-        Ok(users
-            .map(|mut json| DeletedUser {
-                deleted: json.deletion_time.take().unwrap_or_default(),
-                user: json.into(),
-            })
-            .collect())
+        all_pages(|cursor| {
+            let page = self.page(Area::Users, &path, cursor)?;
+            Ok(page.map(UserJson::into_deleted_user))
+        })
     }
 }

@@ -3,58 +3,65 @@
 use std::time::Duration;
 
 use governor::{
-    Quota, RateLimiter, middleware::NoOpMiddleware, state::InMemoryState, state::NotKeyed,
+    Quota, RateLimiter,
+    middleware::NoOpMiddleware,
+    state::{InMemoryState, NotKeyed},
 };
 
-use crate::backend::Clock;
+use crate::backend::clock::Clock;
 
-/// Requests do not arrive as evenly as they leave.
+/// Lengthens the period a little, since requests do not arrive as evenly as they leave.
 const MARGIN: f64 = 1.015;
-const SLOWEST: u32 = 10;
+/// The period never grows past this many times the shortest.
+const MOST_SLOWDOWN: u32 = 10;
 /// More refusals in a row than this come from some other limit, or an outage.
 const MOST_REFUSALS: u32 = 5;
-/// What one throttled call does to the period, and the most that scattered ones do: they may be mere chance.
-const CUT: f64 = 1.08;
-const DEEPEST_CUT: f64 = 1.25;
-/// This share of a sample of calls is too many refusals for chance.
-const DENSE: f64 = 0.35;
-const SAMPLE: usize = 24;
-/// The pace quickens after each run of this many answers.
-const RUN: u32 = 10;
+/// What one throttled call does to the period.
+const SLOWDOWN_PER_THROTTLE: f64 = 1.08;
+/// The most that scattered throttled calls do to the period, since they may be mere chance.
+const MOST_SCATTERED_SLOWDOWN: f64 = 1.25;
+const SAMPLE_SIZE: u32 = 24;
+/// More refusals than this share of a sample are too many for chance.
+const CHANCE_SHARE: f64 = 0.35;
+/// The pace quickens after each streak of this many answers.
+const STREAK: u32 = 10;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Reply {
     Answered,
     Throttled,
-    /// A server error or no answer. Going too fast can show as a bare 503.
+    /// A server error or no answer. Creating users too fast can show as a bare 503.
+    /// <https://developers.google.com/workspace/admin/directory/v1/guides/manage-users>
     Failed,
 }
 
 pub struct Pace {
-    fastest: Duration,
+    /// The time from one call to the next.
+    period: Duration,
+    /// The period at the configured rate.
+    shortest: Duration,
     /// The period that the server is taken to allow.
     allowed: Duration,
-    period: Duration,
     limiter: RateLimiter<NotKeyed, InMemoryState, Clock, NoOpMiddleware<Duration>>,
     answers_in_a_row: u32,
     refusals_in_a_row: u32,
-    sample: Vec<Reply>,
+    calls_in_sample: u32,
+    refusals_in_sample: u32,
 }
 
 impl Pace {
     /// `None` for a rate of 0, which is no limit.
     pub fn new(per_second: u32, clock: Clock) -> Option<Self> {
         let period = Duration::from_secs_f64(MARGIN).checked_div(per_second)?;
-        let limiter = RateLimiter::direct_with_clock(Quota::with_period(period)?, clock);
-        let (answers_in_a_row, refusals_in_a_row, sample) = Default::default();
         Some(Self {
-            fastest: period,
-            allowed: period,
             period,
-            limiter,
-            answers_in_a_row,
-            refusals_in_a_row,
-            sample,
+            shortest: period,
+            allowed: period,
+            limiter: RateLimiter::direct_with_clock(Quota::with_period(period)?, clock),
+            answers_in_a_row: 0,
+            refusals_in_a_row: 0,
+            calls_in_sample: 0,
+            refusals_in_sample: 0,
         })
     }
 
@@ -67,45 +74,62 @@ impl Pace {
 
     /// Learns from one call. Returns whether it was throttled by what seems to be this limit.
     pub fn adapt(&mut self, reply: Reply) -> bool {
-        (self.answers_in_a_row, self.refusals_in_a_row) = match reply {
-            Reply::Answered => (self.answers_in_a_row + 1, 0),
-            Reply::Throttled | Reply::Failed => (0, self.refusals_in_a_row + 1),
-        };
-        if self.refusals_in_a_row > MOST_REFUSALS {
-            return false;
-        }
-        self.sample.push(reply);
-        if self.sample.len() == SAMPLE {
-            let refused = self
-                .sample
-                .drain(..)
-                .filter(|reply| *reply != Reply::Answered)
-                .count() as f64
-                / SAMPLE as f64;
-            if refused > DENSE {
-                self.set_period(self.period.div_f64(1.0 - refused));
-                self.allowed = self.period;
+        if reply == Reply::Answered {
+            self.answers_in_a_row += 1;
+            self.refusals_in_a_row = 0;
+        } else {
+            self.answers_in_a_row = 0;
+            self.refusals_in_a_row += 1;
+            if self.refusals_in_a_row > MOST_REFUSALS {
+                return false;
             }
-        } else if reply == Reply::Throttled {
-            self.set_period(
-                self.period
-                    .mul_f64(CUT)
-                    .min(self.allowed.mul_f64(DEEPEST_CUT))
-                    .max(self.period),
-            );
+            self.refusals_in_sample += 1;
         }
-        if reply == Reply::Answered && self.answers_in_a_row.is_multiple_of(RUN) {
-            // Gently near the limit just met, then faster and faster in case it has lifted.
-            let runs = (self.answers_in_a_row / RUN).min(10);
-            self.set_period(self.period.mul_f64(1.0 - 0.005 * 1.5_f64.powf(runs.into())));
-            self.allowed = self.allowed.min(self.period);
+        self.calls_in_sample += 1;
+
+        if self.calls_in_sample == SAMPLE_SIZE {
+            self.judge_sample();
+        } else if reply == Reply::Throttled {
+            self.slow_down();
+        }
+        if reply == Reply::Answered && self.answers_in_a_row.is_multiple_of(STREAK) {
+            self.speed_up();
         }
         reply == Reply::Throttled
     }
 
+    /// Slows to the rate that got through, if too much of the sample was refused. Starts a new sample.
+    fn judge_sample(&mut self) {
+        let refused_share = f64::from(self.refusals_in_sample) / f64::from(SAMPLE_SIZE);
+        self.calls_in_sample = 0;
+        self.refusals_in_sample = 0;
+        if refused_share > CHANCE_SHARE {
+            self.set_period(self.period.div_f64(1.0 - refused_share));
+            self.allowed = self.period;
+        }
+    }
+
+    fn slow_down(&mut self) {
+        let longest = self.allowed.mul_f64(MOST_SCATTERED_SLOWDOWN);
+        let period = self.period.mul_f64(SLOWDOWN_PER_THROTTLE).min(longest);
+        if period > self.period {
+            self.set_period(period);
+        }
+    }
+
+    /// Gently near the limit just met, then faster and faster in case the limit has lifted.
+    fn speed_up(&mut self) {
+        let streaks = (self.answers_in_a_row / STREAK).min(10);
+        let gain = 0.005 * 1.5_f64.powf(streaks.into());
+        self.set_period(self.period.mul_f64(1.0 - gain));
+        self.allowed = self.allowed.min(self.period);
+    }
+
     fn set_period(&mut self, period: Duration) {
-        let period = period.clamp(self.fastest, self.fastest * SLOWEST);
-        if let Some(quota) = Quota::with_period(period).filter(|_| period != self.period) {
+        let period = period.clamp(self.shortest, self.shortest * MOST_SLOWDOWN);
+        if period != self.period
+            && let Some(quota) = Quota::with_period(period)
+        {
             self.period = period;
             self.limiter = RateLimiter::direct_with_clock(quota, *self.limiter.clock());
             // A new limiter would let one call through at once.
@@ -124,27 +148,41 @@ mod tests {
 
     /// The seconds and calls that it takes for a server that allows `limit` in any second to accept `count`.
     fn cost(pace: &mut Pace, count: usize, limit: usize, refusal: Reply) -> (f64, usize) {
-        let (mut now, mut calls, mut accepted) = (0.0, 0, Vec::new());
-        while accepted.len() < count {
-            let is_refused = accepted
-                .iter()
-                .rev()
-                .take_while(|at| now - *at < 1.0)
-                .count()
-                >= limit;
-            accepted.extend((!is_refused).then_some(now));
-            pace.adapt(if is_refused { refusal } else { Reply::Answered });
-            (now, calls) = (now + pace.period.as_secs_f64(), calls + 1);
+        let mut now = 0.0;
+        let mut calls = 0;
+        let mut accepted_at = Vec::new();
+        while accepted_at.len() < count {
+            let in_last_second = accepted_at.iter().rev().take_while(|at| now - *at < 1.0);
+            if in_last_second.count() >= limit {
+                pace.adapt(refusal);
+            } else {
+                accepted_at.push(now);
+                pace.adapt(Reply::Answered);
+            }
+            now += pace.period.as_secs_f64();
+            calls += 1;
         }
         (now, calls)
     }
 
+    /// How many times longer the period gets if one call in `every` is refused.
+    fn slowdown(refusal: Reply, every: u32) -> f64 {
+        let mut pace = pace();
+        for call in 0..240 {
+            let reply = if call % every == 0 {
+                refusal
+            } else {
+                Reply::Answered
+            };
+            pace.adapt(reply);
+        }
+        pace.period.div_duration_f64(pace.shortest)
+    }
+
     #[test]
     fn the_pace_settles_near_a_lower_limit_and_recovers_when_it_lifts() {
-        for (limit, refusal) in (3..10)
-            .map(|limit| (limit, Reply::Throttled))
-            .chain([(5, Reply::Failed)])
-        {
+        let throttling = (3..10).map(|limit| (limit, Reply::Throttled));
+        for (limit, refusal) in throttling.chain([(5, Reply::Failed)]) {
             let mut pace = pace();
             let (seconds, calls) = cost(&mut pace, 600, limit, refusal);
             let share = 600.0 / limit as f64 / seconds;
@@ -154,33 +192,23 @@ mod tests {
                 "{share} of {limit} a second, in {calls} calls"
             );
             cost(&mut pace, 150, 10, refusal);
-            assert_eq!(pace.period, pace.fastest);
+            assert_eq!(pace.period, pace.shortest);
         }
     }
 
     #[test]
-    fn a_long_run_of_refusals_is_left_to_the_gate() {
+    fn a_long_run_of_refusals_is_left_to_the_window() {
         let mut pace = pace();
-        assert_eq!((0..100).filter(|_| pace.adapt(Reply::Throttled)).count(), 5);
+        let explained: Vec<bool> = (0..100).map(|_| pace.adapt(Reply::Throttled)).collect();
+        assert_eq!(explained[..5], [true; 5]);
+        assert_eq!(explained[5..], [false; 95]);
     }
 
     #[test]
     fn chance_and_outages_cost_little_pace() {
-        let after = |reply: Reply, every: u32| {
-            let mut pace = pace();
-            (0..240).for_each(|call| {
-                _ = pace.adapt(if call % every == 0 {
-                    reply
-                } else {
-                    Reply::Answered
-                })
-            });
-            pace.period.div_duration_f64(pace.fastest)
-        };
-        assert_eq!(
-            [after(Reply::Failed, 1), after(Reply::Failed, 5)],
-            [1.0, 1.0]
-        );
-        assert!(after(Reply::Throttled, 1) < 1.26 && after(Reply::Throttled, 5) < 1.26);
+        for every in [1, 5] {
+            assert_eq!(slowdown(Reply::Failed, every), 1.0);
+            assert!(slowdown(Reply::Throttled, every) < 1.26);
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::{
     collections::HashMap,
-    sync::{Mutex, PoisonError},
+    sync::Mutex,
     time::{Duration, Instant},
 };
 
@@ -17,6 +17,9 @@ use ureq::{
         transport::NextTimeout,
     },
 };
+
+use super::failure::mark_not_connected;
+use crate::backend::lock::lock;
 
 /// Short, so that the retries of a call outlast an address that has gone stale.
 const LIFETIME: Duration = Duration::from_secs(10);
@@ -37,16 +40,17 @@ impl<R: Resolver> Resolver for Caching<R> {
         config: &Config,
         timeout: NextTimeout,
     ) -> Result<ResolvedSocketAddrs, ureq::Error> {
-        let known = || self.known.lock().unwrap_or_else(PoisonError::into_inner);
         let host = (uri.scheme().cloned(), uri.authority().cloned());
-        if let Some((_, addresses)) = known()
-            .get(&host)
-            .filter(|(since, _)| since.elapsed() < LIFETIME)
+        if let Some((since, addresses)) = lock(&self.known).get(&host)
+            && since.elapsed() < LIFETIME
         {
             return Ok(addresses.clone());
         }
-        let addresses = self.resolver.resolve(uri, config, timeout)?;
-        known().insert(host, (Instant::now(), addresses.clone()));
+        let addresses = self
+            .resolver
+            .resolve(uri, config, timeout)
+            .map_err(mark_not_connected)?;
+        lock(&self.known).insert(host, (Instant::now(), addresses.clone()));
         Ok(addresses)
     }
 }

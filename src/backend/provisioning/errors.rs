@@ -2,13 +2,97 @@
 
 use super::atom;
 use crate::{
-    backend::{Error, ErrorKind, Subject, http::Response},
+    backend::{
+        error::{Error, ErrorKind, Result, Subject},
+        http::Response,
+    },
     model::Address,
 };
 
-fn meaning(code: u32) -> Option<(ErrorKind, &'static str)> {
+/// Errors whose `invalidInput` may be the password.
+const CODES_THAT_QUOTE_SECRETS: [u32; 4] = [1000, 1402, 1405, 1801];
+
+/// The response if it is a success or a redirect, and otherwise its error. `member` is whom, besides
+/// its target, the call named.
+pub fn check(response: Response, member: Option<&Address>) -> Result<Response> {
+    if response.is_success() || response.redirect().is_some() {
+        return Ok(response);
+    }
+    Err(by_code(&response, member).unwrap_or_else(|| by_status(&response)))
+}
+
+/// The error that the body states, which counts under any status. `None` if the body states none.
+fn by_code(response: &Response, member: Option<&Address>) -> Option<Error> {
+    let document = atom::parse_document(&response.body).ok()?;
+    let element = document
+        .descendants()
+        .find(|node| node.has_tag_name("error"))?;
+    let code = element.attribute("errorCode")?.parse().ok()?;
+    let reason = element.attribute("reason").unwrap_or_default();
+    let input = if CODES_THAT_QUOTE_SECRETS.contains(&code) {
+        None
+    } else {
+        element
+            .attribute("invalidInput")
+            .filter(|input| !input.is_empty())
+    };
+
+    let (mut kind, sentence) = meaning(code);
+    if response.status == 503 {
+        kind = ErrorKind::Throttled;
+    } else if let ErrorKind::Missing(_) = kind
+        && let Some(member) = member
+    {
+        kind = ErrorKind::Missing(missing_subject(input, member));
+    }
+    let message = match input {
+        Some(input) => format!("{input}: {sentence} (error {code} {reason})"),
+        None => format!("{sentence} (error {code} {reason})"),
+    };
+    Some(response.error(kind, message))
+}
+
+/// One code stands for a missing group and for a missing member. The quoted input tells them apart.
+fn missing_subject(input: Option<&str>, member: &Address) -> Subject {
+    match input {
+        Some(input) if Address::new(input).local() == member.local() => Subject::Member,
+        Some(_) => Subject::Target,
+        None => Subject::Unknown,
+    }
+}
+
+fn by_status(response: &Response) -> Error {
+    let gist = response.gist();
+    let (kind, sentence) = match response.status {
+        401 => (ErrorKind::TokenRefused, "the sign-in is not accepted"),
+        429 | 503 => (
+            ErrorKind::Throttled,
+            "the server is busy, or the rate quota is used up",
+        ),
+        408 | 500.. => (ErrorKind::Transient, "the server failed"),
+        403 if gist.to_lowercase().contains("quota") => {
+            (ErrorKind::Throttled, "the rate quota is used up")
+        }
+        403 => (
+            ErrorKind::Forbidden,
+            "access is refused; check --domain, that --admin is its admin, and that the API is enabled",
+        ),
+        404 => (
+            ErrorKind::Rejected,
+            "there is no Provisioning API at this address; Google closed it in 2015, so use --api directory",
+        ),
+        _ => (ErrorKind::Rejected, "the server refused the request"),
+    };
+    response.error(
+        kind,
+        format!("{sentence} (HTTP {}: {gist})", response.status),
+    )
+}
+
+/// The table of codes, as Google's client libraries have it.
+fn meaning(code: u32) -> (ErrorKind, &'static str) {
     use ErrorKind::*;
-    Some(match code {
+    match code {
         1000 => (Transient, "the server failed for no stated reason"),
         1001 => (Throttled, "the server is busy"),
         1002 => (Forbidden, "the admin is not authorised to do this"),
@@ -85,75 +169,8 @@ fn meaning(code: u32) -> Option<(ErrorKind, &'static str)> {
             Rejected,
             "the deletion succeeded only in part; try it again",
         ),
-        _ => return None,
-    })
-}
-
-/// The error in a failed response. `member` is whom, besides its target, the call named.
-pub fn explain(response: &Response, member: Option<&Address>) -> Error {
-    let document = atom::document(&response.body).ok();
-    let error = document.as_ref().and_then(|document| {
-        document
-            .descendants()
-            .find(|node| node.has_tag_name("error"))
-    });
-    let Some((error, code)) =
-        error.and_then(|error| Some((error, error.attribute("errorCode")?.parse().ok()?)))
-    else {
-        return by_status(response);
-    };
-    let (mut kind, sentence) =
-        meaning(code).unwrap_or((ErrorKind::Rejected, "the server refused the request"));
-    // For these codes the input is the password.
-    let input = error
-        .attribute("invalidInput")
-        .filter(|input| !input.is_empty() && !matches!(code, 1402 | 1405 | 1801 | 1000));
-    if let (ErrorKind::Missing(_), Some(member)) = (kind, member) {
-        kind = ErrorKind::Missing(match input {
-            Some(input) if Address::new(input).local() == member.local() => Subject::Member,
-            Some(_) => Subject::Target,
-            None => Subject::Unknown,
-        });
+        _ => (Rejected, "the server refused the request"),
     }
-    if response.status == 503 {
-        kind = ErrorKind::Throttled;
-    }
-    let about = input.map(|input| format!("{input}: ")).unwrap_or_default();
-    response.error(
-        kind,
-        format!(
-            "{about}{sentence} (error {code} {})",
-            error.attribute("reason").unwrap_or_default()
-        ),
-    )
-}
-
-fn by_status(response: &Response) -> Error {
-    let gist = response.gist();
-    let (kind, sentence) = match response.status {
-        401 => (ErrorKind::TokenRefused, "the sign-in is not accepted"),
-        429 | 503 => (
-            ErrorKind::Throttled,
-            "the server is busy, or the rate quota is used up",
-        ),
-        408 | 500.. => (ErrorKind::Transient, "the server failed"),
-        403 if gist.to_lowercase().contains("quota") => {
-            (ErrorKind::Throttled, "the rate quota is used up")
-        }
-        403 => (
-            ErrorKind::Forbidden,
-            "access is refused; check --domain, that --admin is its admin, and that the API is enabled",
-        ),
-        404 => (
-            ErrorKind::Rejected,
-            "there is no Provisioning API at this address; Google closed it in 2015, so use --api directory",
-        ),
-        _ => (ErrorKind::Rejected, "the server refused the request"),
-    };
-    response.error(
-        kind,
-        format!("{sentence} (HTTP {}: {gist})", response.status),
-    )
 }
 
 #[cfg(test)]
@@ -165,14 +182,10 @@ mod tests {
             "<AppsForYourDomainErrors><error errorCode='{code}' invalidInput='{input}' \
              reason='R'/></AppsForYourDomainErrors>"
         );
-        explain(
-            &Response {
-                status,
-                body: body.into(),
-                ..Response::default()
-            },
-            Some(&Address::new("ana@example.com")),
-        )
+        let member = Address::new("ana@example.com");
+        check(Response::new(status, body), Some(&member))
+            .err()
+            .unwrap()
     }
 
     #[test]
@@ -190,6 +203,13 @@ mod tests {
             error(400, 1999, "").message,
             "the server refused the request (error 1999 R)"
         );
+    }
+
+    #[test]
+    fn a_name_that_nothing_can_have_is_a_kind_of_its_own() {
+        for code in [1302, 1303, 1403] {
+            assert_eq!(error(400, code, "abuse").kind, ErrorKind::InvalidName);
+        }
     }
 
     #[test]

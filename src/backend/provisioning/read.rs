@@ -7,77 +7,145 @@ use ureq::http::Method;
 use super::{
     Provisioning,
     atom::{self, Parser},
+    feeds::{self, GroupFeeds},
 };
 use crate::{
     backend::{
-        Class, Connection, Depth, ErrorKind, Found, GoOn, Listing, Read, Result,
-        connection::{Page, groups_above, paged},
-        error::optional,
+        api::{Found, Read},
+        connection::Connection,
+        error::{ErrorKind, Result, optional},
+        gate::Class,
         http::encode,
+        paging::{Depth, GoOn, Listing, Page, all_pages, groups_above, paged},
     },
-    model::{Abilities, Address, Field, Group, Member, Role, User},
+    model::{Abilities, Address, Field, Group, Member, Repeat, Role, User},
 };
 
 const WITH_SUSPENDED: &str = "includeSuspendedUsers=true";
 
+/// `path` with each `name=value` of `query` whose name it lacks.
+fn with_query(path: &str, query: &[&str]) -> String {
+    let mut path = path.to_owned();
+    for pair in query {
+        let name_and_sign = pair.split_inclusive('=').next().unwrap_or(pair);
+        let mut held_pairs = path.split(['?', '&']).skip(1);
+        if !held_pairs.any(|held| held.starts_with(name_and_sign)) {
+            path.push(if path.contains('?') { '&' } else { '?' });
+            path.push_str(pair);
+        }
+    }
+    path
+}
+
+fn member_without_id(address: Address, role: Role) -> Member {
+    Member {
+        address,
+        role,
+        id: None,
+    }
+}
+
 impl Provisioning {
-    fn get<T>(&self, path: &str, parse: impl Fn(&[u8]) -> Result<T>) -> Result<T> {
+    fn get<T>(&self, path: &str, parse: impl Fn(&[u8], &str) -> Result<T>) -> Result<T> {
         self.connection.read(Class::Other, || {
-            parse(&self.call(Method::GET, path.to_owned(), None, None)?.body)
+            let request = feeds::request(Method::GET, path.to_owned());
+            let response = self.call(request, Repeat::Harmless, None)?;
+            parse(&response.body, &self.feeds.domain)
         })
     }
 
     fn get_entry<T>(&self, path: &str, parser: Parser<T>) -> Result<Option<T>> {
-        match optional(self.get(path, |body| atom::entry(body, &self.domain, parser))) {
+        match self.get(path, |body, domain| atom::parse_entry(body, domain, parser)) {
             // Nothing can exist under a name that is not valid.
             Err(error) if error.kind == ErrorKind::InvalidName => Ok(None),
-            answer => answer,
+            answer => optional(answer),
         }
     }
 
-    /// A `next` link may lose the query that chose the feed's content, so it is put back.
-    fn page<T>(&self, path: &str, query: &[&str], parser: Parser<T>) -> Result<Page<T>> {
-        let mut path = path.to_owned();
-        for pair in query {
-            let name = pair.split_inclusive('=').next().unwrap_or(pair);
-            if !path
-                .split(['?', '&'])
-                .skip(1)
-                .any(|held| held.starts_with(name))
-            {
-                path = format!("{path}{}{pair}", if path.contains('?') { '&' } else { '?' });
-            }
-        }
-        self.get(&path, |body| atom::feed(body, &self.domain, parser))
-    }
-
-    fn list<T>(
+    /// The first page of `feed`, or the page at the link `next`.
+    fn page<T>(
         &self,
-        path: &str,
+        feed: &str,
+        next: Option<&str>,
         query: &[&str],
         parser: Parser<T>,
-        go_on: GoOn<T>,
-    ) -> Result<Listing<T>> {
-        paged(go_on, |next| self.page(next.unwrap_or(path), query, parser))
+    ) -> Result<Page<T>> {
+        // A `next` link may lose the query that chose the feed's content, so it is put back.
+        let path = with_query(next.unwrap_or(feed), query);
+        self.get(&path, |body, domain| atom::parse_feed(body, domain, parser))
     }
 
-    fn list_all<T>(&self, path: &str, query: &[&str], parser: Parser<T>) -> Result<Vec<T>> {
-        Ok(self.list(path, query, parser, &mut |_| true)?.entries)
+    fn list<T>(&self, feed: &str, parser: Parser<T>, go_on: GoOn<T>) -> Result<Listing<T>> {
+        paged(go_on, |next| self.page(feed, next, &[], parser))
+    }
+
+    fn list_all<T>(&self, feed: &str, query: &[&str], parser: Parser<T>) -> Result<Vec<T>> {
+        all_pages(|next| self.page(feed, next, query, parser))
     }
 
     fn user_with_nicknames(&self, address: &Address) -> Result<Option<User>> {
-        let Some(mut user) = self.get_entry(&self.entry("user", address)?, atom::user)? else {
+        let Some(mut user) = self.get_entry(&self.feeds.user(address)?, atom::user)? else {
             return Ok(None);
         };
-        let query = format!("username={}", encode(user.email.local()));
-        let nicknames = self.list_all(&self.feed("nickname"), &[&query], atom::nickname)?;
-        // Someone else's nickname, taken for this user's, could be deleted in this user's name.
-        let own = nicknames
-            .into_iter()
-            .filter(|(_, holder)| *holder == user.email);
-        user.aliases = own.map(|(nickname, _)| nickname).collect();
+        let whose = format!("username={}", encode(user.email.local()));
+        for nickname in self.list_all(&self.feeds.nicknames(), &[&whose], atom::nickname)? {
+            // Someone else's nickname, taken for this user's, could be deleted in this user's name.
+            if nickname.holder == user.email {
+                user.aliases.push(nickname.address);
+            }
+        }
         user.aliases.dedup();
         Ok(Some(user))
+    }
+
+    /// The user who has this address, or a nickname at it.
+    fn user_at(&self, address: &Address) -> Result<Option<User>> {
+        if let Some(user) = self.user_with_nicknames(address)? {
+            return Ok(Some(user));
+        }
+        match self.get_entry(&self.feeds.nickname(address)?, atom::nickname)? {
+            Some(nickname) => self.user_with_nicknames(&nickname.holder),
+            None => Ok(None),
+        }
+    }
+
+    /// The role of each direct member and owner.
+    fn roles(&self, group: &Address) -> Result<BTreeMap<Address, Role>> {
+        let query: &[&str] = match self.feeds.group_feeds {
+            GroupFeeds::Groups => &[WITH_SUSPENDED],
+            GroupFeeds::EmailLists => &[],
+        };
+        let mut roles = BTreeMap::new();
+        for member in self.list_all(&self.feeds.members(group)?, query, atom::member)? {
+            if member.is_direct {
+                roles.insert(member.entry, Role::Member);
+            }
+        }
+        if self.feeds.group_feeds == GroupFeeds::EmailLists {
+            return Ok(roles);
+        }
+        for owner in self.list_all(&self.feeds.owners(group)?, query, atom::owner)? {
+            let role = roles.entry(owner).or_insert(Role::OwnerOnly);
+            if *role == Role::Member {
+                *role = Role::Owner;
+            }
+        }
+        Ok(roles)
+    }
+
+    /// One address's role, by a look-up in each feed.
+    fn role(&self, group: &Address, member: &Address) -> Result<Option<Role>> {
+        let as_member = feeds::entry(&self.feeds.members(group)?, member.as_str());
+        let as_owner = feeds::entry(&self.feeds.owners(group)?, member.as_str());
+        let listed = self.get_entry(&as_member, atom::member)?;
+        let is_member = listed.is_some_and(|listed| listed.is_direct);
+        let is_owner = self.get_entry(&as_owner, atom::owner)?.is_some();
+        Ok(match (is_member, is_owner) {
+            (true, true) => Some(Role::Owner),
+            (true, false) => Some(Role::Member),
+            (false, true) => Some(Role::OwnerOnly),
+            (false, false) => None,
+        })
     }
 }
 
@@ -87,164 +155,108 @@ impl Read for Provisioning {
     }
 
     fn abilities(&self) -> Abilities {
-        let flags = atom::LOGIN_FLAGS.map(|(field, _)| field);
-        let mut abilities = Abilities {
-            api: "the Provisioning API's email lists",
-            user_fields: [Field::FirstName, Field::LastName, Field::QuotaMb]
-                .into_iter()
-                .chain(flags)
-                .collect(),
-            roles: vec![Role::Member],
-            only_domain: Some(self.domain.clone()),
+        let mut user_fields = vec![Field::FirstName, Field::LastName, Field::QuotaMb];
+        user_fields.extend(atom::LOGIN_FLAGS.map(|(field, _)| field));
+        let for_users = Abilities {
+            user_fields,
+            only_domain: Some(self.feeds.domain.clone()),
             ..Abilities::default()
         };
-        if !self.email_lists {
-            abilities.api = "the Provisioning API";
-            abilities.group_fields = atom::GROUP_PROPERTIES.map(|(field, _)| field).into();
-            abilities.email_permissions = &["owner", "member", "domain", "anyone"];
-            abilities.roles.extend([Role::Owner, Role::OwnerOnly]);
+        match self.feeds.group_feeds {
+            GroupFeeds::Groups => Abilities {
+                api: "the Provisioning API",
+                group_fields: atom::GROUP_PROPERTIES.map(|(field, _)| field).into(),
+                roles: vec![Role::Member, Role::Owner, Role::OwnerOnly],
+                email_permissions: &["owner", "member", "domain", "anyone"],
+                ..for_users
+            },
+            GroupFeeds::EmailLists => Abilities {
+                api: "the Provisioning API's email lists",
+                roles: vec![Role::Member],
+                ..for_users
+            },
         }
-        abilities
     }
 
     fn users(&self, go_on: GoOn<User>) -> Result<Listing<User>> {
-        let mut listing = self.list(&self.feed("user"), &[], atom::user, go_on)?;
-        let mut nicknames: HashMap<Address, Vec<Address>> = HashMap::new();
-        for (nickname, holder) in self.list_all(&self.feed("nickname"), &[], atom::nickname)? {
-            nicknames.entry(holder).or_default().push(nickname);
+        let mut listing = self.list(&self.feeds.users(), atom::user, go_on)?;
+        let mut aliases: HashMap<Address, Vec<Address>> = HashMap::new();
+        for nickname in self.list_all(&self.feeds.nicknames(), &[], atom::nickname)? {
+            aliases
+                .entry(nickname.holder)
+                .or_default()
+                .push(nickname.address);
         }
+        // A page may repeat the last entry of the one before, be it a user or a nickname.
         for user in &mut listing.entries {
-            user.aliases = nicknames.get(&user.email).cloned().unwrap_or_default();
-            // A page may repeat the last entry of the one before.
+            user.aliases = aliases.get(&user.email).cloned().unwrap_or_default();
             user.aliases.dedup();
         }
         Ok(listing)
     }
 
     fn groups(&self, go_on: GoOn<Group>) -> Result<Listing<Group>> {
-        self.list(&self.group_feed(), &[], atom::group, go_on)
+        self.list(&self.feeds.groups(), atom::group, go_on)
     }
 
     fn find(&self, address: &Address) -> Result<Found> {
-        if !self.is_ours(address) {
+        if !self.feeds.is_in_domain(address) {
             return Ok(Found::Nothing);
         }
-        let mut user = self.user_with_nicknames(address)?;
-        if user.is_none()
-            && let Some((_, holder)) =
-                self.get_entry(&self.entry("nickname", address)?, atom::nickname)?
-        {
-            user = self.user_with_nicknames(&holder)?;
+        if let Some(user) = self.user_at(address)? {
+            return Ok(Found::User(Box::new(user)));
         }
-        Ok(match user {
-            Some(user) => Found::User(Box::new(user)),
-            None if self.group(address)?.is_some() => Found::Group,
-            None => Found::Nothing,
-        })
+        match self.group(address)? {
+            Some(_) => Ok(Found::Group),
+            None => Ok(Found::Nothing),
+        }
     }
 
     fn group(&self, address: &Address) -> Result<Option<Group>> {
-        if self.is_ours(address) {
-            self.get_entry(&self.group_entry(address)?, atom::group)
-        } else {
-            Ok(None)
+        if !self.feeds.is_in_domain(address) {
+            return Ok(None);
         }
+        self.get_entry(&self.feeds.group(address)?, atom::group)
     }
 
     fn members(&self, group: &Address) -> Result<Option<Vec<Member>>> {
-        let query: &[&str] = if self.email_lists {
-            &[]
-        } else {
-            &[WITH_SUSPENDED]
-        };
-        let Some(members) =
-            optional(self.list_all(&self.member_feed(group)?, query, atom::member))?
-        else {
+        let Some(roles) = optional(self.roles(group))? else {
             return Ok(None);
         };
-        let mut roles: BTreeMap<Address, Role> = members
+        let members = roles
             .into_iter()
-            .flatten()
-            .map(|member| (member.address, member.role))
-            .collect();
-        if !self.email_lists {
-            let Some(owners) =
-                optional(self.list_all(&self.owner_feed(group)?, query, atom::owner))?
-            else {
-                return Ok(None);
-            };
-            for owner in owners {
-                let role = roles.entry(owner).or_insert(Role::OwnerOnly);
-                if *role == Role::Member {
-                    *role = Role::Owner;
-                }
-            }
-        }
-        Ok(Some(
-            roles
-                .into_iter()
-                .map(|(address, role)| Member {
-                    address,
-                    role,
-                    id: None,
-                })
-                .collect(),
-        ))
+            .map(|(address, role)| member_without_id(address, role));
+        Ok(Some(members.collect()))
     }
 
     fn member(&self, group: &Address, member: &Address) -> Result<Option<Member>> {
-        if self.email_lists {
-            return Ok(self
-                .members(group)?
-                .into_iter()
-                .flatten()
-                .find(|listed| listed.address == *member));
-        }
-        let key = encode(member.as_str());
-        let is_member = self
-            .get_entry(&format!("{}/{key}", self.member_feed(group)?), atom::member)?
-            .flatten()
-            .is_some();
-        let is_owner = self
-            .get_entry(&format!("{}/{key}", self.owner_feed(group)?), atom::owner)?
-            .is_some();
-        let role = match (is_member, is_owner) {
-            (false, false) => return Ok(None),
-            (true, false) => Role::Member,
-            (true, true) => Role::Owner,
-            (false, true) => Role::OwnerOnly,
+        let role = match self.feeds.group_feeds {
+            GroupFeeds::Groups => self.role(group, member)?,
+            // A single recipient cannot be looked up.
+            GroupFeeds::EmailLists => {
+                let roles = optional(self.roles(group))?.unwrap_or_default();
+                roles.get(member).copied()
+            }
         };
-        Ok(Some(Member {
-            address: member.clone(),
-            role,
-            id: None,
-        }))
+        Ok(role.map(|role| member_without_id(member.clone(), role)))
     }
 
-    /// Google's own tests distrust `directOnly`, so its answer is filtered one way and followed up the other.
+    /// Google's own tests distrust `directOnly`. So indirect groups are dropped here if they are not
+    /// wanted, and followed up if they are.
     fn groups_of(&self, member: &Address, depth: Depth) -> Result<Vec<Group>> {
-        let direct_only = depth == Depth::Direct;
-        let (feed, direct) = (self.group_feed(), format!("directOnly={direct_only}"));
+        let group_feeds = self.feeds.group_feeds;
+        let direct_only = format!("directOnly={}", depth == Depth::Direct);
         groups_above(member, depth, |address, next| {
-            let whose = format!(
-                "{}={}",
-                if self.email_lists {
-                    "recipient"
-                } else {
-                    "member"
-                },
-                encode(address.as_str())
-            );
-            let query: &[&str] = if self.email_lists {
-                &[&whose]
-            } else {
-                &[&whose, &direct]
+            let whose = format!("{}={}", group_feeds.member_noun(), encode(address.as_str()));
+            let query: &[&str] = match group_feeds {
+                GroupFeeds::Groups => &[&whose, &direct_only],
+                GroupFeeds::EmailLists => &[&whose],
             };
-            let (groups, next) = self.page(next.unwrap_or(&feed), query, atom::group_of_member)?;
-            let wanted = groups
-                .into_iter()
-                .filter(|(_, is_direct)| *is_direct || !direct_only);
-            Ok((wanted.map(|(group, _)| group).collect(), next))
+            let mut page = self.page(&self.feeds.groups(), next, query, atom::group_of_member)?;
+            if depth == Depth::Direct {
+                page.entries.retain(|group| group.is_direct);
+            }
+            Ok(page.map(|group| group.entry))
         })
     }
 }

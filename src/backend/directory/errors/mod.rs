@@ -1,273 +1,259 @@
-//! Sorting the Directory API's errors by status, reason and message. The body may be HTML.
+//! Sorts the Directory API's errors into kinds, each with its remedy.
+//!
+//! Google uses one status and reason for unlike faults, and may send an HTML page with neither
+//! reason nor message. So the wording counts too, and this is the only place that reads it.
+//! <https://developers.google.com/workspace/admin/directory/v1/guides/troubleshoot-error-codes>
+
+#[cfg(test)]
+mod tests;
 
 use serde_json::Value;
 
 use crate::backend::{
-    Error, ErrorKind, Result, Subject,
     auth::{Area, Scope},
+    error::{ErrorKind, Result, Subject},
     http::Response,
 };
 
-/// The response if it is a success, and otherwise its error.
+/// <https://developers.google.com/workspace/admin/directory/v1/limits>
+const THROTTLING_REASONS: [&str; 5] = [
+    "rateLimitExceeded",
+    "userRateLimitExceeded",
+    "quotaExceeded",
+    "RESOURCE_EXHAUSTED",
+    "serviceLimit",
+];
+/// In a 403 or 503 that has none of those reasons.
+const THROTTLING_WORDS: [&str; 5] = [
+    "quota",
+    "rate limit",
+    "request rate",
+    "too many requests",
+    "automated queries",
+];
+
+/// The response if it is a success, and otherwise its error. `scope` is the one that the call used.
+///
+/// Any 2xx is a success, as Google's guides differ on which to expect.
 pub fn check(response: Response, scope: Scope) -> Result<Response> {
     if response.is_success() {
         return Ok(response);
     }
     let body: Value = serde_json::from_slice(&response.body).unwrap_or_default();
-    let error = &body["error"];
-    let reason = error["errors"][0]["reason"]
+    let envelope = &body["error"];
+    let reason = envelope["errors"][0]["reason"]
         .as_str()
-        .or(error["status"].as_str())
+        .or(envelope["status"].as_str())
         .unwrap_or_default();
-    let message = error["message"]
-        .as_str()
-        .map_or_else(|| response.gist(), str::to_owned);
-    let (kind, remedy) = classify(
-        response.status,
-        reason,
-        &message.to_lowercase(),
-        error.is_object(),
-        scope,
-    );
-    let remedy = if remedy.is_empty() {
-        remedy
-    } else {
-        format!("; {remedy}")
+    let message = match envelope["message"].as_str() {
+        Some(message) => message.to_owned(),
+        None => response.gist(),
     };
+    let refusal = Refusal {
+        status: response.status,
+        reason,
+        lower_case_message: message.to_lowercase(),
+        is_json: envelope.is_object(),
+        scope,
+    };
+    let Diagnosis { kind, remedy } = refusal.diagnose();
+
     let code = format!("HTTP {} {reason}", response.status);
-    let error = response.error(
-        kind,
-        format!(
-            "{} ({}){remedy}",
-            message.trim_end_matches('.'),
-            code.trim_end()
-        ),
-    );
-    // A refusal for quota is a refusal, even as a 503.
-    Err(Error {
-        may_have_landed: error.may_have_landed && kind != ErrorKind::Throttled,
-        ..error
-    })
+    let mut sentence = format!("{} ({})", message.trim_end_matches('.'), code.trim_end());
+    if let Some(remedy) = remedy {
+        sentence = format!("{sentence}; {remedy}");
+    }
+    let error = response.error(kind, sentence);
+    if kind == ErrorKind::Throttled {
+        // A call that is refused for quota did nothing, even if its status is 503.
+        return Err(error.not_landed());
+    }
+    Err(error)
 }
 
-fn classify(
+struct Diagnosis {
+    kind: ErrorKind,
+    remedy: Option<String>,
+}
+
+fn plain(kind: ErrorKind) -> Diagnosis {
+    Diagnosis { kind, remedy: None }
+}
+
+fn with_remedy(kind: ErrorKind, remedy: impl Into<String>) -> Diagnosis {
+    Diagnosis {
+        kind,
+        remedy: Some(remedy.into()),
+    }
+}
+
+struct Refusal<'a> {
     status: u16,
-    reason: &str,
-    message: &str,
+    /// Empty if the body gives none.
+    reason: &'a str,
+    lower_case_message: String,
+    /// The body is Google's error envelope, and not some page.
     is_json: bool,
     scope: Scope,
-) -> (ErrorKind, String) {
-    use ErrorKind::*;
-    let says = |texts: &[&str]| texts.iter().any(|text| message.contains(text));
-    let (kind, remedy) = match (status, reason) {
-        _ if says(&["domain user limit"]) => (
-            OutOfSeats,
-            "add licences in the Admin console under Billing",
-        ),
-        (401, _) => (TokenRefused, "run `rollbook doctor`"),
-        (403 | 429, "dailyLimitExceeded") => (
-            Fatal,
-            "the day's quota is used up, so run the command again tomorrow",
-        ),
-        (429, _)
-        | (
-            _,
-            "rateLimitExceeded"
-            | "userRateLimitExceeded"
-            | "quotaExceeded"
-            | "RESOURCE_EXHAUSTED"
-            | "serviceLimit",
-        ) => (Throttled, ""),
-        (403 | 503, _)
-            if says(&[
-                "quota",
-                "rate limit",
-                "request rate",
-                "too many requests",
-                "automated queries",
-            ]) =>
-        {
-            (Throttled, "")
+}
+
+impl Refusal<'_> {
+    fn says(&self, phrase: &str) -> bool {
+        self.lower_case_message.contains(phrase)
+    }
+
+    fn says_any(&self, phrases: &[&str]) -> bool {
+        phrases.iter().any(|phrase| self.says(phrase))
+    }
+
+    /// The order matters: a 403 may be throttling, a 409 a passing conflict, and so on.
+    fn diagnose(&self) -> Diagnosis {
+        if self.says("domain user limit") {
+            return with_remedy(
+                ErrorKind::OutOfSeats,
+                "add licences in the Admin console under Billing",
+            );
         }
-        (408 | 500.., _) => (Transient, ""),
-        (409, "conflict") => (Conflict, ""),
-        _ if says(&["conflicting requests"]) => (Conflict, ""),
-        (409, "aborted" | "ABORTED") => (Transient, ""),
-        _ if says(&["operation was aborted", "a system error has occurred"]) => (Transient, ""),
-        (400, _) if says(&["precondition check failed"]) => (Transient, ""),
-        (403, _)
-            if reason == "accessNotConfigured"
-                || says(&["has not been used in project", "it is disabled"]) =>
-        {
-            let api = if scope.area == Area::Settings {
+        if self.status == 401 {
+            return with_remedy(ErrorKind::TokenRefused, "run `rollbook doctor`");
+        }
+        if matches!(self.status, 403 | 429) && self.reason == "dailyLimitExceeded" {
+            let remedy = "the day's quota is used up, so run the command again tomorrow";
+            return with_remedy(ErrorKind::Fatal, remedy);
+        }
+        if let Some(kind) = self.retryable_kind() {
+            return plain(kind);
+        }
+        match self.status {
+            403 => self.forbidden(),
+            409 => plain(ErrorKind::Duplicate),
+            404 => self.under_any_status().unwrap_or_else(|| self.not_found()),
+            _ => self
+                .under_any_status()
+                .unwrap_or_else(|| self.bad_request()),
+        }
+    }
+
+    fn retryable_kind(&self) -> Option<ErrorKind> {
+        let sounds_throttled = matches!(self.status, 403 | 503) && self.says_any(&THROTTLING_WORDS);
+        if self.status == 429 || THROTTLING_REASONS.contains(&self.reason) || sounds_throttled {
+            return Some(ErrorKind::Throttled);
+        }
+        if self.status == 408 || self.status >= 500 {
+            return Some(ErrorKind::Transient);
+        }
+        let is_conflict = self.status == 409 && self.reason == "conflict";
+        if is_conflict || self.says("conflicting requests") {
+            return Some(ErrorKind::Conflict);
+        }
+        let is_aborted = self.status == 409 && matches!(self.reason, "aborted" | "ABORTED");
+        // A good listing of users now and then gets this answer.
+        let is_spurious = self.status == 400 && self.says("precondition check failed");
+        let blames_server =
+            self.says_any(&["operation was aborted", "a system error has occurred"]);
+        if is_aborted || is_spurious || blames_server {
+            return Some(ErrorKind::Transient);
+        }
+        None
+    }
+
+    fn forbidden(&self) -> Diagnosis {
+        let is_switched_off = self.reason == "accessNotConfigured"
+            || self.says_any(&["has not been used in project", "it is disabled"]);
+        if is_switched_off {
+            let api = if self.scope.area == Area::Settings {
                 "Groups Settings API"
             } else {
                 "Admin SDK API"
             };
-            return (
-                Unavailable,
-                format!("enable the {api} in the Cloud console under APIs & Services > Library"),
-            );
+            let remedy =
+                format!("enable the {api} in the Cloud console under APIs & Services > Library");
+            return with_remedy(ErrorKind::Unavailable, remedy);
         }
-        (403, _)
-            if reason == "insufficientPermissions"
-                || says(&["insufficient authentication scopes"]) =>
-        {
-            return (
-                Unavailable,
-                format!(
-                    "grant the scope {}: add it to the delegation in the Admin console, or run `rollbook login` again",
-                    scope.url()
-                ),
+        let lacks_scope = self.reason == "insufficientPermissions"
+            || self.says("insufficient authentication scopes");
+        if lacks_scope {
+            let remedy = format!(
+                "grant the scope {}: add it to the delegation in the Admin console, \
+                 or run `rollbook login` again",
+                self.scope.url()
             );
+            return with_remedy(ErrorKind::Unavailable, remedy);
         }
         // A bare page comes from a front end or a proxy, and says nothing about the request.
-        (403, _) if !is_json && !says(&["not authorized"]) => (Transient, ""),
-        (403, "limitExceeded") => (Rejected, ""),
-        (403, _) => (
-            Forbidden,
-            "check in the Admin console that the admin has the privilege for this, and that the domain is yours",
-        ),
-        (409, _) => (Duplicate, ""),
-        _ if says(&["user creation is not complete"]) => (NotReady, ""),
-        _ if says(&["type not supported"]) => (IsGroup, "this address belongs to a group"),
-        // Google's word for an org unit that exists already.
-        _ if says(&["invalid ou id"]) && scope.area == Area::OrgUnits => (Duplicate, ""),
-        _ if says(&["invalid_ou_id", "invalid ou id", "invalid parent orgunit"]) => {
-            (Missing(Subject::Reference), "the org unit does not exist")
+        if !self.is_json && !self.says("not authorized") {
+            return plain(ErrorKind::Transient);
         }
-        _ if says(&["custom_schema"]) => (
-            Missing(Subject::Reference),
-            "check the name and type of each custom field",
-        ),
-        _ if says(&["missing required field: memberkey"]) => (Missing(Subject::Member), ""),
-        (404, _) if !is_json => (
-            Rejected,
-            "there is no such API at this address, so check --endpoint",
-        ),
-        (404, _) if says(&["domain not found", "not found: domain"]) && !says(&["@"]) => (
-            Missing(Subject::Unknown),
-            "the domain is not one of the account's",
-        ),
-        (404, _) if says(&["memberkey", "not found: email", "@"]) && scope.area == Area::Groups => {
-            (Missing(Subject::Member), "check the member's address")
+        if self.reason == "limitExceeded" {
+            return plain(ErrorKind::Rejected);
         }
-        (404, _) => (Missing(Subject::Target), ""),
-        // Groups Settings also says this, now and then, of a good request.
-        (400, "invalid") if scope.area == Area::Settings => (Doubtful, ""),
-        _ if says(&["cyclic"]) => (Rejected, "a group cannot contain itself"),
-        _ if says(&["invalid input: memberkey"]) => (
-            Rejected,
-            "check the member's address; a group can be a member, but no owner or manager",
-        ),
-        _ if says(&["recovery phone"]) => (Rejected, "write it in full, as +15550100"),
-        _ => (Rejected, ""),
-    };
-    (kind, remedy.to_owned())
-}
+        with_remedy(
+            ErrorKind::Forbidden,
+            "check in the Admin console that the admin has the privilege for this, \
+             and that the domain is yours",
+        )
+    }
 
-#[cfg(test)]
-mod tests {
-    use serde_json::json;
-
-    use super::*;
-
-    fn kind(status: u16, body: String) -> ErrorKind {
-        let response = Response {
-            status,
-            body: body.into(),
-            ..Response::default()
+    /// Faults that are known by their wording, which has come with more than one status.
+    fn under_any_status(&self) -> Option<Diagnosis> {
+        let missing_reference = ErrorKind::Missing(Subject::Reference);
+        let diagnosis = if self.says("user creation is not complete") {
+            plain(ErrorKind::NotReady)
+        } else if self.says("type not supported") {
+            with_remedy(ErrorKind::IsGroup, "this address belongs to a group")
+        } else if self.says("invalid ou id") && self.scope.area == Area::OrgUnits {
+            // Google's wording for an org unit that exists already.
+            plain(ErrorKind::Duplicate)
+        } else if self.says_any(&["invalid_ou_id", "invalid ou id", "invalid parent orgunit"]) {
+            with_remedy(missing_reference, "the org unit does not exist")
+        } else if self.says("custom_schema") {
+            with_remedy(
+                missing_reference,
+                "check the name and type of each custom field",
+            )
+        } else if self.says("missing required field: memberkey") {
+            plain(ErrorKind::Missing(Subject::Member))
+        } else {
+            return None;
         };
-        check(response, Area::Groups.write()).err().unwrap().kind
+        Some(diagnosis)
     }
 
-    #[test]
-    fn status_reason_and_message_all_count() {
-        use ErrorKind::*;
-        for (status, reason, message, expected) in [
-            (
-                403,
-                "quotaExceeded",
-                "Request rate higher than configured.",
-                Throttled,
-            ),
-            (
-                403,
-                "forbidden",
-                "Not Authorized to access this resource/api",
-                Forbidden,
-            ),
-            (
-                403,
-                "limitExceeded",
-                "Domain user limit reached. Contact Support.",
-                OutOfSeats,
-            ),
-            (403, "accessNotConfigured", "", Unavailable),
-            (409, "duplicate", "Entity already exists.", Duplicate),
-            (409, "generic409", "Member already exists.", Duplicate),
-            (
-                409,
-                "duplicate",
-                "Conflicting requests. Please try again",
-                Conflict,
-            ),
-            (
-                404,
-                "notFound",
-                "Resource Not Found: groupKey",
-                Missing(Subject::Target),
-            ),
-            (
-                404,
-                "notFound",
-                "Resource Not Found: domain.kit@other.test",
-                Missing(Subject::Member),
-            ),
-            (400, "invalid", "Invalid Ou Id", Missing(Subject::Reference)),
-            (
-                412,
-                "conditionNotMet",
-                "User creation is not complete.",
-                NotReady,
-            ),
-            (
-                412,
-                "conditionNotMet",
-                "Cyclic memberships not allowed",
-                Rejected,
-            ),
-            (
-                400,
-                "failedPrecondition",
-                "Precondition check failed.",
-                Transient,
-            ),
-        ] {
-            let body = json!({"error": {"message": message, "errors": [{"reason": reason}]}});
-            assert_eq!(kind(status, body.to_string()), expected, "{message}");
+    fn not_found(&self) -> Diagnosis {
+        if !self.is_json {
+            let remedy = "there is no such API at this address, so check --endpoint";
+            return with_remedy(ErrorKind::Rejected, remedy);
         }
+        // "Not found: domain.kit@other.test" is about a member, and not about a domain.
+        let names_address = self.says("@");
+        if self.says_any(&["domain not found", "not found: domain"]) && !names_address {
+            let remedy = "the domain is not one of the account's";
+            return with_remedy(ErrorKind::Missing(Subject::Unknown), remedy);
+        }
+        let names_member = names_address || self.says_any(&["memberkey", "not found: email"]);
+        if names_member && self.scope.area == Area::Groups {
+            return with_remedy(
+                ErrorKind::Missing(Subject::Member),
+                "check the member's address",
+            );
+        }
+        plain(ErrorKind::Missing(Subject::Target))
     }
 
-    #[test]
-    fn pages_without_json_are_classified_too() {
-        assert_eq!(
-            kind(503, "Quota exceeded for the current request".into()),
-            ErrorKind::Throttled
-        );
-        assert_eq!(
-            kind(502, "<html><title>Error 502</title></html>".into()),
-            ErrorKind::Transient
-        );
-        let styled = format!(
-            "<html><style>{}</style><p>Quota exceeded</p></html>",
-            "*{margin:0} ".repeat(40)
-        );
-        assert_eq!(kind(403, styled), ErrorKind::Throttled);
-        assert_eq!(
-            kind(404, "<html>Not Found</html>".into()),
-            ErrorKind::Rejected,
-            "says nothing of the user"
-        );
+    fn bad_request(&self) -> Diagnosis {
+        // Groups Settings also says this, now and then, of a good request.
+        if self.status == 400 && self.reason == "invalid" && self.scope.area == Area::Settings {
+            return plain(ErrorKind::Doubtful);
+        }
+        let remedy = if self.says("cyclic") {
+            "a group cannot contain itself"
+        } else if self.says("invalid input: memberkey") {
+            "check the member's address; a group can be a member, but no owner or manager"
+        } else if self.says("recovery phone") {
+            "write it in full, as +15550100"
+        } else {
+            return plain(ErrorKind::Rejected);
+        };
+        with_remedy(ErrorKind::Rejected, remedy)
     }
 }
