@@ -14,7 +14,6 @@ mod write;
 
 use std::sync::{Mutex, OnceLock, atomic::AtomicBool};
 
-pub use self::resources::DomainName;
 use super::{
     auth::{OAuth, Scope, Token, with_token},
     connection::Connection,

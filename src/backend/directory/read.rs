@@ -69,15 +69,11 @@ fn list_fields(array: &str, mask: &str) -> String {
     encode(&format!("nextPageToken,{array}({mask})"))
 }
 
-/// Sorts a group's members into a vector with no room to spare, as a domain holds half a million.
-fn sorted_and_exact(mut members: Vec<Member>) -> Vec<Member> {
+fn sorted_and_distinct(mut members: Vec<Member>) -> Vec<Member> {
     members.sort_by(|a, b| a.address.cmp(&b.address));
     // A list that changes while it is paged can repeat an entry.
     members.dedup_by(|a, b| a.address == b.address);
-    // After `shrink_to_fit` the allocator would keep a block of up to twice the size.
-    let mut exact = Vec::with_capacity(members.len());
-    exact.append(&mut members);
-    exact
+    members
 }
 
 impl Directory {
@@ -250,7 +246,7 @@ impl Read for Directory {
             let page = self.page(Area::Groups, &path, cursor)?;
             Ok(page.filter_map(MemberJson::into_member))
         }))?;
-        Ok(members.map(sorted_and_exact))
+        Ok(members.map(sorted_and_distinct))
     }
 
     fn member(&self, group: &Address, member: &Address) -> Result<Option<Member>> {

@@ -12,7 +12,8 @@ mod requests;
 mod tests;
 mod write;
 
-use self::feeds::{Feeds, GroupFeeds};
+use self::feeds::Feeds;
+pub use self::feeds::GroupFeeds;
 use super::{
     auth::{ClientLogin, Token, with_token},
     connection::Connection,
@@ -36,13 +37,8 @@ impl Provisioning {
         connection: Connection,
         login: ClientLogin,
         domain: String,
-        email_lists: bool,
+        group_feeds: GroupFeeds,
     ) -> Self {
-        let group_feeds = if email_lists {
-            GroupFeeds::EmailLists
-        } else {
-            GroupFeeds::Groups
-        };
         Self {
             connection,
             login,

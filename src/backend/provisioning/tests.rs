@@ -14,7 +14,8 @@ fn send_redirected(repeat: Repeat) -> (Result<Response>, Vec<String>) {
     ]);
     let connection = Connection::for_test(server.client());
     let login = ClientLogin::new("admin@example.com".into(), "secret".into(), |_| None);
-    let provisioning = Provisioning::new(connection, login, "example.com".into(), false);
+    let provisioning =
+        Provisioning::new(connection, login, "example.com".into(), GroupFeeds::Groups);
 
     let request = feeds::request(Method::POST, "/feed".into()).with_body("text/xml", "<a/>".into());
     let result = provisioning.call(request, repeat, None);

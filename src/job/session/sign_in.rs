@@ -7,7 +7,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use super::options::{Api, ConnectOptions};
 use crate::{
     backend::{
-        Connection, Directory, Provisioning,
+        Connection, Directory, GroupFeeds, Provisioning,
         auth::{ClientLogin, Credentials, OAuth, Scope},
     },
     model::Address,
@@ -84,8 +84,12 @@ impl<'a> SignIn<'a> {
             None => (callbacks.password)(admin)?,
         };
         let login = ClientLogin::new(admin.to_string(), password, callbacks.captcha);
-        let provisioning =
-            Provisioning::new(connection, login, domain.clone(), self.options.email_lists);
+        let group_feeds = if self.options.email_lists {
+            GroupFeeds::EmailLists
+        } else {
+            GroupFeeds::Groups
+        };
+        let provisioning = Provisioning::new(connection, login, domain.clone(), group_feeds);
         // Sign in before any phase begins, or a spinner would draw over a CAPTCHA's question.
         provisioning.sign_in()?;
         Ok(SignedIn {
