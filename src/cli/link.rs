@@ -1,4 +1,4 @@
-//! `rollbook link`: finds the accounts of the people in the files, and writes nothing to the domain.
+//! `rollbook link`: finds the accounts of the people in the files, and changes nothing.
 
 use std::{
     borrow::Cow,

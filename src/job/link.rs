@@ -48,7 +48,8 @@ pub fn run(request: &Request, observer: &mut dyn Observer) -> Result<Linked> {
     let mut existing = session.nothing_read();
     ensure!(
         existing.abilities.stores_user_field(&Field::EmployeeId),
-        "{} does not store employee_id, so there is nothing to link; give each row its email instead",
+        "{} does not store employee_id, so there is nothing to link; give each row its email \
+         instead",
         existing.abilities.api
     );
     let from_domain = options.from_domain.as_deref();

@@ -35,7 +35,7 @@ impl Request {
     }
 }
 
-/// Reads the journal and the domain, and files the plan in a run folder of its own. Nothing is sent.
+/// Reads the journal and the domain, and files the plan in its own run folder. Nothing is sent.
 pub fn prepare(request: &Request, observer: &mut dyn Observer) -> Result<Prepared> {
     let journal_path = request.journal_path();
     // Hold the folder before reading it: a run that is still going must not be undone.

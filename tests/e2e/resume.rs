@@ -16,7 +16,8 @@ use crate::{
     relay::{Call, Relay, reply},
 };
 
-const IMPORT: [&str; 7] = [
+/// With one worker, so that the calls come in the order of the rows.
+pub const IMPORT: [&str; 7] = [
     "import",
     "in.csv",
     "--yes",

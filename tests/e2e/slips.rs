@@ -7,18 +7,10 @@ use crate::{
     harness::World,
     probes::on_both_apis,
     relay::{Relay, reply},
+    resume::IMPORT,
 };
 
 const MUST_CHANGE: &str = "choose a new password";
-const IMPORT: [&str; 7] = [
-    "import",
-    "in.csv",
-    "--yes",
-    "--workers",
-    "1",
-    "--out",
-    "run",
-];
 
 /// The HTML of the one slip for this address.
 #[track_caller]

@@ -16,7 +16,7 @@ impl ConnectArgs {
         self.with_config()?.options()
     }
 
-    /// These flags and environment variables, laid over the chosen profile and the file's top level.
+    /// These flags and environment variables, laid over the profile and the file's top level.
     pub fn with_config(self) -> Result<Self> {
         let usual_path = platform::config_dir().map(|dir| dir.join("config.toml"));
         let Some(path) = self.config.clone().or(usual_path) else {

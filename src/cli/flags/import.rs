@@ -41,7 +41,7 @@ pub struct ImportArgs {
     /// Let --sync-members remove only people in this org unit or below it
     #[arg(long, value_name = "ORG_UNIT")]
     sync_within: Option<String>,
-    /// Suspend the users in this org unit or below it whom the files do not list; empty turns a job file's off
+    /// Suspend the users in this org unit or below it whom the files do not list; an empty value overrides the job file and suspends nobody
     #[arg(long, value_name = "ORG_UNIT")]
     suspend_missing: Option<String>,
     /// Rewrite addresses in this domain to --domain, for a move

@@ -9,10 +9,12 @@ pub struct ConditionArgs {
     #[arg(num_args = 0..=1, default_missing_value = "150,300")]
     latency: Option<Latency>,
     /// Calls a minute and new users a second, with one org-unit write a second [alone: 2400,10]
-    #[arg(long, value_name = "CALLS,CREATES", num_args = 0..=1, default_missing_value = "2400,10", value_parser = quotas)]
+    #[arg(long, value_name = "CALLS,CREATES", value_parser = quotas)]
+    #[arg(num_args = 0..=1, default_missing_value = "2400,10")]
     quotas: Option<Quotas>,
     /// The share of calls that fail, as 0.15 or 15% [alone: 15%]
-    #[arg(long, value_name = "RATE", num_args = 0..=1, default_missing_value = "15%", value_parser = rate)]
+    #[arg(long, value_name = "RATE", value_parser = rate)]
+    #[arg(num_args = 0..=1, default_missing_value = "15%")]
     faults: Option<f64>,
     /// Chooses which calls fail
     #[arg(long, value_name = "N", default_value_t = 0)]

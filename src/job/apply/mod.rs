@@ -1,4 +1,4 @@
-//! What import and undo share: filing a plan, judging it, applying it, and accounting for every row.
+//! What import and undo share: filing a plan, judging it, applying it, and writing the results.
 
 mod attempt;
 mod failed_rows;

@@ -35,12 +35,12 @@ pub struct ReadyRun {
 /// A run that finished, or that stopped part-way and said why in its summary.
 pub struct AppliedRun {
     pub summary: RunSummary,
-    /// The rows that the plan already showed as failed or skipped.
+    /// The rows of which the plan sends nothing.
     rejected: HashSet<RowId>,
 }
 
 impl AppliedRun {
-    /// The rows whose result the plan could not foresee.
+    /// All rows but those that the plan already showed as failed or skipped.
     pub fn unforeseen_rows(&self) -> impl Iterator<Item = &ResultRow> {
         let rows = self.summary.rows.iter();
         rows.filter(|row| row.id().is_none_or(|id| !self.rejected.contains(&id)))

@@ -1,8 +1,8 @@
 //! Fingerprints: how a command finds the unfinished run that it continues.
 //!
 //! Two commands are one run when they send the same rows, to the same effect, to the same place.
-//! The fingerprint is the SHA-256 of a line `name=JSON` for each part of that. Journals store it, so
-//! a line must never change. An option at its default has no line, which lets a release add an
+//! The fingerprint is the SHA-256 of a line `name=JSON` for each part of that. Journals store it,
+//! so a line must never change. An option at its default has no line, which lets a release add an
 //! option and still find the runs of the last one.
 
 mod legacy;
