@@ -5,7 +5,7 @@
 mod aliases;
 mod groups;
 mod net_changes;
-mod structure;
+mod org_units;
 mod users;
 
 use std::collections::{HashMap, HashSet};

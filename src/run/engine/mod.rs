@@ -2,7 +2,7 @@
 
 mod answers;
 mod dispatch;
-mod steps;
+mod state;
 
 use std::{
     collections::{HashMap, HashSet},
