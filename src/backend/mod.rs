@@ -6,11 +6,14 @@ mod clock;
 mod connection;
 mod directory;
 mod error;
+#[cfg(test)]
+pub mod fake;
 mod fetch;
 mod gate;
 mod http;
 mod lock;
 mod paging;
+mod panics;
 mod provisioning;
 
 pub use api::{Found, Read, Receipt, Write};
@@ -22,4 +25,5 @@ pub use fetch::fetch;
 pub use gate::{Class, Limits, Permit, Tally};
 pub use http::{Http, Origin};
 pub use paging::{Depth, GoOn, Listing};
+pub use panics::catch_panic;
 pub use provisioning::{GroupFeeds, Provisioning};
