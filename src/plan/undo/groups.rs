@@ -1,156 +1,108 @@
-//! Taking back what a run did to groups and their members.
+//! Taking back what a run did to groups. Their members are in `members`.
 
 use std::collections::HashSet;
 
 use super::{
-    SINCE, Undo,
-    net_changes::{Changed, GroupEffect, Life},
-    restorable,
+    decision::{Decision, Restorable},
+    net_changes::{ChangedGroup, Life},
+    state::State,
 };
-use crate::model::{
-    Action, Address, Field, GroupRecord, Kind, Member, MemberRecord, MemberRef, Record, Role,
-    Values,
-};
+use crate::model::{Action, Address, Field, Group, GroupRecord, Record, RowId, Values};
 
-impl<'a> Undo<'a> {
-    pub(super) fn group(&mut self, address: &'a Address, effect: &GroupEffect) {
-        let (existing, line, key) = (self.existing, effect.line, address.as_str());
-        let record = |values| {
-            Record::Group(Box::new(GroupRecord {
-                email: Some(address.clone()),
-                values,
-                aliases: Vec::new(),
-            }))
-        };
-        match (&effect.life, existing.groups.get(address)) {
-            (Life::Created, None)
-                if !existing.has(address) || self.effects.aliases.contains_key(address) =>
-            {
-                _ = self.nothing(Kind::Groups, line, key, "already deleted")
-            }
-            (Life::Created, Some(group)) => {
-                let added = self
-                    .effects
-                    .members
-                    .range((address.clone(), Address::new(""))..)
-                    .map(|(key, _)| key)
-                    .take_while(|(group, _)| group == address);
-                let added: HashSet<_> = added
-                    .map(|(_, member)| self.today(member).mailbox())
-                    .collect();
-                let is_from_run = |member: &Member| added.contains(&member.address.mailbox());
-                let mut written = effect.values.after.clone();
-                written
-                    .retain(|field, _| *field != Field::Extra && group.values.get(field).is_some());
-                let untouched = written.differing_from(&group.values).is_empty()
-                    && group.values.text(&Field::Description)
-                        == effect.values.after.text(&Field::Description)
-                    && !self.has_joined_a_group_since(address)
-                    && existing.members_of(address).iter().all(is_from_run)
-                    && group
-                        .aliases
-                        .iter()
-                        .all(|alias| self.effects.aliases.contains_key(alias));
-                if untouched {
-                    self.going.insert(address);
-                    self.push(
-                        Kind::Groups,
-                        line,
-                        Action::Delete,
-                        record(Values::default()),
-                    );
-                } else {
-                    self.leave(
-                        Kind::Groups,
-                        line,
-                        key,
-                        "the group was changed since the run",
-                    );
-                }
-            }
-            (Life::Deleted, _) if self.is_back_by_us() || self.reclaim(address) => {
-                _ = self.push(
-                    Kind::Groups,
-                    line,
-                    Action::Match,
-                    record(effect.values.before.clone()),
-                )
-            }
-            (Life::Deleted, group) => {
-                self.absent.insert(address);
-                match group.filter(|group| {
-                    group.values.text(&Field::Name) == effect.values.before.text(&Field::Name)
-                }) {
-                    Some(_) => _ = self.nothing(Kind::Groups, line, key, "exists again"),
-                    None => self.leave(Kind::Groups, line, key, "its address is in use"),
-                }
-            }
-            (Life::Kept, Some(group)) => {
-                let (values, drifted) = restorable(&effect.values, &group.values);
-                let row = self.push(Kind::Groups, line, Action::Match, record(values));
-                self.remark(row, &drifted, false);
-            }
-            (_, None) => self.leave(
-                Kind::Groups,
-                line,
-                key,
-                "the group was deleted or renamed since the run",
-            ),
-        }
-    }
+const GONE_SINCE: &str = "the group was deleted or renamed since the run";
 
-    pub(super) fn membership(
-        &mut self,
-        group: &Address,
-        member: &Address,
-        effect: &Changed<Option<Role>>,
-        now: Option<Role>,
-    ) {
-        let (existing, line, key) = (self.existing, effect.line, format!("{group} {member}"));
-        let comes_back = self
-            .effects
-            .groups
-            .get(group)
-            .is_some_and(|effect| matches!(effect.life, Life::Deleted));
-        // An undo that was stopped between the member feed and the owner feed.
-        let is_halfway =
-            existing.abilities.has_owner_feed() && self.earlier.touched(self.desired.rows.len());
-        let record = Record::Member(MemberRecord {
-            group: Some(group.clone()),
-            member: Some(MemberRef::Address(self.today(member).clone())),
-            role: effect.before,
-        });
-        if self.going.contains(group) || self.going.contains(member) {
-            self.nothing(Kind::Members, line, &key, "goes with its user or group");
-        } else if now == effect.before {
-            self.nothing(Kind::Members, line, &key, "");
-        } else if self.absent.contains(group) || self.absent.contains(member) {
-            self.leave(
-                Kind::Members,
-                line,
-                &key,
-                "its user or group does not come back",
-            );
-        } else if self.has_successor(member) {
-            self.leave(
-                Kind::Members,
-                line,
-                &key,
-                "the address has passed to someone else since the run",
-            );
-        } else if now != effect.after && !is_halfway || !comes_back && !existing.has(group) {
-            self.leave(Kind::Members, line, &key, SINCE);
-        } else {
-            self.push(
-                Kind::Members,
-                line,
-                if effect.before.is_some() {
-                    Action::Match
-                } else {
-                    Action::Delete
-                },
-                record,
-            );
+pub fn decide<'a>(
+    state: &mut State<'a>,
+    address: &'a Address,
+    changed: &ChangedGroup,
+    row: RowId,
+) -> Decision {
+    match (changed.life, state.existing.groups.get(address)) {
+        (Life::Created, Some(group)) => {
+            if is_edited(state, changed, group) {
+                return Decision::LeaveAlone("the group was changed since the run");
+            }
+            state.to_delete.insert(address);
+            Decision::Reverse(Action::Delete, group_record(address, Values::default()))
         }
+        (Life::Created, None) => {
+            // A rename leaves the address as an alias, but so does an undo that gave it back to
+            // its former holder.
+            if state.existing.has(address) && !state.changes.aliases.contains_key(address) {
+                Decision::LeaveAlone(GONE_SINCE)
+            } else {
+                Decision::NothingToDo("already deleted")
+            }
+        }
+        (Life::Kept, Some(group)) => {
+            let restorable = Restorable::of(&changed.values, &group.values);
+            Decision::Restore {
+                remarks: restorable.remarks(),
+                record: group_record(address, restorable.values),
+            }
+        }
+        (Life::Kept, None) => Decision::LeaveAlone(GONE_SINCE),
+        (Life::Deleted, _) => recreate(state, address, changed, row),
     }
+}
+
+fn group_record(address: &Address, values: Values) -> Record {
+    Record::Group(Box::new(GroupRecord {
+        email: Some(address.clone()),
+        values,
+        aliases: Vec::new(),
+    }))
+}
+
+fn recreate<'a>(
+    state: &mut State<'a>,
+    address: &'a Address,
+    changed: &ChangedGroup,
+    row: RowId,
+) -> Decision {
+    let old_values = &changed.values.before;
+    if state.was_brought_back(row) || state.reclaim(address) {
+        return Decision::Reverse(Action::Match, group_record(address, old_values.clone()));
+    }
+    state.staying_gone.insert(address);
+    let old_name = old_values.text(&Field::Name);
+    let group = state.existing.groups.get(address);
+    if group.is_some_and(|group| group.values.text(&Field::Name) == old_name) {
+        Decision::NothingToDo("exists again")
+    } else {
+        Decision::LeaveAlone("its address is in use")
+    }
+}
+
+/// Whether someone has made use of a group that the run created.
+fn is_edited(state: &State, changed: &ChangedGroup, group: &Group) -> bool {
+    has_edited_values(&changed.values.after, &group.values)
+        || state.has_joined_a_group_since(&group.email)
+        || state.has_gained_an_alias_since(&group.aliases)
+        || has_gained_a_member_since(state, &group.email)
+}
+
+fn has_edited_values(written: &Values, now: &Values) -> bool {
+    // A field that does not show may be a setting that was not read, and `extra` holds many
+    // settings that the run did not write.
+    let mut comparable = written.clone();
+    comparable.retain(|field, _| *field != Field::Extra && now.get(field).is_some());
+    !comparable.differing_from(now).is_empty()
+        || now.text(&Field::Description) != written.text(&Field::Description)
+}
+
+fn has_gained_a_member_since(state: &State, group: &Address) -> bool {
+    // The keys sort by group, and the empty address sorts before every member.
+    let first_key = (group.clone(), Address::new(""));
+    let mut added_by_run = HashSet::new();
+    for ((its_group, member), _) in state.changes.members.range(first_key..) {
+        if its_group != group {
+            break;
+        }
+        added_by_run.insert(state.address_today(member).mailbox());
+    }
+    let members = state.existing.members_of(group);
+    members
+        .iter()
+        .any(|member| !added_by_run.contains(&member.address.mailbox()))
 }

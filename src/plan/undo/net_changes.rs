@@ -1,80 +1,36 @@
-//! The net effect of a run on each thing that it touched.
+//! A run's journal, folded into one net change for each thing that it touched.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
-
-use crate::model::{
-    Abilities, Account, Address, AliasChange, Applied, Change, Field, GroupChange, Membership,
-    OrgUnit, OrgUnitChange, Role, Schema, SchemaChange, Task, UserChange, Values, org_unit,
+use std::{
+    collections::{BTreeMap, BTreeSet, HashMap, HashSet},
+    sync::Arc,
 };
 
-/// The state before the run's first change to something, and after its last.
-#[derive(Default)]
+use super::losses::Losses;
+use crate::model::{
+    Abilities, Account, Address, AliasChange, Applied, Change, Effect, Field, GroupChange, Loss,
+    Member, Membership, OrgUnit, OrgUnitChange, Role, Schema, SchemaChange, UserChange, Values,
+    org_unit,
+};
+
+/// The state of something before the run's first change to it, and after its last. `None` is
+/// for a thing that does not exist.
 pub struct Changed<T> {
-    pub before: T,
-    pub after: T,
+    pub before: Option<T>,
+    pub after: Option<T>,
     /// The journal line of the first change.
     pub line: u32,
 }
 
-pub enum Life {
-    Created,
-    Kept,
-    Deleted,
-}
-
-pub struct UserEffect {
-    pub life: Life,
-    pub line: u32,
-    pub time: String,
-    pub id: Option<String>,
-    pub first_address: Address,
-    /// `before` holds every value, `after` those that the run wrote.
-    pub values: Changed<Values>,
-    pub undeleted: bool,
-    pub password_reset: bool,
-}
-
-pub struct GroupEffect {
-    pub life: Life,
-    pub line: u32,
-    pub values: Changed<Values>,
-}
-
-/// Users are named throughout by the address that the run left them with.
+/// The fields that the run wrote to a user or group.
 #[derive(Default)]
-pub struct NetChanges {
-    pub users: BTreeMap<Address, UserEffect>,
-    /// Deleted users to whose address the run renamed someone else, with their journal lines.
-    pub displaced: BTreeMap<Address, u32>,
-    pub groups: BTreeMap<Address, GroupEffect>,
-    /// Each alias with its holder.
-    pub aliases: BTreeMap<Address, Changed<Option<Address>>>,
-    pub members: BTreeMap<(Address, Address), Changed<Option<Role>>>,
-    /// The id that each member whom the run removed was listed under.
-    pub removed_ids: HashMap<Address, std::sync::Arc<str>>,
-    /// By [`org_unit::key`].
-    pub org_units: BTreeMap<String, Changed<Option<OrgUnit>>>,
-    pub schemas: BTreeMap<String, Changed<Option<Schema>>>,
+pub struct Written {
+    /// The values that were replaced, or every value if the user or group was deleted.
+    pub before: Values,
+    pub after: Values,
 }
 
-fn record<K: Ord, T>(
-    map: &mut BTreeMap<K, Changed<Option<T>>>,
-    key: K,
-    line: u32,
-    before: Option<T>,
-    after: Option<T>,
-) {
-    map.entry(key)
-        .or_insert(Changed {
-            before,
-            after: None,
-            line,
-        })
-        .after = after;
-}
-
-impl Changed<Values> {
-    fn write(&mut self, before: &Values, after: &Values) {
+impl Written {
+    fn add(&mut self, before: &Values, after: &Values) {
         for (field, value) in after.iter() {
             if self.after.get(field).is_none() {
                 self.before.set(field.clone(), before.text(field));
@@ -84,66 +40,228 @@ impl Changed<Values> {
     }
 }
 
+/// What the run did to the existence of a user or group.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Life {
+    /// Created or undeleted.
+    Created,
+    Kept,
+    Deleted,
+}
+
+pub struct ChangedUser {
+    pub life: Life,
+    /// The journal line of the first change.
+    pub line: u32,
+    /// When the first change was sent, in RFC 3339.
+    pub time: String,
+    pub id: Option<String>,
+    pub first_address: Address,
+    pub values: Written,
+    pub was_undeleted: bool,
+    /// What one-off tasks cost the user. A task cannot be taken back.
+    pub lost_to_tasks: BTreeSet<Loss>,
+}
+
+pub struct ChangedGroup {
+    pub life: Life,
+    /// The journal line of the first change.
+    pub line: u32,
+    pub values: Written,
+}
+
+/// Users are named throughout by the address that the run left them with.
+#[derive(Default)]
+pub struct NetChanges {
+    pub(super) users: BTreeMap<Address, ChangedUser>,
+    /// Deleted users to whose address the run renamed someone else, with their journal lines.
+    pub(super) displaced: BTreeMap<Address, u32>,
+    pub(super) groups: BTreeMap<Address, ChangedGroup>,
+    /// The holder of each alias.
+    pub(super) aliases: BTreeMap<Address, Changed<Address>>,
+    /// By group and member.
+    pub(super) members: BTreeMap<(Address, Address), Changed<Role>>,
+    /// The id that each member whom the run removed was listed under.
+    pub(super) removed_member_ids: HashMap<Address, Arc<str>>,
+    /// By [`org_unit::key`].
+    pub(super) org_units: BTreeMap<String, Changed<OrgUnit>>,
+    pub(super) schemas: BTreeMap<String, Changed<Schema>>,
+    /// The new address of each renamed user, by the old one.
+    renames: HashMap<Address, Address>,
+    losses: Losses,
+}
+
 impl NetChanges {
-    pub fn of(applied: &[Applied]) -> Self {
-        let renames = applied.iter().filter_map(|applied| match &applied.change {
-            Change::User(UserChange::Rename { user, to }) => Some((&user.email, to)),
-            _ => None,
-        });
-        let renames: HashMap<&Address, &Address> = renames.collect();
-        let mut effects = Self::default();
-        let new_names: HashSet<&Address> = renames.values().copied().collect();
-        for applied in applied {
-            match &applied.change {
-                Change::User(UserChange::Delete { before, .. })
-                    if new_names.contains(&before.email) =>
-                {
-                    effects.displaced.insert(before.email.clone(), applied.line);
-                }
-                _ => effects.add(applied, |address| {
-                    renames.get(address).copied().unwrap_or(address).clone()
-                }),
+    pub fn of(journal: &[Applied]) -> Self {
+        let mut changes = Self::default();
+        for Applied { change, .. } in journal {
+            if let Effect::Renames { to } = change.effect() {
+                let from = Address::new(change.target());
+                changes.renames.insert(from, to.clone());
             }
         }
-        // Before the run an old name was no alias, and renaming back makes it the address again.
-        for old in renames.keys() {
-            match effects.aliases.get_mut(*old) {
-                Some(alias) if alias.after.is_some() => alias.before = None,
-                _ => _ = effects.aliases.remove(*old),
+        let new_addresses: HashSet<Address> = changes.renames.values().cloned().collect();
+        for applied in journal {
+            if let Change::User(UserChange::Delete { before, .. }) = &applied.change
+                && new_addresses.contains(&before.email)
+            {
+                changes.displaced.insert(before.email.clone(), applied.line);
+            } else {
+                changes.add(applied);
             }
         }
-        effects
+        changes.forget_old_addresses_as_aliases();
+        changes
     }
 
-    fn user(&mut self, applied: &Applied, account: &Account, address: Address) -> &mut UserEffect {
-        let effect = self.users.entry(address).or_insert_with(|| UserEffect {
+    /// What no undo can bring back, to be said before anything is done.
+    pub fn loss_warnings(&self, abilities: &Abilities) -> Vec<String> {
+        self.losses.warnings(abilities, self.displaced.len())
+    }
+
+    /// A rename leaves the old address as an alias, which the run may have removed or moved. It was
+    /// no alias before the run, and renaming back makes it the primary address again.
+    fn forget_old_addresses_as_aliases(&mut self) {
+        for old_address in self.renames.keys() {
+            if let Some(holder) = self.aliases.get_mut(old_address)
+                && holder.after.is_some()
+            {
+                holder.before = None;
+            } else {
+                self.aliases.remove(old_address);
+            }
+        }
+    }
+
+    fn last_address(&self, address: &Address) -> Address {
+        self.renames.get(address).unwrap_or(address).clone()
+    }
+
+    fn add(&mut self, applied: &Applied) {
+        self.losses.add(&applied.change);
+        let line = applied.line;
+        match &applied.change {
+            Change::User(change) => self.add_user_change(change, applied),
+            Change::Alias(change) => self.add_alias_change(change, line),
+            Change::Group(change) => self.add_group_change(change, line),
+            Change::Membership(change) => self.add_membership(change, line),
+            Change::OrgUnit(change) => self.add_org_unit_change(change, line),
+            Change::Schema(change) => self.add_schema_change(change, line),
+            Change::Task(task) => {
+                let user = self.user(task.user(), applied);
+                user.lost_to_tasks.extend(applied.change.risk().losses);
+            }
+        }
+    }
+
+    fn add_user_change(&mut self, change: &UserChange, applied: &Applied) {
+        match change {
+            UserChange::Create { email, values, .. } => {
+                let account = Account::without_id(email);
+                // Not `last_address`: the run may have renamed the former holder of this address.
+                let user = self.user_at(email.clone(), &account, applied);
+                user.life = Life::Created;
+                user.values.add(&Values::default(), values);
+            }
+            UserChange::Undelete { user, .. } => {
+                let user = self.user(user, applied);
+                user.life = Life::Created;
+                user.was_undeleted = true;
+            }
+            UserChange::Update {
+                user,
+                before,
+                after,
+            } => self.user(user, applied).values.add(before, after),
+            UserChange::SetAdmin { user, admin } => {
+                let before = admin_flag(!admin);
+                let after = admin_flag(*admin);
+                self.user(user, applied).values.add(&before, &after);
+            }
+            UserChange::Rename { user, to } => {
+                self.user_at(to.clone(), user, applied);
+                // Renaming back leaves the new address as an alias, which the undo must remove.
+                let holder = Some(to.clone());
+                fold(&mut self.aliases, to.clone(), applied.line, None, holder);
+            }
+            UserChange::Delete { before, groups } => {
+                let account = Account::from(&**before);
+                let user = self.user_at(before.email.clone(), &account, applied);
+                user.life = Life::Deleted;
+                user.values.before = before.values.clone();
+                self.add_deleted_with(&before.email, &before.aliases, groups, applied.line);
+            }
+        }
+    }
+
+    fn user(&mut self, account: &Account, applied: &Applied) -> &mut ChangedUser {
+        self.user_at(self.last_address(&account.email), account, applied)
+    }
+
+    fn user_at(
+        &mut self,
+        last_address: Address,
+        account: &Account,
+        applied: &Applied,
+    ) -> &mut ChangedUser {
+        let entry = self.users.entry(last_address);
+        let user = entry.or_insert_with(|| ChangedUser {
             life: Life::Kept,
             line: applied.line,
             time: applied.time.clone(),
             id: None,
             first_address: account.email.clone(),
-            values: Changed::default(),
-            undeleted: false,
-            password_reset: false,
+            values: Written::default(),
+            was_undeleted: false,
+            lost_to_tasks: BTreeSet::new(),
         });
-        effect.id = effect
-            .id
-            .take()
-            .or(account.id.clone())
-            .or(applied.id.clone());
-        effect
+        if user.id.is_none() {
+            user.id = account.id.clone().or_else(|| applied.id.clone());
+        }
+        user
     }
 
-    fn group(&mut self, address: &Address, line: u32) -> &mut GroupEffect {
-        self.groups.entry(address.clone()).or_insert(GroupEffect {
+    fn add_alias_change(&mut self, change: &AliasChange, line: u32) {
+        let holder = Some(self.last_address(change.holder().email()));
+        let (before, after) = match change {
+            AliasChange::Add { .. } => (None, holder),
+            AliasChange::Remove { .. } => (holder, None),
+        };
+        let alias = change.alias().clone();
+        fold(&mut self.aliases, alias, line, before, after);
+    }
+
+    fn add_group_change(&mut self, change: &GroupChange, line: u32) {
+        let address = change.email();
+        let group = self.groups.entry(address.clone()).or_insert(ChangedGroup {
             life: Life::Kept,
             line,
-            values: Changed::default(),
-        })
+            values: Written::default(),
+        });
+        match change {
+            GroupChange::Create { values, .. } => {
+                group.life = Life::Created;
+                group.values.add(&Values::default(), values);
+            }
+            GroupChange::Update { before, after, .. }
+            | GroupChange::UpdateSettings { before, after, .. } => group.values.add(before, after),
+            GroupChange::Delete {
+                before,
+                members,
+                groups,
+            } => {
+                group.life = Life::Deleted;
+                group.values.before = before.values.clone();
+                self.add_deleted_with(address, &before.aliases, groups, line);
+                for member in members {
+                    self.add_membership(&removal_of(member, address), line);
+                }
+            }
+        }
     }
 
-    /// What a deleted user or group takes with it.
-    fn vanish(
+    /// A deleted user or group takes its aliases, and its places in `groups`, with it.
+    fn add_deleted_with(
         &mut self,
         address: &Address,
         aliases: &[Address],
@@ -151,233 +269,96 @@ impl NetChanges {
         line: u32,
     ) {
         for alias in aliases {
+            // An alias that the run has moved already stays with its new holder.
             self.aliases.entry(alias.clone()).or_insert(Changed {
                 before: Some(address.clone()),
                 after: None,
                 line,
             });
         }
-        groups.iter().for_each(|(group, role)| {
-            record(
-                &mut self.members,
-                (group.clone(), address.clone()),
-                line,
-                Some(*role),
-                None,
-            )
-        });
+        for (group, role) in groups {
+            let key = (group.clone(), address.clone());
+            fold(&mut self.members, key, line, Some(*role), None);
+        }
     }
 
-    fn add(&mut self, applied: &Applied, last: impl Fn(&Address) -> Address) {
-        let (line, none) = (applied.line, &Values::default());
-        match &applied.change {
-            Change::OrgUnit(OrgUnitChange::Create { unit }) => record(
-                &mut self.org_units,
-                org_unit::key(&unit.path),
-                line,
-                None,
-                Some(unit.clone()),
-            ),
-            Change::OrgUnit(OrgUnitChange::Update {
+    fn add_membership(&mut self, change: &Membership, line: u32) {
+        let member = self.last_address(&change.member);
+        if let Some(id) = &change.id
+            && change.after.is_none()
+        {
+            self.removed_member_ids.insert(member.clone(), id.clone());
+        }
+        let key = (change.group.clone(), member);
+        fold(&mut self.members, key, line, change.before, change.after);
+    }
+
+    fn add_org_unit_change(&mut self, change: &OrgUnitChange, line: u32) {
+        let units = &mut self.org_units;
+        match change {
+            OrgUnitChange::Create { unit } => {
+                let key = org_unit::key(&unit.path);
+                fold(units, key, line, None, Some(unit.clone()));
+            }
+            OrgUnitChange::Update {
                 before,
                 description,
-            }) => {
+            } => {
+                let key = org_unit::key(&before.path);
                 let after = OrgUnit {
                     description: description.clone(),
                     ..before.clone()
                 };
-                record(
-                    &mut self.org_units,
-                    org_unit::key(&before.path),
-                    line,
-                    Some(before.clone()),
-                    Some(after),
-                );
+                fold(units, key, line, Some(before.clone()), Some(after));
             }
-            Change::OrgUnit(OrgUnitChange::Delete { before }) => record(
-                &mut self.org_units,
-                org_unit::key(&before.path),
-                line,
-                Some(before.clone()),
-                None,
-            ),
-            Change::Schema(SchemaChange::Put { before, after, .. }) => record(
-                &mut self.schemas,
-                after.name.clone(),
-                line,
-                before.clone(),
-                Some(after.clone()),
-            ),
-            Change::Schema(SchemaChange::Delete { before, .. }) => record(
-                &mut self.schemas,
-                before.name.clone(),
-                line,
-                Some(before.clone()),
-                None,
-            ),
-            Change::User(UserChange::Create { email, values, .. }) => {
-                let effect = self.user(
-                    applied,
-                    &Account {
-                        email: email.clone(),
-                        id: None,
-                    },
-                    email.clone(),
-                );
-                effect.life = Life::Created;
-                effect.values.write(none, values);
-            }
-            Change::User(UserChange::Undelete { user, .. }) => {
-                let effect = self.user(applied, user, last(&user.email));
-                (effect.life, effect.undeleted) = (Life::Created, true);
-            }
-            Change::User(UserChange::Update {
-                user,
-                before,
-                after,
-            }) => self
-                .user(applied, user, last(&user.email))
-                .values
-                .write(before, after),
-            Change::User(UserChange::SetAdmin { user, admin }) => {
-                let flag = |admin: bool| Values::from_iter([(Field::Admin, admin.to_string())]);
-                self.user(applied, user, last(&user.email))
-                    .values
-                    .write(&flag(!admin), &flag(*admin));
-            }
-            Change::Task(Task::ResetPassword { user, .. }) => {
-                self.user(applied, user, last(&user.email)).password_reset = true
-            }
-            Change::User(UserChange::Rename { user, to }) => {
-                self.user(applied, user, to.clone());
-                record(&mut self.aliases, to.clone(), line, None, Some(to.clone()));
-            }
-            Change::User(UserChange::Delete { before, groups }) => {
-                let effect = self.user(applied, &Account::from(&**before), before.email.clone());
-                (effect.life, effect.values.before) = (Life::Deleted, before.values.clone());
-                self.vanish(&before.email, &before.aliases, groups, line);
-            }
-            Change::Alias(AliasChange::Add { alias, holder }) => record(
-                &mut self.aliases,
-                alias.clone(),
-                line,
-                None,
-                Some(last(holder.email())),
-            ),
-            Change::Alias(AliasChange::Remove { alias, holder }) => record(
-                &mut self.aliases,
-                alias.clone(),
-                line,
-                Some(last(holder.email())),
-                None,
-            ),
-            Change::Group(GroupChange::Create { email, values }) => {
-                let effect = self.group(email, line);
-                effect.life = Life::Created;
-                effect.values.write(none, values);
-            }
-            Change::Group(GroupChange::Update {
-                email,
-                before,
-                after,
-            })
-            | Change::Group(GroupChange::UpdateSettings {
-                email,
-                before,
-                after,
-            }) => self.group(email, line).values.write(before, after),
-            Change::Group(GroupChange::Delete {
-                before,
-                members,
-                groups,
-            }) => {
-                let effect = self.group(&before.email, line);
-                (effect.life, effect.values.before) = (Life::Deleted, before.values.clone());
-                self.vanish(&before.email, &before.aliases, groups, line);
-                for member in members {
-                    self.removed_ids
-                        .extend(member.id.clone().map(|id| (last(&member.address), id)));
-                    record(
-                        &mut self.members,
-                        (before.email.clone(), last(&member.address)),
-                        line,
-                        Some(member.role),
-                        None,
-                    );
-                }
-            }
-            Change::Membership(Membership {
-                group,
-                member,
-                id,
-                before,
-                after,
-            }) => {
-                self.removed_ids.extend(
-                    id.clone()
-                        .filter(|_| after.is_none())
-                        .map(|id| (last(member), id)),
-                );
-                record(
-                    &mut self.members,
-                    (group.clone(), last(member)),
-                    line,
-                    *before,
-                    *after,
-                )
+            OrgUnitChange::Delete { before } => {
+                let key = org_unit::key(&before.path);
+                fold(units, key, line, Some(before.clone()), None);
             }
         }
     }
 
-    /// What no undo can bring back, to be said before anything is done.
-    pub fn loss_warnings(&self, abilities: &Abilities) -> Vec<String> {
-        let users = |test: &dyn Fn(&UserEffect) -> bool| {
-            self.users.values().filter(|effect| test(effect)).count()
-        };
-        let loses_fields = |schema: &&Changed<Option<Schema>>| {
-            let kept: Vec<Field> = schema.after.iter().flat_map(Schema::columns).collect();
-            schema
-                .before
-                .iter()
-                .flat_map(Schema::columns)
-                .any(|field| !kept.contains(&field))
-        };
-        let deleted_groups = self
-            .groups
-            .values()
-            .filter(|group| matches!(group.life, Life::Deleted));
-        let losses = [
-            (
-                users(&|user| user.password_reset),
-                "the old passwords of accounts whose password was reset",
-            ),
-            (
-                users(&|user| matches!(user.life, Life::Deleted) && !abilities.undelete),
-                "deleted accounts, which this API cannot undelete",
-            ),
-            (
-                deleted_groups.clone().count(),
-                "the message archives and members' delivery settings of deleted groups",
-            ),
-            (
-                deleted_groups
-                    .filter(|group| group.values.before.get(&Field::EmailPermission).is_none())
-                    .count(),
-                "who may view and post in deleted groups whose settings could not be read",
-            ),
-            (
-                self.displaced.len(),
-                "deleted accounts whose address the run gave to another user",
-            ),
-            (
-                self.schemas.values().filter(loses_fields).count(),
-                "users' values in the deleted fields of schemas",
-            ),
-        ];
-        losses
-            .into_iter()
-            .filter(|(count, _)| *count > 0)
-            .map(|(count, what)| format!("cannot come back: {what} ({count})"))
-            .collect()
+    fn add_schema_change(&mut self, change: &SchemaChange, line: u32) {
+        let schemas = &mut self.schemas;
+        match change {
+            SchemaChange::Put { before, after, .. } => {
+                let name = after.name.clone();
+                fold(schemas, name, line, before.clone(), Some(after.clone()));
+            }
+            SchemaChange::Delete { before, .. } => {
+                let name = before.name.clone();
+                fold(schemas, name, line, Some(before.clone()), None);
+            }
+        }
+    }
+}
+
+/// Keeps the `before` of the first change to a thing, and the `after` of the last.
+fn fold<K: Ord, T>(
+    changes: &mut BTreeMap<K, Changed<T>>,
+    key: K,
+    line: u32,
+    before: Option<T>,
+    after: Option<T>,
+) {
+    let changed = changes.entry(key).or_insert(Changed {
+        before,
+        after: None,
+        line,
+    });
+    changed.after = after;
+}
+
+fn admin_flag(is_admin: bool) -> Values {
+    Values::from_iter([(Field::Admin, is_admin.to_string())])
+}
+
+fn removal_of(member: &Member, group: &Address) -> Membership {
+    Membership {
+        group: group.clone(),
+        member: member.address.clone(),
+        id: member.id.clone(),
+        before: Some(member.role),
+        after: None,
     }
 }

@@ -1,117 +1,63 @@
-//! Taking back org units and schemas, unless something that stays needs them.
-
-use std::collections::HashSet;
+//! Taking back org units, unless something that stays is in them.
 
 use super::{
-    SINCE, Undo,
-    net_changes::{Changed, Life},
+    decision::{CHANGED_SINCE, Decision},
+    net_changes::Changed,
+    state::State,
 };
-use crate::model::{Action, Field, Kind, OrgUnit, OrgUnitRecord, Record, Schema, User, org_unit};
+use crate::model::{Action, OrgUnit, OrgUnitRecord, Record, org_unit};
 
-impl Undo<'_> {
-    pub(super) fn org_unit(
-        &mut self,
-        key: &str,
-        effect: &Changed<Option<OrgUnit>>,
-        going: &mut HashSet<String>,
-    ) {
-        let existing = self.existing;
-        let units = || existing.org_units.iter().flatten();
-        let description = |unit: Option<&OrgUnit>| unit.map(|unit| unit.description.clone());
-        let now = description(units().find(|unit| org_unit::key(&unit.path) == key));
-        let path = effect
-            .before
-            .iter()
-            .chain(&effect.after)
-            .map(|unit| unit.path.clone())
-            .next()
-            .unwrap_or_default();
-        let record = Record::OrgUnit(Box::new(OrgUnitRecord {
-            path: path.clone(),
-            description: description(effect.before.as_ref()),
-        }));
-        let stays = |user: &User| {
-            !self.going.contains(&user.email)
-                && !self.moving.contains(&user.email)
-                && org_unit::key(user.org_unit()) == key
-        };
-        let is_kept_child = |unit: &OrgUnit| {
-            org_unit::split(&unit.path).is_some_and(|(parent, _)| org_unit::key(parent) == key)
-                && !going.contains(&org_unit::key(&unit.path))
-        };
-        if now == description(effect.before.as_ref()) {
-            self.nothing(Kind::OrgUnits, effect.line, &path, "");
-        } else if now != description(effect.after.as_ref()) {
-            self.leave(Kind::OrgUnits, effect.line, &path, SINCE);
-        } else if effect.before.is_some() {
-            self.push(Kind::OrgUnits, effect.line, Action::Match, record);
-        } else if existing.users.values().any(stays) || units().any(is_kept_child) {
-            self.leave(
-                Kind::OrgUnits,
-                effect.line,
-                &path,
-                "the org unit is not empty",
-            );
-        } else {
-            going.insert(key.to_owned());
-            self.push(Kind::OrgUnits, effect.line, Action::Delete, record);
-        }
-    }
+pub fn path(changed: &Changed<OrgUnit>) -> &str {
+    let unit = changed.before.as_ref().or(changed.after.as_ref());
+    unit.map_or("", |unit| &unit.path)
+}
 
-    pub(super) fn schema(&mut self, name: &str, effect: &Changed<Option<Schema>>) {
-        let now = self
-            .existing
-            .schemas
-            .iter()
-            .flatten()
-            .find(|schema| schema.name == name);
-        let columns =
-            |schema: Option<&Schema>| schema.map(|schema| schema.columns().collect::<Vec<_>>());
-        let old_columns = columns(effect.before.as_ref()).unwrap_or_default();
-        let is_from_run = |user: &User, field: &Field, value: &str| {
-            self.effects.users.get(&user.email).is_some_and(|effect| {
-                matches!(effect.life, Life::Kept) && effect.values.after.get(field) == Some(value)
-            })
-        };
-        let loses_value = |user: &User| {
-            user.values.iter().any(|(field, value)| {
-                field
-                    .custom_path()
-                    .is_some_and(|(schema, _)| schema == name)
-                    && !old_columns.contains(field)
-                    && !is_from_run(user, field, value)
-            })
-        };
-        if now == effect.before.as_ref() {
-            self.nothing(Kind::Schemas, effect.line, name, "");
-        } else if columns(now) != columns(effect.after.as_ref()) {
-            self.leave(Kind::Schemas, effect.line, name, SINCE);
-        } else if self
-            .existing
-            .users
-            .values()
-            .any(|user| !self.going.contains(&user.email) && loses_value(user))
-        {
-            self.leave(
-                Kind::Schemas,
-                effect.line,
-                name,
-                "users have values in its new fields",
-            );
-        } else {
-            let action = match (&effect.before, now) {
-                (Some(_), Some(_)) => Action::Update,
-                (Some(_), None) => Action::Match,
-                (None, _) => Action::Delete,
-            };
-            self.push(
-                Kind::Schemas,
-                effect.line,
-                action,
-                Record::Schema(Box::new(
-                    effect.before.clone().or(now.cloned()).unwrap_or_default(),
-                )),
-            );
-        }
+pub fn decide(state: &mut State, changed: &Changed<OrgUnit>) -> Decision {
+    let path = path(changed);
+    let mut units = state.existing.org_units.iter().flatten();
+    // Each description is `None` if there is no such org unit.
+    let today = description(units.find(|unit| org_unit::same(&unit.path, path)));
+    let before = description(changed.before.as_ref());
+    let after = description(changed.after.as_ref());
+    if today == before {
+        return Decision::AlreadyBack;
     }
+    if today != after {
+        return Decision::LeaveAlone(CHANGED_SINCE);
+    }
+    let record = Record::OrgUnit(Box::new(OrgUnitRecord {
+        path: path.to_owned(),
+        description: before.map(str::to_owned),
+    }));
+    if before.is_some() {
+        return Decision::Reverse(Action::Match, record);
+    }
+    if keeps_a_user(state, path) || keeps_a_child(state, path) {
+        return Decision::LeaveAlone("the org unit is not empty");
+    }
+    state.org_units_to_delete.insert(org_unit::key(path));
+    Decision::Reverse(Action::Delete, record)
+}
+
+fn description(unit: Option<&OrgUnit>) -> Option<&str> {
+    unit.map(|unit| unit.description.as_str())
+}
+
+fn keeps_a_user(state: &State, path: &str) -> bool {
+    state.existing.users.values().any(|user| {
+        org_unit::same(user.org_unit(), path)
+            && !state.to_delete.contains(&user.email)
+            && !state.to_move.contains(&user.email)
+    })
+}
+
+fn keeps_a_child(state: &State, path: &str) -> bool {
+    state.existing.org_units.iter().flatten().any(|unit| {
+        let is_child =
+            org_unit::split(&unit.path).is_some_and(|(parent, _)| org_unit::same(parent, path));
+        is_child
+            && !state
+                .org_units_to_delete
+                .contains(&org_unit::key(&unit.path))
+    })
 }

@@ -1,200 +1,182 @@
 //! Taking back what a run did to accounts.
 
-use std::collections::HashMap;
-
 use super::{
-    NetChanges, Undo,
-    net_changes::{Life, UserEffect},
-    restorable,
+    decision::{Decision, Restorable},
+    losses,
+    net_changes::{ChangedUser, Life},
+    state::State,
 };
 use crate::model::{
-    Action, Address, Existing, Field, Kind, Record, RowId, User, UserRecord, Values, profile,
+    Action, Address, Existing, Field, Record, RowId, User, UserRecord, Values, profile,
 };
 
-/// The account of each of the run's users: by id, or where there is none, by either of its addresses.
-pub fn find<'a>(effects: &'a NetChanges, existing: &'a Existing) -> HashMap<&'a Address, &'a User> {
-    let by_id: HashMap<&str, &User> = existing
-        .users
-        .values()
-        .filter_map(|user| Some((user.id.as_deref()?, user)))
-        .collect();
-    let account =
-        |address: &Address, effect: &UserEffect| match (effect.id.as_deref(), &effect.life) {
-            (Some(id), _) => by_id.get(id).copied(),
-            (None, Life::Deleted) => None,
-            (None, _) => existing
-                .users
-                .get(address)
-                .or_else(|| existing.users.get(&effect.first_address)),
-        };
-    effects
-        .users
-        .iter()
-        .filter_map(|(address, effect)| Some((address, account(address, effect)?)))
-        .collect()
+pub fn decide<'a>(
+    state: &mut State<'a>,
+    address: &'a Address,
+    changed: &'a ChangedUser,
+    row: RowId,
+) -> Decision {
+    let account = state.accounts.get(address).copied();
+    match (changed.life, account) {
+        (Life::Created, Some(user)) => delete(state, address, changed, user),
+        (Life::Created, None) => explain_missing_new_user(state, address, changed),
+        (Life::Kept, Some(user)) => restore(state, address, changed, user),
+        (Life::Kept, None) => {
+            state.staying_gone.insert(address);
+            Decision::LeaveAlone("the account was deleted or renamed since the run")
+        }
+        (Life::Deleted, Some(user)) => {
+            // An interrupted undo may have undeleted the account, and not yet restored its values.
+            let values = if state.was_brought_back(row) {
+                changed.values.before.clone()
+            } else {
+                Values::default()
+            };
+            let record = user_record(&user.email, changed.id.as_deref(), values);
+            Decision::Reverse(Action::Match, Record::User(record))
+        }
+        (Life::Deleted, None) => undelete(state, address, changed),
+    }
 }
 
-fn record(email: &Address, id: Option<&str>, values: Values) -> UserRecord {
-    UserRecord {
+fn user_record(email: &Address, id: Option<&str>, values: Values) -> Box<UserRecord> {
+    Box::new(UserRecord {
         email: Some(email.clone()),
         id: id.map(Into::into),
         values,
         ..UserRecord::default()
+    })
+}
+
+/// Deletes an account that the run created, unless it has come into use.
+fn delete<'a>(
+    state: &mut State<'a>,
+    address: &'a Address,
+    changed: &ChangedUser,
+    user: &User,
+) -> Decision {
+    if has_signed_in_since(changed, user) {
+        return Decision::LeaveAlone("someone has signed in to the account");
+    }
+    // An undeleted account came back with values, aliases and groups that no journal holds.
+    let was_edited = !changed.was_undeleted && is_edited(state, address, changed, user);
+    if was_edited || user.email != *address {
+        return Decision::LeaveAlone("the account was changed since the run");
+    }
+    state.to_delete.insert(address);
+    let record = user_record(address, user.id.as_deref(), Values::default());
+    Decision::Reverse(Action::Delete, Record::User(record))
+}
+
+fn has_signed_in_since(changed: &ChangedUser, user: &User) -> bool {
+    if !changed.was_undeleted {
+        return user.used;
+    }
+    // An undeleted account has sign-ins from before the run. Times in one format compare as text.
+    let last_login = user.last_login.as_ref();
+    user.used && last_login.is_some_and(|time| *time > changed.time)
+}
+
+fn is_edited(state: &State, address: &Address, changed: &ChangedUser, user: &User) -> bool {
+    let now = without_server_defaults(&user.values);
+    let created = without_server_defaults(&changed.values.after);
+    !now.differing_from(&created).is_empty()
+        || !created.differing_from(&now).is_empty()
+        || state.has_gained_an_alias_since(&user.aliases)
+        || state.has_joined_a_group_since(address)
+}
+
+/// Google fills in a new user's languages and quota by itself.
+fn without_server_defaults(values: &Values) -> Values {
+    let mut extra = profile::extra(values);
+    extra.remove("languages");
+    let mut values = values.clone();
+    values.set(Field::Extra, profile::extra_cell(extra));
+    values.remove(&Field::QuotaMb);
+    values
+}
+
+fn explain_missing_new_user(state: &State, address: &Address, changed: &ChangedUser) -> Decision {
+    let existing = state.existing;
+    // A rename leaves the address as an alias, but so does an undo that gave it back to its former
+    // holder.
+    let was_renamed = existing.has(address) && !state.changes.aliases.contains_key(address);
+    // An API that cannot undelete has no list of deleted users to check.
+    let seems_deleted = !existing.abilities.undelete && !was_renamed;
+    if seems_deleted || is_listed_as_deleted(existing, address, changed) {
+        Decision::NothingToDo("already deleted")
+    } else if existing.has(address) {
+        Decision::LeaveAlone("the address has changed hands since the run")
+    } else {
+        Decision::LeaveAlone("not found; a new account can take a minute to show, so try again")
     }
 }
 
-impl<'a> Undo<'a> {
-    pub(super) fn user(&mut self, address: &'a Address, effect: &'a UserEffect) {
-        let (existing, line, key, id) = (
-            self.existing,
-            effect.line,
-            address.as_str(),
-            effect.id.as_deref(),
-        );
-        let mut namesakes = existing.deleted_users.get(address).into_iter().flatten();
-        let is_deleted = namesakes.any(|deleted| id.is_none() || deleted.user.id == effect.id);
-        match (&effect.life, self.accounts.get(address).copied()) {
-            (Life::Created, None)
-                if is_deleted
-                    || !existing.abilities.undelete && !self.is_renamed_since(address) =>
-            {
-                _ = self.nothing(Kind::Users, line, key, "already deleted")
-            }
-            (Life::Created, None) if existing.has(address) => self.leave(
-                Kind::Users,
-                line,
-                key,
-                "the address has changed hands since the run",
-            ),
-            (Life::Created, None) => self.leave(
-                Kind::Users,
-                line,
-                key,
-                "not found; a new account can take a minute to show, so try again",
-            ),
-            (Life::Created, Some(user)) => match self.reason_to_keep(address, effect, user) {
-                Some(reason) => self.leave(Kind::Users, line, key, reason),
-                None => {
-                    self.going.insert(address);
-                    self.push_user(
-                        line,
-                        Action::Delete,
-                        record(address, user.id.as_deref(), Values::default()),
-                    );
-                }
-            },
-            (Life::Deleted, None) if is_deleted && self.reclaim(address) => {
-                // A backup's row undeletes too, and unlike an `undelete` row may wait for an alias to go.
-                let action = if existing.has(address) {
-                    Action::Match
-                } else {
-                    Action::Undelete
-                };
-                self.push_user(
-                    line,
-                    action,
-                    record(address, id, effect.values.before.clone()),
-                );
-            }
-            (Life::Deleted, Some(user)) => {
-                // An interrupted undo has undeleted it, and may not have restored its values.
-                let values = if self.is_back_by_us() {
-                    effect.values.before.clone()
-                } else {
-                    Values::default()
-                };
-                self.push_user(line, Action::Match, record(&user.email, id, values));
-            }
-            (Life::Deleted, None) => {
-                self.absent.insert(address);
-                let reason = match (existing.abilities.undelete, is_deleted) {
-                    (true, true) => "its address is in use, so the account cannot be undeleted",
-                    (true, false) => "the account can no longer be undeleted",
-                    (false, _) => "a deleted account cannot come back through this API",
-                };
-                self.leave(Kind::Users, line, key, reason);
-            }
-            (Life::Kept, None) => {
-                self.absent.insert(address);
-                self.leave(
-                    Kind::Users,
-                    line,
-                    key,
-                    "the account was deleted or renamed since the run",
-                )
-            }
-            (Life::Kept, Some(user)) => self.restore(address, effect, user),
-        }
-    }
+fn is_listed_as_deleted(existing: &Existing, address: &Address, changed: &ChangedUser) -> bool {
+    let Some(namesakes) = existing.deleted_users.get(address) else {
+        return false;
+    };
+    namesakes
+        .iter()
+        .any(|deleted| changed.id.is_none() || deleted.user.id == changed.id)
+}
 
-    fn push_user(&mut self, line: u32, action: Action, record: UserRecord) -> RowId {
-        self.push(Kind::Users, line, action, Record::User(Box::new(record)))
-    }
-
-    /// A rename leaves the address as an alias, but so does an undo that gave it back to its former holder.
-    fn is_renamed_since(&self, address: &Address) -> bool {
-        self.existing.has(address) && !self.effects.aliases.contains_key(address)
-    }
-
-    fn restore(&mut self, address: &'a Address, effect: &'a UserEffect, user: &'a User) {
-        let (values, mut drifted) = restorable(&effect.values, &user.values);
-        self.moving
-            .extend(values.get(&Field::OrgUnit).map(|_| &user.email));
-        let (mut record, first) = (
-            record(&user.email, user.id.as_deref(), values),
-            &effect.first_address,
-        );
-        if address != first && user.email != *first {
-            if user.email == *address && (user.aliases.contains(first) || self.reclaim(first)) {
-                self.renaming.insert(address);
-                record.new_email = Some(first.clone());
-            } else {
-                drifted.push("email".into());
-            }
-        }
-        let row = self.push_user(effect.line, Action::Match, record);
-        self.remark(row, &drifted, effect.password_reset);
-    }
-
-    fn reason_to_keep(
-        &self,
-        address: &Address,
-        effect: &UserEffect,
-        user: &User,
-    ) -> Option<&'static str> {
-        // An undeleted account's history is older than the run; times in one format compare as text.
-        let signed_in = user.used
-            && (!effect.undeleted
-                || user
-                    .last_login
-                    .as_ref()
-                    .is_some_and(|time| *time > effect.time));
-        let comparable = |values: &Values| {
-            let mut extra = profile::extra(values);
-            // Google fills these in by itself.
-            extra.remove("languages");
-            let mut values = values.with(&Values::from_iter([(
-                Field::Extra,
-                profile::extra_cell(extra),
-            )]));
-            values.retain(|field, _| !matches!(field, Field::QuotaMb));
-            values
+fn undelete<'a>(state: &mut State<'a>, address: &'a Address, changed: &ChangedUser) -> Decision {
+    let existing = state.existing;
+    let is_listed = is_listed_as_deleted(existing, address, changed);
+    if is_listed && state.reclaim(address) {
+        // A backup's row undeletes too, and unlike an `undelete` row may wait for an alias to go.
+        let action = if existing.has(address) {
+            Action::Match
+        } else {
+            Action::Undelete
         };
-        let (now, then) = (comparable(&user.values), comparable(&effect.values.after));
-        let edited = !now.differing_from(&then).is_empty() || !then.differing_from(&now).is_empty();
-        let new_alias = user
-            .aliases
-            .iter()
-            .any(|alias| !self.effects.aliases.contains_key(alias));
-        let new_group = self.has_joined_a_group_since(address);
-        match () {
-            () if signed_in => Some("someone has signed in to the account"),
-            () if user.email != *address
-                || !effect.undeleted && (edited || new_alias || new_group) =>
-            {
-                Some("the account was changed since the run")
-            }
-            () => None,
+        let values = changed.values.before.clone();
+        let record = user_record(address, changed.id.as_deref(), values);
+        return Decision::Reverse(action, Record::User(record));
+    }
+    state.staying_gone.insert(address);
+    if !existing.abilities.undelete {
+        Decision::LeaveAlone("a deleted account cannot come back through this API")
+    } else if is_listed {
+        Decision::LeaveAlone("its address is in use, so the account cannot be undeleted")
+    } else {
+        Decision::LeaveAlone("the account can no longer be undeleted")
+    }
+}
+
+/// Gives an account its old values and its old address.
+fn restore<'a>(
+    state: &mut State<'a>,
+    address: &'a Address,
+    changed: &'a ChangedUser,
+    user: &'a User,
+) -> Decision {
+    let mut restorable = Restorable::of(&changed.values, &user.values);
+    if restorable.values.get(&Field::OrgUnit).is_some() {
+        state.to_move.insert(&user.email);
+    }
+
+    let old_address = &changed.first_address;
+    let mut new_email = None;
+    let is_still_renamed = address != old_address && user.email != *old_address;
+    if is_still_renamed {
+        let can_rename_back = user.email == *address
+            && (user.aliases.contains(old_address) || state.reclaim(old_address));
+        if can_rename_back {
+            state.to_rename.insert(address);
+            new_email = Some(old_address.clone());
+        } else {
+            restorable.changed_since.push("email".into());
         }
+    }
+
+    let mut remarks = restorable.remarks();
+    remarks.extend(changed.lost_to_tasks.iter().copied().map(losses::remark));
+    let mut record = user_record(&user.email, user.id.as_deref(), restorable.values);
+    record.new_email = new_email;
+    Decision::Restore {
+        record: Record::User(record),
+        remarks,
     }
 }

@@ -1,0 +1,132 @@
+//! Turns the decision on each changed thing into a row, and the rows into a plan.
+
+use std::collections::HashMap;
+
+use super::{
+    aliases, decision::Decision, groups, members, net_changes::NetChanges, org_units, schemas,
+    state::State, users,
+};
+use crate::{
+    model::{Action, Desired, Existing, Kind, Record, Row, RowId, Source},
+    plan::{draft::Plan, earlier::Earlier, guards::Purpose, options::Options, passes::plan_for},
+};
+
+/// The rows that take a run back.
+pub struct Reversal {
+    pub desired: Desired,
+    /// What the undo leaves as it is, and why.
+    left_alone: HashMap<RowId, String>,
+}
+
+/// `journal` names the file of the rows, and `earlier` is what earlier attempts at this undo did.
+///
+/// The order matters. Aliases and memberships depend on which users and groups stay, and org units
+/// and schemas on which users do.
+pub fn reverse(
+    changes: &NetChanges,
+    existing: &Existing,
+    journal: &str,
+    earlier: &Earlier,
+) -> Reversal {
+    let mut state = State::new(changes, existing, earlier);
+    let mut reversal = Reversal::new(journal);
+    for (address, user) in &changes.users {
+        let decision = users::decide(&mut state, address, user, reversal.next_row());
+        reversal.add(Kind::Users, user.line, address.as_str(), decision);
+    }
+    for (address, line) in &changes.displaced {
+        let decision =
+            Decision::LeaveAlone("the run gave the deleted account's address to another user");
+        reversal.add(Kind::Users, *line, address.as_str(), decision);
+    }
+    for (address, group) in &changes.groups {
+        let decision = groups::decide(&mut state, address, group, reversal.next_row());
+        reversal.add(Kind::Groups, group.line, address.as_str(), decision);
+    }
+    for (alias, holder) in &changes.aliases {
+        let decision = aliases::decide(&state, alias, holder);
+        reversal.add(Kind::Aliases, holder.line, alias.as_str(), decision);
+    }
+    let roles = members::RolesToday::new(&state);
+    for ((group, member), role) in &changes.members {
+        let decision = roles.decide(group, member, role, reversal.next_row());
+        let key = format!("{group} {member}");
+        reversal.add(Kind::Members, role.line, &key, decision);
+    }
+    // Children first, since a parent can go only if they do.
+    for unit in changes.org_units.values().rev() {
+        let decision = org_units::decide(&mut state, unit);
+        reversal.add(Kind::OrgUnits, unit.line, org_units::path(unit), decision);
+    }
+    for (name, schema) in &changes.schemas {
+        let decision = schemas::decide(&state, name, schema);
+        reversal.add(Kind::Schemas, schema.line, name, decision);
+    }
+    reversal
+}
+
+impl Reversal {
+    /// The journal stands for a file of each kind.
+    fn new(journal: &str) -> Self {
+        let sources = Kind::ALL.map(|kind| Source {
+            name: journal.to_owned(),
+            kind,
+            backup: true,
+            ends_abruptly: false,
+        });
+        Self {
+            desired: Desired {
+                sources: sources.into(),
+                rows: Vec::new(),
+            },
+            left_alone: HashMap::new(),
+        }
+    }
+
+    fn next_row(&self) -> RowId {
+        self.desired.rows.len()
+    }
+
+    fn add(&mut self, kind: Kind, line: u32, key: &str, decision: Decision) {
+        let row = self.next_row();
+        let (action, record) = match decision {
+            Decision::Reverse(action, record) => (action, record),
+            Decision::Restore { record, remarks } => {
+                if !remarks.is_empty() {
+                    self.left_alone.insert(row, remarks.join("; "));
+                }
+                (Action::Match, record)
+            }
+            Decision::AlreadyBack => (Action::Match, nothing(key, "")),
+            Decision::NothingToDo(reason) => (Action::Match, nothing(key, reason)),
+            Decision::LeaveAlone(reason) => {
+                self.left_alone.insert(row, format!("left alone: {reason}"));
+                (Action::Match, nothing(key, ""))
+            }
+        };
+        let source = Kind::ALL.iter().position(|other| *other == kind);
+        self.desired.rows.push(Row {
+            source: source.unwrap_or_default(),
+            line,
+            action,
+            record,
+            faults: Vec::new(),
+        });
+    }
+
+    pub fn plan(&self, existing: &Existing, options: &Options, earlier: &Earlier) -> Plan {
+        let mut plan = plan_for(Purpose::Undo, &self.desired, existing, options, earlier);
+        for (row, reason) in &self.left_alone {
+            plan.notes.entry(*row).or_default().push(reason.clone());
+            plan.left_alone.insert(*row);
+        }
+        plan
+    }
+}
+
+fn nothing(key: &str, reason: &str) -> Record {
+    Record::Nothing {
+        key: key.into(),
+        reason: reason.into(),
+    }
+}
