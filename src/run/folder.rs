@@ -1,13 +1,13 @@
 //! The run folder: finding an unfinished run, and making room for a new one without losing the last.
 
 use std::{
-    fs,
+    fs, io,
     path::{Path, PathBuf},
 };
 
 use anyhow::{Context, Result};
 
-use super::{Header, History};
+use super::journal::{History, Overview};
 use crate::platform::Lock;
 
 pub const JOURNAL_FILE: &str = "journal.jsonl";
@@ -37,48 +37,13 @@ pub struct RunFolder {
     lock: Option<Lock>,
 }
 
-/// The time as a folder name that sorts, and that Windows allows.
-fn stamp(time: jiff::Timestamp) -> String {
-    time.strftime("%Y-%m-%dT%H-%M-%SZ").to_string()
-}
-
-/// Creates `parent/name`, with a number if that is taken.
-fn create_numbered(parent: &Path, name: &str) -> Result<PathBuf> {
-    let context = || format!("cannot create a folder in {}", parent.display());
-    fs::create_dir_all(parent).with_context(context)?;
-    let mut path = parent.join(name);
-    for number in 2_u32.. {
-        match fs::create_dir(&path) {
-            Err(error) if error.kind() == std::io::ErrorKind::AlreadyExists => {
-                path = parent.join(format!("{name}-{number}"))
-            }
-            created => return created.map(|()| path).with_context(context),
-        }
-    }
-    Ok(path)
-}
-
-fn is_unfinished(folder: &Path, fingerprints: &[String]) -> Result<bool> {
-    Ok(Header::peek(&folder.join(JOURNAL_FILE))?
-        .is_some_and(|(header, finished)| !finished && fingerprints.contains(&header.fingerprint)))
-}
-
 impl RunFolder {
-    /// Takes `out`, or else the default folder of an unfinished run with one of these fingerprints, or else a new one.
+    /// Takes `out`, or else the default folder of an unfinished run with one of these fingerprints,
+    /// or else a new folder.
     pub fn open(out: Option<&Path>, fingerprints: &[String]) -> Result<Self> {
-        let earlier = || {
-            let folders = fs::read_dir(DEFAULT_PARENT)
-                .into_iter()
-                .flatten()
-                .flatten()
-                .map(|entry| entry.path());
-            folders
-                .filter(|folder| is_unfinished(folder, fingerprints).unwrap_or(false))
-                .max()
-        };
-        let path = match out.map(Path::to_owned).or_else(earlier) {
-            Some(path) => path,
-            None => create_numbered(Path::new(DEFAULT_PARENT), &stamp(jiff::Timestamp::now()))?,
+        let path = match out {
+            Some(path) => path.to_owned(),
+            None => default_folder(fingerprints)?,
         };
         let mut folder = Self::take(&path)?;
         if is_unfinished(&path, fingerprints)? {
@@ -128,26 +93,78 @@ impl RunFolder {
         let Some(first) = present.first() else {
             return Ok(());
         };
-        let modified = fs::metadata(self.file(first))
-            .and_then(|metadata| metadata.modified())
-            .ok();
-        let time = modified
-            .and_then(|time| time.try_into().ok())
-            .unwrap_or_else(jiff::Timestamp::now);
-        let archive = create_numbered(&self.file("earlier"), &stamp(time))?;
-        present.into_iter().try_for_each(|name| {
+        let time = modified_at(&self.file(first)).unwrap_or_else(jiff::Timestamp::now);
+        let archive = create_numbered(&self.file("earlier"), &folder_name(time))?;
+        for name in present {
             fs::rename(self.file(name), archive.join(name))
-                .with_context(|| format!("cannot move {name} to {}", archive.display()))
-        })
+                .with_context(|| format!("cannot move {name} to {}", archive.display()))?;
+        }
+        Ok(())
     }
 }
 
 impl Drop for RunFolder {
     /// A command that was refused leaves no empty folder of ours behind.
     fn drop(&mut self) {
-        self.lock.take();
+        // The lock is a file in the folder, so it goes first.
+        drop(self.lock.take());
         if self.path.starts_with(DEFAULT_PARENT) && fs::remove_dir(&self.path).is_ok() {
             let _ = fs::remove_dir(DEFAULT_PARENT);
+        }
+    }
+}
+
+fn default_folder(fingerprints: &[String]) -> Result<PathBuf> {
+    match latest_unfinished(fingerprints) {
+        Some(path) => Ok(path),
+        None => {
+            let name = folder_name(jiff::Timestamp::now());
+            create_numbered(Path::new(DEFAULT_PARENT), &name)
+        }
+    }
+}
+
+/// A folder that cannot be read is passed over: it must not keep a new run from starting.
+fn latest_unfinished(fingerprints: &[String]) -> Option<PathBuf> {
+    let entries = fs::read_dir(DEFAULT_PARENT).ok()?;
+    entries
+        .filter_map(Result::ok)
+        .map(|entry| entry.path())
+        .filter(|folder| is_unfinished(folder, fingerprints).unwrap_or(false))
+        .max()
+}
+
+fn is_unfinished(folder: &Path, fingerprints: &[String]) -> Result<bool> {
+    let Some(journal) = Overview::read(&folder.join(JOURNAL_FILE))? else {
+        return Ok(false);
+    };
+    Ok(!journal.is_finished && fingerprints.contains(&journal.header.fingerprint))
+}
+
+fn modified_at(path: &Path) -> Option<jiff::Timestamp> {
+    let modified = fs::metadata(path).ok()?.modified().ok()?;
+    modified.try_into().ok()
+}
+
+/// The time as a name that sorts, and that Windows allows.
+fn folder_name(time: jiff::Timestamp) -> String {
+    time.strftime("%Y-%m-%dT%H-%M-%SZ").to_string()
+}
+
+/// Creates `parent/name`, with a number if that is taken.
+fn create_numbered(parent: &Path, name: &str) -> Result<PathBuf> {
+    let context = || format!("cannot create a folder in {}", parent.display());
+    fs::create_dir_all(parent).with_context(context)?;
+    let mut path = parent.join(name);
+    let mut number = 1;
+    loop {
+        match fs::create_dir(&path) {
+            Ok(()) => return Ok(path),
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
+                number += 1;
+                path = parent.join(format!("{name}-{number}"));
+            }
+            Err(error) => return Err(error).with_context(context),
         }
     }
 }

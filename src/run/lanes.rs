@@ -8,128 +8,128 @@ use std::{
 
 use crate::{
     backend::Class,
-    model::{Account, AliasChange, Change, Holder, Step, StepId, Task, UserChange},
+    model::{Effect, Lane, Step, StepId},
 };
 
+/// An index into [`Lanes::lanes`]. Lanes are numbered in the order of their first steps.
+type LaneId = usize;
+
 #[derive(Default)]
-struct Lane {
+struct LaneState {
     ready: VecDeque<StepId>,
     /// Steps not yet over, ready or not.
     remaining: usize,
-    /// In the queue, or with a request in flight.
-    engaged: bool,
+    /// The lane is in a queue, or has a request in flight.
+    is_engaged: bool,
     /// The most steps in one request, once larger batches have failed.
-    widest: Option<usize>,
+    batch_limit: Option<usize>,
+}
+
+/// Where a step goes.
+struct Route {
+    lane: LaneId,
+    class: Class,
+    is_batched: bool,
+}
+
+/// A lane with a step to send. The greatest goes first: the longest, then the earliest in the plan.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Queued {
+    remaining: usize,
+    lane: Reverse<LaneId>,
 }
 
 pub struct Lanes {
-    lanes: Vec<Lane>,
-    lane_of: Vec<usize>,
-    class_of: Vec<Class>,
-    batchable: Vec<bool>,
-    /// For each class, the idle lanes whose next step is of it: the longest first, then in input order.
-    queues: [BinaryHeap<(usize, Reverse<usize>)>; Class::ALL.len()],
-    /// Steps that are backing off. They hold no worker, and not their lane.
-    resting: BinaryHeap<Reverse<(Duration, StepId)>>,
+    lanes: Vec<LaneState>,
+    /// By step.
+    routes: Vec<Route>,
+    /// For each class, the idle lanes whose next step is of that class.
+    queues: [BinaryHeap<Queued>; Class::ALL.len()],
+    /// Steps that are backing off, and until when. They hold neither a worker nor their lane.
+    delayed: BinaryHeap<Reverse<(Duration, StepId)>>,
 }
 
-/// The id where there is one, which stays the same across a rename.
-fn lane_key(change: &Change) -> &str {
-    match change {
-        Change::User(UserChange::Update {
-            user: Account { id: Some(id), .. },
-            ..
-        })
-        | Change::User(UserChange::Rename {
-            user: Account { id: Some(id), .. },
-            ..
-        })
-        | Change::User(UserChange::SetAdmin {
-            user: Account { id: Some(id), .. },
-            ..
-        })
-        | Change::Task(Task::ResetPassword {
-            user: Account { id: Some(id), .. },
-            ..
-        })
-        | Change::User(UserChange::Undelete {
-            user: Account { id: Some(id), .. },
-            ..
-        })
-        | Change::Alias(AliasChange::Add {
-            holder: Holder::User(Account { id: Some(id), .. }),
-            ..
-        })
-        | Change::Alias(AliasChange::Remove {
-            holder: Holder::User(Account { id: Some(id), .. }),
-            ..
-        }) => id,
-        Change::User(UserChange::Delete { before, .. }) => {
-            before.id.as_deref().unwrap_or(change.target())
+/// The lane of each user who is renamed, by the new address, which later steps may use.
+fn lanes_of_new_addresses(steps: &[Step]) -> HashMap<&str, &str> {
+    let mut lanes = HashMap::new();
+    for Step { change, .. } in steps {
+        if let Effect::Renames { to } = change.effect() {
+            lanes.insert(to.as_str(), change.lane().name());
         }
-        _ => change.target(),
     }
+    lanes
 }
 
 impl Lanes {
     pub fn new(steps: &[Step]) -> Self {
-        let renames = steps.iter().filter_map(|step| match &step.change {
-            Change::User(UserChange::Rename { to, .. }) => {
-                Some((to.as_str(), lane_key(&step.change)))
+        let renamed = lanes_of_new_addresses(steps);
+        let mut ids: HashMap<&str, LaneId> = HashMap::new();
+        let mut lanes = Vec::new();
+        let mut routes = Vec::with_capacity(steps.len());
+        for Step { change, .. } in steps {
+            let (name, is_batched) = match change.lane() {
+                Lane::Single(name) => (name, false),
+                Lane::Batched(name) => (name, true),
+            };
+            let name = renamed.get(name).copied().unwrap_or(name);
+            let lane = *ids.entry(name).or_insert(lanes.len());
+            if lane == lanes.len() {
+                lanes.push(LaneState::default());
             }
-            _ => None,
-        });
-        let renames: HashMap<&str, &str> = renames.collect();
-        let (mut lanes, mut numbers) = (Vec::<Lane>::new(), HashMap::new());
-        let lane_of = steps.iter().map(|step| {
-            let key = lane_key(&step.change);
-            let lane = *numbers
-                .entry(renames.get(key).copied().unwrap_or(key))
-                .or_insert(lanes.len());
-            lanes.resize_with(lanes.len().max(lane + 1), Lane::default);
             lanes[lane].remaining += 1;
-            lane
-        });
+            routes.push(Route {
+                lane,
+                class: Class::of(change),
+                is_batched,
+            });
+        }
         Self {
-            lane_of: lane_of.collect(),
             lanes,
-            class_of: steps.iter().map(|step| Class::of(&step.change)).collect(),
-            batchable: steps
-                .iter()
-                .map(|step| matches!(step.change, Change::Membership(_)))
-                .collect(),
+            routes,
             queues: Default::default(),
-            resting: BinaryHeap::new(),
+            delayed: BinaryHeap::new(),
         }
     }
 
-    fn enqueue(&mut self, number: usize) {
-        let lane = &mut self.lanes[number];
-        if let Some(step) = lane.ready.front().filter(|_| !lane.engaged) {
-            self.queues[self.class_of[*step] as usize].push((lane.remaining, Reverse(number)));
-            lane.engaged = true;
+    fn lane_of(&mut self, step: StepId) -> &mut LaneState {
+        &mut self.lanes[self.routes[step].lane]
+    }
+
+    fn enqueue(&mut self, id: LaneId) {
+        let lane = &mut self.lanes[id];
+        if lane.is_engaged {
+            return;
+        }
+        if let Some(&step) = lane.ready.front() {
+            lane.is_engaged = true;
+            self.queues[self.routes[step].class as usize].push(Queued {
+                remaining: lane.remaining,
+                lane: Reverse(id),
+            });
         }
     }
 
     /// The step may be sent.
     pub fn offer(&mut self, step: StepId) {
-        self.lanes[self.lane_of[step]].ready.push_back(step);
-        self.enqueue(self.lane_of[step]);
+        self.lane_of(step).ready.push_back(step);
+        self.enqueue(self.routes[step].lane);
     }
 
-    /// The step may be sent from `moment` on.
-    pub fn offer_at(&mut self, step: StepId, moment: Duration) {
-        self.resting.push(Reverse((moment, step)));
+    /// Keeps the step until `moment`, when [`Lanes::pop_due`] gives it back.
+    pub fn delay(&mut self, step: StepId, moment: Duration) {
+        self.delayed.push(Reverse((moment, step)));
     }
 
-    /// A resting step whose time has come.
-    pub fn rested(&mut self, now: Duration) -> Option<StepId> {
-        self.next_wake().filter(|moment| *moment <= now)?;
-        self.resting.pop().map(|Reverse((_, step))| step)
+    /// A delayed step whose time has come.
+    pub fn pop_due(&mut self, now: Duration) -> Option<StepId> {
+        if self.next_due()? > now {
+            return None;
+        }
+        self.delayed.pop().map(|Reverse((_, step))| step)
     }
 
-    pub fn next_wake(&self) -> Option<Duration> {
-        self.resting.peek().map(|Reverse((moment, _))| *moment)
+    pub fn next_due(&self) -> Option<Duration> {
+        self.delayed.peek().map(|Reverse((moment, _))| *moment)
     }
 
     /// How many lanes wait to send a step of this class.
@@ -139,54 +139,58 @@ impl Lanes {
 
     /// How many steps the next request of this class could carry, up to `most`.
     pub fn next_size(&self, class: Class, most: usize) -> Option<usize> {
-        let (_, Reverse(lane)) = self.queues[class as usize].peek()?;
-        let Lane { ready, widest, .. } = &self.lanes[*lane];
-        Some(
-            ready
-                .iter()
-                .take(most.min(widest.unwrap_or(most)))
-                .take_while(|step| self.batchable[**step])
-                .count()
-                .max(1),
-        )
+        let Reverse(id) = self.queues[class as usize].peek()?.lane;
+        let lane = &self.lanes[id];
+        let most = lane.batch_limit.unwrap_or(most).min(most);
+        let batched = lane
+            .ready
+            .iter()
+            .take(most)
+            .take_while(|step| self.routes[**step].is_batched);
+        Some(batched.count().max(1))
     }
 
-    /// The steps of that request. Their lane is busy until [`Lanes::release`].
+    /// The first `count` steps of that request. Their lane is busy until [`Lanes::release`].
     pub fn take(&mut self, class: Class, count: usize) -> Vec<StepId> {
-        let lane = self.queues[class as usize].pop();
-        lane.map_or_else(Vec::new, |(_, Reverse(lane))| {
-            self.lanes[lane].ready.drain(..count).collect()
-        })
+        let Some(queued) = self.queues[class as usize].pop() else {
+            return Vec::new();
+        };
+        let Reverse(id) = queued.lane;
+        self.lanes[id].ready.drain(..count).collect()
     }
 
-    /// From now on, a request of this step's lane carries at most `widest` steps.
-    pub fn narrow(&mut self, step: StepId, widest: usize) {
-        self.lanes[self.lane_of[step]].widest = Some(widest);
+    /// Later requests of this step's lane carry at most `most` steps.
+    pub fn limit_batches(&mut self, step: StepId, most: usize) {
+        self.lane_of(step).batch_limit = Some(most);
     }
 
     /// The request that carried this step is over.
     pub fn release(&mut self, step: StepId) {
-        self.lanes[self.lane_of[step]].engaged = false;
-        self.enqueue(self.lane_of[step]);
+        self.lane_of(step).is_engaged = false;
+        self.enqueue(self.routes[step].lane);
     }
 
+    /// The step has its outcome, and no longer adds to the length of its lane.
     pub fn finish(&mut self, step: StepId) {
-        self.lanes[self.lane_of[step]].remaining -= 1;
+        self.lane_of(step).remaining -= 1;
     }
 
     /// Forgets every waiting step but those to `keep`.
     pub fn retain(&mut self, keep: impl Fn(StepId) -> bool) {
-        self.resting.retain(|Reverse((_, step))| keep(*step));
-        self.lanes
-            .iter_mut()
-            .for_each(|lane| lane.ready.retain(|step| keep(*step)));
-        for (_, Reverse(lane)) in std::mem::take(&mut self.queues).into_iter().flatten() {
-            self.lanes[lane].engaged = false;
-            self.enqueue(lane);
+        self.delayed.retain(|Reverse((_, step))| keep(*step));
+        for lane in &mut self.lanes {
+            lane.ready.retain(|step| keep(*step));
+        }
+        // A queued lane may have been emptied, or may start with a step of another class.
+        for queued in std::mem::take(&mut self.queues).into_iter().flatten() {
+            let Reverse(id) = queued.lane;
+            self.lanes[id].is_engaged = false;
+            self.enqueue(id);
         }
     }
 
+    /// No step waits to be sent, now or later. Requests may still be in flight.
     pub fn is_idle(&self) -> bool {
-        self.resting.is_empty() && self.queues.iter().all(BinaryHeap::is_empty)
+        self.delayed.is_empty() && self.queues.iter().all(BinaryHeap::is_empty)
     }
 }

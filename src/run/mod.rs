@@ -1,13 +1,17 @@
 //! Applying a plan: lanes, the worker pool, and the run folder that remembers what was done.
+#![deny(clippy::wildcard_enum_match_arm)]
 
 mod engine;
 mod folder;
 mod journal;
 mod lanes;
+mod password_style;
 mod passwords;
 mod read_back;
 mod recent_writes;
 mod retry;
+#[cfg(test)]
+mod tests;
 mod unconfirmed;
 
 pub use engine::{Engine, Observer, Outcome};
@@ -16,5 +20,6 @@ pub use folder::{
     SLIPS_FILE,
 };
 pub use journal::{Header, History, Journal};
-pub use passwords::{PasswordStyle, Passwords};
+pub use password_style::PasswordStyle;
+pub use passwords::Passwords;
 pub use unconfirmed::{AfterReadBack, resolve_unconfirmed};

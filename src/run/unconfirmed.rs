@@ -3,59 +3,50 @@
 use rayon::prelude::*;
 
 use super::{
-    History, Journal,
-    journal::Ending,
-    read_back::{self, Evidence},
+    journal::{Ending, History, Journal},
+    read_back::{Evidence, new_group_evidence, new_user_evidence, read_back},
 };
 use crate::{
-    backend::{Read, Result},
-    model::{Applied, Change, Existing, GroupChange, Task, UserChange},
+    backend::{Read, Result, catch_panic},
+    model::{Applied, Change, Existing, GroupChange, UserChange},
 };
 
-/// What follows the look.
+/// What the command does once the unconfirmed changes have been read back.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum AfterReadBack {
-    /// What does not show is sent again, and stays in doubt until then.
+    /// The run goes on, and a change that does not show stays unconfirmed for the engine to judge.
     Resume,
-    /// Nothing is sent again, and the undo's own writes would spoil a later look, so this one is final.
+    /// The run is taken back. The undo's writes would spoil a later read-back, so this one is final.
     Undo,
 }
 
-/// Looks at each unconfirmed change, and records what it finds.
+/// Reads back each unconfirmed change, and records what it finds.
 ///
-/// It comes after `existing` was read: a write can land late, and one that the plan sees must not go uncredited.
+/// Call it after `existing` was read: a write can land late, and one that the plan sees must not go
+/// uncredited.
 pub fn resolve_unconfirmed(
     reader: &dyn Read,
     existing: &Existing,
     history: &mut History,
     mut journal: Option<&mut Journal>,
-    sequel: AfterReadBack,
+    after: AfterReadBack,
 ) -> Result<()> {
-    let open = std::mem::take(&mut history.unconfirmed);
-    let look = |applied: &Applied| match listed(existing, &applied.change) {
-        Some(evidence) => Ok(evidence),
-        None => read_back::look(reader, &applied.change),
-    };
-    let found = reader
-        .connection()
-        .pool
-        .install(|| open.par_iter().map(look).collect::<Result<Vec<_>>>())?;
-    for (evidence, applied) in found.into_iter().zip(open) {
-        let (ending, id) = match (evidence, &applied.change) {
+    let found = catch_panic(|| gather_evidence(reader, existing, &history.unconfirmed))??;
+    let unconfirmed = std::mem::take(&mut history.unconfirmed);
+    for (applied, evidence) in unconfirmed.into_iter().zip(found) {
+        let (ending, id) = match (evidence, after) {
             (Evidence::InPlace(id), _) => (Ending::Done, id),
             (Evidence::Taken | Evidence::OtherRole(_), _) => (Ending::Failed, None),
-            (Evidence::Absent, _) if sequel == AfterReadBack::Resume => (Ending::Unconfirmed, None),
-            // It cannot be seen, so the undo had better warn that the old password is lost.
-            (Evidence::Absent, Change::Task(Task::ResetPassword { .. })) => (Ending::Done, None),
-            (Evidence::Absent, _) => (Ending::NoEffect, None),
+            (Evidence::Absent | Evidence::Invisible, AfterReadBack::Resume) => {
+                (Ending::Unconfirmed, None)
+            }
+            (Evidence::Absent, AfterReadBack::Undo) => (Ending::NoEffect, None),
+            // Counted as done, so that the undo warns of what the task may have cost.
+            (Evidence::Invisible, AfterReadBack::Undo) => (Ending::Done, None),
         };
         if let Some(journal) = &mut journal {
-            journal.outcome(
-                applied.line,
-                ending,
-                id.clone(),
-                Some("read back after the run stopped".into()),
-            );
+            let detail = "read back after the run stopped".to_owned();
+            journal.outcome(applied.line, ending, id.clone(), Some(detail));
         }
         history.conclude(applied, ending, id);
     }
@@ -63,27 +54,62 @@ pub fn resolve_unconfirmed(
     Ok(())
 }
 
-/// A new user or group can be in a list while a look-up still answers "not found".
-fn listed(existing: &Existing, change: &Change) -> Option<Evidence> {
+fn gather_evidence(
+    reader: &dyn Read,
+    existing: &Existing,
+    unconfirmed: &[Applied],
+) -> Result<Vec<Evidence>> {
+    reader.connection().pool.install(|| {
+        unconfirmed
+            .par_iter()
+            .map(|applied| match listed_evidence(existing, &applied.change) {
+                Some(evidence) => Ok(evidence),
+                None => read_back(reader, &applied.change),
+            })
+            .collect()
+    })
+}
+
+/// What the lists in `existing` prove. They count before a look-up, which can still answer
+/// "not found" for a new user or group that is listed.
+fn listed_evidence(existing: &Existing, change: &Change) -> Option<Evidence> {
     match change {
-        Change::User(UserChange::Create { email, values, .. }) => {
-            Some(read_back::new_user(existing.user(email)?, email, values))
+        Change::User(change) => listed_user_evidence(existing, change),
+        Change::Group(change) => listed_group_evidence(existing, change),
+        Change::Alias(_)
+        | Change::Membership(_)
+        | Change::OrgUnit(_)
+        | Change::Schema(_)
+        | Change::Task(_) => None,
+    }
+}
+
+fn listed_user_evidence(existing: &Existing, change: &UserChange) -> Option<Evidence> {
+    match change {
+        UserChange::Create { email, values, .. } => {
+            Some(new_user_evidence(existing.user(email)?, email, values))
         }
-        Change::Group(GroupChange::Create { email, values }) => {
-            Some(read_back::new_group(existing.group(email)?, email, values))
+        UserChange::Undelete { user, .. } => {
+            let listed = existing.user(&user.email)?;
+            (listed.id == user.id).then_some(Evidence::InPlace(None))
         }
-        Change::User(UserChange::Undelete { user, .. }) => existing
-            .user(&user.email)
-            .filter(|found| found.id == user.id)
-            .map(|_| Evidence::InPlace(None)),
-        Change::User(UserChange::Delete { before, .. }) => existing
-            .users
-            .get(&before.email)
-            .filter(|found| found.id == before.id)
-            .map(|_| Evidence::Absent),
-        Change::Group(GroupChange::Delete { before, .. }) => {
-            existing.groups.get(&before.email).map(|_| Evidence::Absent)
+        UserChange::Delete { before, .. } => {
+            let listed = existing.users.get(&before.email)?;
+            (listed.id == before.id).then_some(Evidence::Absent)
         }
-        _ => None,
+        UserChange::Update { .. } | UserChange::Rename { .. } | UserChange::SetAdmin { .. } => None,
+    }
+}
+
+fn listed_group_evidence(existing: &Existing, change: &GroupChange) -> Option<Evidence> {
+    match change {
+        GroupChange::Create { email, values } => {
+            Some(new_group_evidence(existing.group(email)?, email, values))
+        }
+        GroupChange::Delete { before, .. } => {
+            let is_listed = existing.groups.contains_key(&before.email);
+            is_listed.then_some(Evidence::Absent)
+        }
+        GroupChange::Update { .. } | GroupChange::UpdateSettings { .. } => None,
     }
 }

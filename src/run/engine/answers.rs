@@ -1,162 +1,189 @@
 //! Acting on what the server answered.
 
-use std::time::Duration;
-
-use super::{Answer, Job, NO_SEATS, State};
+use super::{
+    sent_earlier::Fate,
+    state::{NO_SEATS, OpenStep, Phase, State},
+    worker::{Answer, Job},
+};
 use crate::{
     backend::{Error, ErrorKind, Receipt, Result},
-    model::{Change, GroupChange, StepId, StepOutcome},
+    model::{Change, Field, GroupChange, StepId, StepOutcome},
     run::{
-        journal::{Ending, identity},
-        retry::{Attempts, Next},
+        journal::Ending,
+        read_back::Evidence,
+        retry::{Attempts, Failure, Next},
     },
 };
 
 impl State<'_> {
-    pub(super) fn receive(&mut self, answer: Answer) {
+    pub fn receive(&mut self, answer: Answer) {
         self.jobs_in_flight -= 1;
         match answer {
-            Answer::Sent(steps, results) => {
-                let errors = results.iter().filter_map(|result| result.as_ref().err());
-                // The server runs the parts side by side, and they get in each other's way.
-                if steps.len() > 1
-                    && errors
-                        .filter(|error| error.kind == ErrorKind::Conflict)
-                        .count()
-                        * 2
-                        >= steps.len()
-                {
-                    self.lanes.narrow(steps[0], steps.len() / 2);
-                }
-                steps
-                    .iter()
-                    .zip(results)
-                    .for_each(|(step, result)| self.receive_result(*step, result));
-                self.lanes.release(steps[0]);
-            }
-            Answer::ReadBack(step, error, Ok(evidence)) => {
-                let (change, now) = (self.change(step).clone(), self.now());
-                let next = self.attempts.entry(step).or_default().after_readback(
-                    &change,
-                    &error,
-                    evidence,
-                    &mut self.fresh,
-                    now,
-                );
-                self.follow(step, next, error);
-            }
-            Answer::ReadBack(step, _, Err(error))
-                if error.is_retryable() || error.kind == ErrorKind::Fatal =>
-            {
-                self.follow(step, Next::Stop, error)
-            }
-            Answer::ReadBack(step, error, Err(unread)) => {
-                let reason =
-                    format!("{error}; whether it took effect could not be checked: {unread}");
-                self.close(step, Ending::Unconfirmed, None, StepOutcome::Failed(reason));
-            }
-            Answer::Cleared(step) => self.offer(step, Duration::ZERO),
+            Answer::Sent { steps, results } => self.receive_results(&steps, results),
+            Answer::ReadBack {
+                step,
+                error,
+                evidence,
+            } => match evidence {
+                Ok(evidence) => self.decide(step, error, Some(evidence)),
+                Err(read_error) => self.receive_failed_read_back(step, &error, read_error),
+            },
+            Answer::Cleared(step) => self.offer(step),
+            Answer::Panicked(error) => self.halt(error),
         }
     }
 
-    fn receive_result(&mut self, step: StepId, result: Result<Receipt>) {
-        let error = match (result, self.change(step)) {
-            (Ok(Receipt { id, not_stored }), change) => {
-                let ending = if change.only_changes(&not_stored) {
-                    Ending::NoEffect
-                } else {
-                    Ending::Done
-                };
-                return self.close(step, ending, id, StepOutcome::Done { not_stored });
-            }
-            (Err(error), Change::Group(GroupChange::UpdateSettings { after, .. }))
-                if error.kind == ErrorKind::Unavailable =>
-            {
-                let not_stored = after.iter().map(|(field, _)| field.clone()).collect();
-                self.warn(format!(
-                    "email_permission and other group settings are not stored: {error}"
-                ));
-                return self.close(
-                    step,
-                    Ending::NoEffect,
-                    None,
-                    StepOutcome::Done { not_stored },
-                );
-            }
-            (Err(error), _) => error,
-        };
-        if error.kind == ErrorKind::OutOfSeats && !std::mem::replace(&mut self.out_of_seats, true) {
-            self.warn(format!("no more users are created: {error}"));
+    fn receive_results(&mut self, steps: &[StepId], results: Vec<Result<Receipt>>) {
+        // The server runs the parts of a batch side by side, and they can get in each other's way.
+        let errors = results.iter().filter_map(|result| result.as_ref().err());
+        let conflicts = errors.filter(|error| error.kind == ErrorKind::Conflict);
+        if steps.len() > 1 && conflicts.count() * 2 >= steps.len() {
+            self.lanes.limit_batches(steps[0], steps.len() / 2);
         }
-        let error = if error.kind == ErrorKind::OutOfSeats {
-            Error {
-                message: NO_SEATS.into(),
-                ..error
+        for (&step, result) in steps.iter().zip(results) {
+            match result {
+                Ok(receipt) => self.receive_receipt(step, receipt),
+                Err(error) => self.receive_error(step, error),
             }
+        }
+        self.lanes.release(steps[0]);
+    }
+
+    fn receive_receipt(&mut self, step: StepId, Receipt { id, not_stored }: Receipt) {
+        let stored_nothing = self.change(step).only_changes(&not_stored);
+        let outcome = StepOutcome::Done { not_stored };
+        if stored_nothing {
+            self.close_without_effect(step, outcome);
         } else {
-            error
+            self.close_as_done(step, id, outcome);
+        }
+    }
+
+    fn receive_error(&mut self, step: StepId, mut error: Error) {
+        if error.kind == ErrorKind::Unavailable
+            && let Some(not_stored) = optional_settings(&self.change(step))
+        {
+            self.warn(format!(
+                "email_permission and other group settings are not stored: {error}"
+            ));
+            self.close_without_effect(step, StepOutcome::Done { not_stored });
+            return;
+        }
+        if error.kind == ErrorKind::OutOfSeats {
+            if !self.is_out_of_seats {
+                self.is_out_of_seats = true;
+                self.warn(format!("no more users are created: {error}"));
+            }
+            error.message = NO_SEATS.into();
+        }
+        self.decide(step, error, None);
+    }
+
+    fn receive_failed_read_back(&mut self, step: StepId, error: &Error, read_error: Error) {
+        if read_error.is_retryable() || read_error.kind == ErrorKind::Fatal {
+            self.halt(read_error);
+        } else {
+            let reason =
+                format!("{error}; whether it took effect could not be checked: {read_error}");
+            self.close_as_failed(step, Ending::Unconfirmed, reason);
+        }
+    }
+
+    /// Acts on a step's error: at once, and again with the `evidence` if it is read back.
+    fn decide(&mut self, step: StepId, error: Error, evidence: Option<Evidence>) {
+        let change = self.change(step);
+        let failure = Failure {
+            change: &change,
+            policy: (self.policy_of)(&change),
+            error: &error,
+            now: self.now(),
         };
-        let (change, now) = (self.change(step).clone(), self.now());
-        let next = self.attempts.entry(step).or_default().after_error(
-            &change,
-            &error,
-            &mut self.fresh,
-            now,
-        );
-        let is_down = error.is_retryable() && self.engine.reader.connection().gate.is_down();
-        self.follow(step, if is_down { Next::Stop } else { next }, error);
+        let gate = &self.connection().gate;
+        let Some(OpenStep { attempts, .. }) = self.open_steps.get_mut(&step) else {
+            return;
+        };
+        let next = match evidence {
+            Some(evidence) => attempts.after_read_back(&failure, evidence, &mut self.recent_writes),
+            None => {
+                let next = attempts.after_error(&failure, &mut self.recent_writes);
+                let is_outage = error.is_retryable() && gate.is_down();
+                if is_outage { Next::Stop } else { next }
+            }
+        };
+        self.follow(step, next, error);
     }
 
     fn follow(&mut self, step: StepId, next: Next, error: Error) {
+        let change = self.change(step);
         match next {
-            Next::RetryAt(moment) => self.offer(step, moment),
-            Next::ReadBack | Next::ClearPending if !self.completes_moves => {}
-            Next::ReadBack => self.checks.push(Job::ReadBack(step, error)),
-            Next::ClearPending => self.checks.push(Job::ClearPending(step)),
-            Next::Amend(change) => {
-                let entry = self
-                    .journal
-                    .change(self.engine.steps[step].rows.first().copied(), &change);
-                let amended = Attempts {
-                    entry,
-                    since: self.now(),
-                    instead: Some(change),
-                    ..Attempts::default()
-                };
-                self.attempts
-                    .insert(step, amended)
-                    .into_iter()
-                    .for_each(|old| {
-                        self.journal
-                            .outcome(old.entry, Ending::NoEffect, None, None)
-                    });
-                self.has_new_entries = true;
-                self.offer(step, Duration::ZERO);
-            }
-            // An earlier attempt has the credit; the domain was only slow to show it.
-            Next::Done(_)
-                if self.sent_earlier.get(&identity(self.change(step))) == Some(&true)
-                    && !matches!(self.change(step), Change::Membership(_)) =>
-            {
-                self.close(step, Ending::NoEffect, None, StepOutcome::NotNeeded);
-            }
-            Next::Done(id) => self.close(
+            Next::RetryAt(moment) => self.offer_from(step, moment),
+            Next::ReadBack | Next::ClearStuckMember if self.phase == Phase::Halted => {}
+            Next::ReadBack => self.follow_ups.push(Job::ReadBack {
                 step,
-                Ending::Done,
-                id,
-                StepOutcome::Done {
-                    not_stored: Vec::new(),
-                },
-            ),
-            Next::NotNeeded => self.close(step, Ending::NoEffect, None, StepOutcome::NotNeeded),
-            Next::Unconfirmed(reason) => {
-                self.close(step, Ending::Unconfirmed, None, StepOutcome::Failed(reason))
+                change,
+                error,
+            }),
+            Next::ClearStuckMember => self.follow_ups.push(Job::ClearStuckMember { step, change }),
+            Next::Amend(membership) => self.amend(step, Change::Membership(membership)),
+            Next::Done(_) if self.is_credited_earlier(step) => {
+                self.close_without_effect(step, StepOutcome::NotNeeded);
             }
-            Next::Fail(reason) => {
-                self.close(step, Ending::Failed, None, StepOutcome::Failed(reason))
+            Next::Done(id) => {
+                let not_stored = Vec::new();
+                self.close_as_done(step, id, StepOutcome::Done { not_stored });
             }
-            Next::Stop if error.kind == ErrorKind::Fatal => self.stop(error.message, false),
-            Next::Stop => self.stop(format!("the server has not been answering: {error}"), false),
+            Next::NotNeeded => self.close_without_effect(step, StepOutcome::NotNeeded),
+            Next::Unconfirmed(reason) => self.close_as_failed(step, Ending::Unconfirmed, reason),
+            Next::Fail(reason) => self.close_as_failed(step, Ending::Failed, reason),
+            Next::Stop => self.halt(error),
         }
+    }
+
+    /// Whether the journal has the step as done, and the domain was only slow to show it. A
+    /// membership does not count: one run can take a member through the same role twice.
+    fn is_credited_earlier(&self, id: StepId) -> bool {
+        let step = &self.engine.steps[id];
+        self.sent_earlier.fate(step) == Some(Fate::Done)
+            && !(self.policy_of)(&step.change).is_membership
+    }
+
+    /// Sends another change for the step, which gets a line of its own in the journal.
+    fn amend(&mut self, step: StepId, change: Change) {
+        let amended = OpenStep {
+            journal_line: self.journal_change(step, &change),
+            amendment: Some(change),
+            attempts: Attempts::starting_at(self.now()),
+        };
+        if let Some(replaced) = self.open_steps.insert(step, amended) {
+            self.journal
+                .outcome(replaced.journal_line, Ending::NoEffect, None, None);
+        }
+        self.offer(step);
+    }
+
+    fn halt(&mut self, error: Error) {
+        let reason = if error.kind == ErrorKind::Fatal {
+            error.message
+        } else {
+            format!("the server has not been answering: {error}")
+        };
+        self.stop(reason, Phase::Halted);
+    }
+}
+
+/// The group settings that the change writes, if it writes nothing else. They have an API of their
+/// own, and a row does not fail because that is switched off.
+fn optional_settings(change: &Change) -> Option<Vec<Field>> {
+    match change {
+        Change::Group(GroupChange::UpdateSettings { after, .. }) => {
+            Some(after.iter().map(|(field, _)| field.clone()).collect())
+        }
+        Change::Group(_)
+        | Change::User(_)
+        | Change::Alias(_)
+        | Change::Membership(_)
+        | Change::OrgUnit(_)
+        | Change::Schema(_)
+        | Change::Task(_) => None,
     }
 }

@@ -2,118 +2,128 @@
 
 use std::time::Duration;
 
-use super::{Job, NO_SEATS, State};
+use super::{
+    state::{NO_SEATS, OpenStep, Phase, State, journal_failure},
+    worker::Job,
+};
 use crate::{
-    backend::{Class, Error, ErrorKind, Tally},
-    model::{Change, Step, StepOutcome},
-    run::{
-        journal::{Ending, identity},
-        retry::Attempts,
-    },
+    backend::{Class, Error, ErrorKind, Permit, Tally},
+    model::StepId,
+    run::{journal::Ending, retry::Attempts},
 };
 
-impl State<'_> {
-    /// The jobs that may start now, journalled, and the time at which more may.
-    pub(super) fn next_jobs(&mut self) -> (Vec<(Job, Vec<Change>)>, Option<Duration>) {
-        let gate = &self.engine.reader.connection().gate;
-        while let Some(step) = self.lanes.rested(self.now()) {
-            self.offer(step, Duration::ZERO);
+/// The jobs that may start at one moment.
+pub struct Round<'a> {
+    pub jobs: Vec<Job<'a>>,
+    /// When more jobs may start, if no answer comes sooner.
+    pub ask_again_at: Option<Duration>,
+}
+
+impl Round<'_> {
+    fn ask_again_by(&mut self, moment: Duration) {
+        if self.ask_again_at.is_none_or(|planned| moment < planned) {
+            self.ask_again_at = Some(moment);
         }
-        let free = gate.limits.workers - self.jobs_in_flight;
-        let mut jobs: Vec<Job> = self.checks.drain(..free.min(self.checks.len())).collect();
-        let mut wake = None;
+    }
+}
+
+impl<'a> State<'a> {
+    /// A job for each free worker, as far as the gate allows. Their changes are on disk.
+    pub fn next_round(&mut self) -> Round<'a> {
+        while let Some(step) = self.lanes.pop_due(self.now()) {
+            self.offer(step);
+        }
+        let free_workers = self.connection().gate.limits.workers - self.jobs_in_flight;
+        let follow_ups = self.follow_ups.len().min(free_workers);
+        let mut round = Round {
+            jobs: self.follow_ups.drain(..follow_ups).collect(),
+            ask_again_at: None,
+        };
         for class in Class::ALL {
-            while let Some(size) = self
-                .lanes
-                .next_size(class, self.engine.writer.batch_size())
-                .filter(|_| jobs.len() < free)
-            {
-                if class == Class::NewUser && self.out_of_seats {
-                    self.refuse_for_seats();
-                    continue;
-                }
-                match gate.try_acquire(class, size, self.lanes.waiting(Class::NewUser)) {
-                    Ok(permit) => {
-                        jobs.push(Job::Send(self.lanes.take(class, permit.calls), permit))
-                    }
-                    Err(moment) => {
-                        wake = Some(wake.unwrap_or(moment).min(moment));
-                        break;
-                    }
-                }
-            }
+            self.add_requests(class, free_workers, &mut round);
         }
-        let mut jobs: Vec<(Job, Vec<Change>)> = jobs
-            .into_iter()
-            .map(|job| self.enter_in_journal(job))
-            .collect();
-        if let Err(error) = self
-            .journal
-            .flush(std::mem::take(&mut self.has_new_entries))
+        if let Some(moment) = self.lanes.next_due() {
+            round.ask_again_by(moment);
+        }
+        if let Err(error) = self.journal.flush() {
+            self.stop(journal_failure(&error), Phase::Halted);
+            self.cancel(std::mem::take(&mut round.jobs));
+        }
+        self.jobs_in_flight += round.jobs.len();
+        round
+    }
+
+    /// Adds requests of one class until the lanes, the workers or the gate's permits run out.
+    fn add_requests(&mut self, class: Class, free_workers: usize, round: &mut Round<'a>) {
+        let gate = &self.connection().gate;
+        while round.jobs.len() < free_workers
+            && let Some(size) = self.lanes.next_size(class, self.engine.writer.batch_size())
         {
-            self.stop(format!("the journal cannot be written ({error})"), false);
-            for (job, _) in jobs.drain(..) {
-                if let Job::Send(_, permit) = job {
-                    gate.release(permit, &Tally::default());
+            if class == Class::NewUser && self.is_out_of_seats {
+                self.refuse_next_new_user();
+                continue;
+            }
+            match gate.try_acquire(class, size, self.lanes.waiting(Class::NewUser)) {
+                Ok(permit) => round.jobs.push(self.request(class, permit)),
+                Err(moment) => {
+                    round.ask_again_by(moment);
+                    break;
                 }
             }
         }
-        self.jobs_in_flight += jobs.len();
-        (jobs, wake.into_iter().chain(self.lanes.next_wake()).min())
+    }
+
+    fn request(&mut self, class: Class, permit: Permit) -> Job<'a> {
+        let steps = self.lanes.take(class, permit.calls);
+        for &step in &steps {
+            if !self.open_steps.contains_key(&step) {
+                self.open(step);
+            }
+        }
+        Job::Send {
+            changes: steps.iter().map(|step| self.change(*step)).collect(),
+            steps,
+            permit,
+        }
+    }
+
+    /// Journals a step that this attempt is about to send for the first time.
+    fn open(&mut self, id: StepId) {
+        let step = &self.engine.steps[id];
+        let mut attempts = Attempts::starting_at(self.now());
+        attempts.may_have_landed = self.sent_earlier.fate(step).is_some();
+        let open = OpenStep {
+            journal_line: self.journal_change(id, &step.change),
+            amendment: None,
+            attempts,
+        };
+        self.open_steps.insert(id, open);
     }
 
     /// Once seats have run out, ends the next creation without sending it.
-    fn refuse_for_seats(&mut self) {
+    fn refuse_next_new_user(&mut self) {
         for step in self.lanes.take(Class::NewUser, 1) {
             self.lanes.release(step);
-            // An earlier try may have taken the last seat.
-            if self
-                .attempts
-                .get(&step)
-                .is_some_and(|attempts| attempts.may_have_landed)
-            {
-                self.checks.push(Job::ReadBack(
+            let open = self.open_steps.get(&step);
+            if open.is_some_and(|open| open.attempts.may_have_landed) {
+                // An earlier try may have taken the last seat.
+                self.follow_ups.push(Job::ReadBack {
                     step,
-                    Error::new(ErrorKind::OutOfSeats, NO_SEATS),
-                ));
+                    change: self.change(step),
+                    error: Error::new(ErrorKind::OutOfSeats, NO_SEATS),
+                });
             } else {
-                self.close(
-                    step,
-                    Ending::Failed,
-                    None,
-                    StepOutcome::Failed(NO_SEATS.into()),
-                );
+                self.close_as_failed(step, Ending::Failed, NO_SEATS.into());
             }
         }
     }
 
-    fn enter_in_journal(&mut self, job: Job) -> (Job, Vec<Change>) {
-        let steps = match &job {
-            Job::Send(steps, _) => steps.as_slice(),
-            Job::ReadBack(step, _) | Job::ClearPending(step) => std::slice::from_ref(step),
-        };
-        for step in steps {
-            if !self.attempts.contains_key(step) {
-                let Step { change, rows, .. } = &self.engine.steps[*step];
-                let may_have_landed = !self.sent_earlier.is_empty()
-                    && self.sent_earlier.contains_key(&identity(change));
-                let entry = self.journal.change(rows.first().copied(), change);
-                self.attempts.insert(
-                    *step,
-                    Attempts {
-                        entry,
-                        may_have_landed,
-                        since: self.now(),
-                        ..Attempts::default()
-                    },
-                );
-                self.has_new_entries = true;
+    /// Gives back the permits of jobs that will not start.
+    fn cancel(&self, jobs: Vec<Job>) {
+        for job in jobs {
+            if let Job::Send { permit, .. } = job {
+                self.connection().gate.release(permit, &Tally::default());
             }
         }
-        let changes = steps
-            .iter()
-            .map(|step| self.change(*step).clone())
-            .collect();
-        (job, changes)
     }
 }

@@ -1,225 +1,289 @@
-//! A step's way from waiting for its needs to its outcome.
+//! What the deciding thread knows, and a step's way from waiting for its needs to its outcome.
 
-use std::{collections::HashMap, time::Duration};
+use std::{borrow::Cow, collections::HashMap, io, time::Duration};
 
-use super::{Engine, Observer, Outcome, State};
+use super::{
+    interface::{Engine, Observer, Outcome},
+    needs::{self, Needs},
+    sent_earlier::{Fate, SentEarlier},
+    worker::Job,
+};
 use crate::{
-    model::{Change, Need, Step, StepId, StepOutcome, Task},
+    backend::Connection,
+    model::{Change, Effect, Step, StepId, StepOutcome},
     run::{
-        Journal,
-        journal::{Ending, identity},
+        journal::{Ending, Journal},
         lanes::Lanes,
         recent_writes::RecentWrites,
+        retry::{Attempts, Policy},
     },
 };
 
+pub const NO_SEATS: &str = "no seats are left; add licences, then import the row again";
+
+/// Which steps may still be sent. A run only ever moves down this list.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Phase {
+    Running,
+    /// After Ctrl-C: only the steps that complete a move which has begun.
+    CompletingMoves,
+    /// After a fault that no request would get past: none.
+    Halted,
+}
+
+impl Phase {
+    fn allows(self, step: &Step) -> bool {
+        match self {
+            Self::Running => true,
+            Self::CompletingMoves => step.completes_move,
+            Self::Halted => false,
+        }
+    }
+}
+
+/// A step that is in the journal, and has no outcome yet.
+pub struct OpenStep {
+    pub journal_line: u32,
+    /// What is sent in place of the planned change, since the domain turned out otherwise.
+    pub amendment: Option<Change>,
+    pub attempts: Attempts,
+}
+
+pub struct State<'a> {
+    pub(super) engine: &'a Engine<'a>,
+    pub(super) journal: &'a mut Journal,
+    pub(super) policy_of: fn(&Change) -> Policy,
+    pub(super) phase: Phase,
+    pub(super) lanes: Lanes,
+    pub(super) recent_writes: RecentWrites,
+    pub(super) sent_earlier: SentEarlier,
+    pub(super) open_steps: HashMap<StepId, OpenStep>,
+    /// Jobs that follow from an error. They wait for a worker, but not for a lane or a permit.
+    pub(super) follow_ups: Vec<Job<'a>>,
+    pub(super) jobs_in_flight: usize,
+    pub(super) is_out_of_seats: bool,
+    needs: Needs,
+    observer: &'a mut dyn Observer,
+    outcome: Outcome,
+    steps_over: usize,
+    steps_failed: usize,
+}
+
 impl<'a> State<'a> {
-    pub(super) fn new(
+    pub fn new(
         engine: &'a Engine<'a>,
         journal: &'a mut Journal,
         observer: &'a mut dyn Observer,
+        policy_of: fn(&Change) -> Policy,
     ) -> Self {
         let Engine { steps, history, .. } = engine;
-        let mut dependants = vec![Vec::new(); steps.len()];
-        for (id, step) in steps.iter().enumerate() {
-            step.needs
-                .iter()
-                .for_each(|(_, needed)| dependants[*needed].push(id));
-        }
-        let unconfirmed = history
-            .unconfirmed
-            .iter()
-            .map(|applied| (identity(&applied.change), false));
-        let resets = history
+        let journalled = history
             .applied
             .iter()
-            .filter(|applied| matches!(applied.change, Change::Task(Task::ResetPassword { .. })));
-        let mut state = Self {
+            .chain(&history.unconfirmed)
+            .chain(engine.recent);
+        Self {
             engine,
             journal,
+            policy_of,
+            phase: Phase::Running,
+            lanes: Lanes::new(steps),
+            recent_writes: RecentWrites::new(journalled, engine.reader.connection().clock.now()),
+            sent_earlier: SentEarlier::new(history),
+            open_steps: HashMap::new(),
+            follow_ups: Vec::new(),
+            jobs_in_flight: 0,
+            is_out_of_seats: false,
+            needs: Needs::new(steps),
             observer,
             outcome: Outcome {
                 steps: vec![StepOutcome::Pending; steps.len()],
-                in_doubt: Vec::new(),
-                stopped: None,
-                warnings: Vec::new(),
+                ..Outcome::default()
             },
-            lanes: Lanes::new(steps),
-            fresh: RecentWrites::new(
-                history
-                    .applied
-                    .iter()
-                    .chain(&history.unconfirmed)
-                    .chain(engine.recent),
-                engine.reader.connection().clock.now(),
-            ),
-            unmet: steps.iter().map(|step| step.needs.len()).collect(),
-            dependants,
-            attempts: HashMap::new(),
-            sent_earlier: unconfirmed
-                .chain(
-                    history
-                        .applied
-                        .iter()
-                        .map(|applied| (identity(&applied.change), true)),
-                )
-                .collect(),
-            reset_earlier: resets.filter_map(|applied| applied.row).collect(),
-            checks: Vec::new(),
-            jobs_in_flight: 0,
-            has_new_entries: false,
-            completes_moves: true,
-            out_of_seats: false,
-            over: 0,
-            failed: 0,
-        };
-        for step in (0..steps.len()).filter(|step| steps[*step].needs.is_empty()) {
-            state
-                .start(step)
-                .into_iter()
-                .for_each(|outcome| state.conclude(step, outcome));
+            steps_over: 0,
+            steps_failed: 0,
         }
-        state
     }
 
-    pub(super) fn now(&self) -> Duration {
-        self.engine.reader.connection().clock.now()
+    pub fn connection(&self) -> &'a Connection {
+        self.engine.reader.connection()
     }
 
-    pub(super) fn change(&self, step: StepId) -> &Change {
-        self.attempts
-            .get(&step)
-            .and_then(|attempts| attempts.instead.as_ref())
-            .unwrap_or(&self.engine.steps[step].change)
+    pub fn now(&self) -> Duration {
+        self.connection().clock.now()
     }
 
-    fn may_send(&self, step: StepId) -> bool {
-        self.outcome.stopped.is_none()
-            || self.completes_moves && self.engine.steps[step].completes_move
+    /// What is sent for the step.
+    pub fn change(&self, step: StepId) -> Cow<'a, Change> {
+        let open = self.open_steps.get(&step);
+        match open.and_then(|open| open.amendment.clone()) {
+            Some(amendment) => Cow::Owned(amendment),
+            None => Cow::Borrowed(&self.engine.steps[step].change),
+        }
     }
 
-    pub(super) fn stop(&mut self, reason: String, completes_moves: bool) {
-        if self.outcome.stopped.is_none() || self.completes_moves && !completes_moves {
+    /// Writes the step's change to the journal, and gives its line.
+    pub fn journal_change(&mut self, step: StepId, change: &Change) -> u32 {
+        let row = self.engine.steps[step].rows.first().copied();
+        self.journal.change(row, change)
+    }
+
+    pub fn start_independent_steps(&mut self) {
+        for (id, step) in self.engine.steps.iter().enumerate() {
+            if step.needs.is_empty()
+                && let Some(outcome) = self.start(id)
+            {
+                self.conclude(id, outcome);
+            }
+        }
+    }
+
+    /// Offers a step whose needs are all over, or gives its outcome if it is not to be sent.
+    fn start(&mut self, id: StepId) -> Option<StepOutcome> {
+        let steps = self.engine.steps;
+        let outcome = needs::ruled_out(&steps[id], steps, &self.outcome.steps)
+            .or_else(|| self.outcome_without_resending(id));
+        if outcome.is_none() {
+            self.offer(id);
+        }
+        outcome
+    }
+
+    /// The outcome of a step that an earlier attempt sent, and that must not be sent again.
+    fn outcome_without_resending(&mut self, id: StepId) -> Option<StepOutcome> {
+        let step = &self.engine.steps[id];
+        let fate = self.sent_earlier.fate(step)?;
+        let policy = (self.policy_of)(&step.change);
+        // The domain never shows a task, so the plan having it does not mean that it is undone.
+        let is_task = step.change.effect() == Effect::Performs;
+        match fate {
+            Fate::Done if is_task || !policy.may_repeat() => Some(StepOutcome::NotNeeded),
+            Fate::Unconfirmed if !policy.may_repeat() => {
+                self.outcome.in_doubt.push(id);
+                Some(StepOutcome::Failed(format!(
+                    "an earlier attempt got no answer, and it is not sent twice; {}",
+                    policy.doubt()
+                )))
+            }
+            Fate::Done | Fate::Unconfirmed => None,
+        }
+    }
+
+    /// Queues the step, to be sent as soon as it can be.
+    pub fn offer(&mut self, step: StepId) {
+        self.offer_from(step, Duration::ZERO);
+    }
+
+    /// Queues the step, to be sent no sooner than `moment`.
+    pub fn offer_from(&mut self, step: StepId, moment: Duration) {
+        if !self.phase.allows(&self.engine.steps[step]) {
+            return;
+        }
+        let moment = moment.max(self.recent_writes.not_before(&self.change(step)));
+        if moment > self.now() {
+            self.lanes.delay(step, moment);
+        } else {
+            self.lanes.offer(step);
+        }
+    }
+
+    /// Concludes a step that took effect. `id` is that of the user whom it created.
+    pub fn close_as_done(&mut self, step: StepId, id: Option<String>, outcome: StepOutcome) {
+        self.recent_writes.record(&self.change(step), self.now());
+        if let Some(open) = self.open_steps.remove(&step) {
+            self.journal
+                .outcome(open.journal_line, Ending::Done, id, None);
+        }
+        self.conclude(step, outcome);
+    }
+
+    pub fn close_without_effect(&mut self, step: StepId, outcome: StepOutcome) {
+        if let Some(open) = self.open_steps.remove(&step) {
+            self.journal
+                .outcome(open.journal_line, Ending::NoEffect, None, None);
+        }
+        self.conclude(step, outcome);
+    }
+
+    /// `ending` is `Failed` or `Unconfirmed`.
+    pub fn close_as_failed(&mut self, step: StepId, ending: Ending, reason: String) {
+        if let Some(open) = self.open_steps.remove(&step) {
+            self.journal
+                .outcome(open.journal_line, ending, None, Some(reason.clone()));
+        }
+        if ending == Ending::Unconfirmed {
+            self.outcome.in_doubt.push(step);
+        }
+        self.conclude(step, StepOutcome::Failed(reason));
+    }
+
+    /// Gives the step its outcome, and starts or concludes in turn the steps that waited for it.
+    fn conclude(&mut self, step: StepId, outcome: StepOutcome) {
+        let mut concluded = vec![(step, outcome)];
+        while let Some((step, outcome)) = concluded.pop() {
+            self.steps_over += 1;
+            if matches!(outcome, StepOutcome::Failed(_)) {
+                self.steps_failed += 1;
+            }
+            self.outcome.steps[step] = outcome;
+            self.lanes.finish(step);
+            for dependant in self.needs.unblocked_by(step) {
+                if let Some(outcome) = self.start(dependant) {
+                    concluded.push((dependant, outcome));
+                }
+            }
+        }
+    }
+
+    /// Moves on to `phase`, and drops the waiting steps that it does not allow.
+    pub fn stop(&mut self, reason: String, phase: Phase) {
+        if phase > self.phase {
+            self.phase = phase;
             self.outcome.stopped = Some(reason);
-            self.completes_moves = completes_moves;
             let steps = self.engine.steps;
-            self.lanes
-                .retain(|step| completes_moves && steps[step].completes_move);
+            self.lanes.retain(|step| phase.allows(&steps[step]));
         }
     }
 
-    pub(super) fn warn(&mut self, warning: String) {
+    pub fn warn(&mut self, warning: String) {
         if !self.outcome.warnings.contains(&warning) {
             self.observer.warn(&warning);
             self.outcome.warnings.push(warning);
         }
     }
 
-    /// Offers a step whose needs are all over, or gives its outcome if it is not to be sent.
-    fn start(&mut self, id: StepId) -> Option<StepOutcome> {
-        let Step {
-            change,
-            needs,
-            rows,
-            ..
-        } = &self.engine.steps[id];
-        for (need, other) in needs {
-            match (need, &self.outcome.steps[*other]) {
-                (Need::Success | Need::Attempt, StepOutcome::Skipped(reason)) => {
-                    return Some(StepOutcome::Skipped(reason.clone()));
-                }
-                (Need::Success, StepOutcome::Failed(_)) => {
-                    return Some(StepOutcome::Skipped(format!(
-                        "it depends on {}, which failed",
-                        self.engine.steps[*other].change.key()
-                    )));
-                }
-                (Need::Failure, StepOutcome::Done { .. } | StepOutcome::NotNeeded) => {
-                    return Some(StepOutcome::NotNeeded);
-                }
-                _ => {}
-            }
-        }
-        if matches!(change, Change::Task(Task::ResetPassword { .. }))
-            && rows.iter().any(|row| self.reset_earlier.contains(row))
-        {
-            return Some(StepOutcome::NotNeeded);
-        }
-        self.offer(id, Duration::ZERO);
-        None
+    pub fn report_progress(&mut self) {
+        self.observer.progress(self.steps_over, self.steps_failed);
     }
 
-    pub(super) fn offer(&mut self, step: StepId, moment: Duration) {
-        match moment.max(self.fresh.not_before(self.change(step))) {
-            _ if !self.may_send(step) => {}
-            moment if moment > self.now() => self.lanes.offer_at(step, moment),
-            _ => self.lanes.offer(step),
-        }
+    pub fn is_idle(&self) -> bool {
+        self.jobs_in_flight == 0 && self.follow_ups.is_empty() && self.lanes.is_idle()
     }
 
-    fn conclude(&mut self, step: StepId, outcome: StepOutcome) {
-        let mut concluded = vec![(step, outcome)];
-        while let Some((step, outcome)) = concluded.pop() {
-            self.over += 1;
-            self.failed += usize::from(matches!(outcome, StepOutcome::Failed(_)));
-            self.outcome.steps[step] = outcome;
-            self.lanes.finish(step);
-            for dependant in std::mem::take(&mut self.dependants[step]) {
-                self.unmet[dependant] -= 1;
-                if self.unmet[dependant] == 0 {
-                    concluded.extend(self.start(dependant).map(|outcome| (dependant, outcome)));
-                }
-            }
-        }
-    }
-
-    /// Concludes a step that was sent.
-    pub(super) fn close(
-        &mut self,
-        step: StepId,
-        ending: Ending,
-        id: Option<String>,
-        outcome: StepOutcome,
-    ) {
-        if ending == Ending::Done {
-            let (change, now) = (self.change(step).clone(), self.now());
-            self.fresh.record(&change, now, Duration::ZERO);
-        }
-        if let Some(attempts) = self.attempts.remove(&step) {
-            let detail = if let StepOutcome::Failed(reason) = &outcome {
-                Some(reason.clone())
-            } else {
-                None
-            };
-            self.journal.outcome(attempts.entry, ending, id, detail);
-        }
-        self.outcome
-            .in_doubt
-            .extend((ending == Ending::Unconfirmed).then_some(step));
-        self.conclude(step, outcome);
-    }
-
-    pub(super) fn finish(mut self) -> Outcome {
-        for (step, attempts) in self.attempts {
-            // Those that may have landed stay open, for the next attempt to read back.
-            if attempts.may_have_landed {
-                self.outcome.in_doubt.push(step);
+    pub fn finish(self) -> Outcome {
+        let mut outcome = self.outcome;
+        for (step, open) in self.open_steps {
+            if open.attempts.may_have_landed {
+                // It stays open in the journal, for the next attempt to read back.
+                outcome.in_doubt.push(step);
             } else {
                 self.journal
-                    .outcome(attempts.entry, Ending::NoEffect, None, None);
+                    .outcome(open.journal_line, Ending::NoEffect, None, None);
             }
         }
-        if !self.outcome.steps.contains(&StepOutcome::Pending) {
-            self.outcome.stopped = None;
-        } else if self.outcome.stopped.is_none() {
-            self.outcome.stopped =
-                Some("some changes wait for each other; import them separately".into());
+        if !outcome.steps.contains(&StepOutcome::Pending) {
+            outcome.stopped = None;
+        } else if outcome.stopped.is_none() {
+            let reason = "some changes wait for each other; import them separately";
+            outcome.stopped = Some(reason.into());
         }
-        if let Err(error) = self.journal.flush(true) {
-            self.outcome
-                .stopped
-                .get_or_insert(format!("the journal cannot be written ({error})"));
+        if let Err(error) = self.journal.sync() {
+            outcome.stopped.get_or_insert(journal_failure(&error));
         }
-        self.outcome
+        outcome
     }
+}
+
+pub fn journal_failure(error: &io::Error) -> String {
+    format!("the journal cannot be written ({error})")
 }
