@@ -1,6 +1,7 @@
 //! Ways to stop the binary in the middle of a run, and to see what it left.
 
 use std::{
+    collections::BTreeSet,
     fs::{self, File},
     process::{Child, Command},
     sync::{
@@ -58,10 +59,11 @@ impl Running {
 
     /// The code is -1 if the signal ended the process.
     pub fn stop_when(mut self, signal: Signal, reached: impl FnMut() -> bool) -> Output {
-        match (self.until(reached), signal) {
-            (true, Signal::Kill) => self.child.kill().unwrap(),
-            (true, Signal::Interrupt) => self.interrupt(),
-            (false, _) => {}
+        if self.until(reached) {
+            match signal {
+                Signal::Kill => self.child.kill().unwrap(),
+                Signal::Interrupt => self.interrupt(),
+            }
         }
         self.wait()
     }
@@ -116,22 +118,27 @@ impl Snag {
         lands: bool,
         is_it: impl Fn(&Call) -> bool + Send + Sync + 'static,
     ) -> Self {
-        let [is_taken, caught, released]: [Arc<AtomicBool>; 3] = Default::default();
-        let (tell, go_on) = (caught.clone(), released.clone());
-        let relay = Relay::start(world, move |call| {
-            if !is_it(call) || is_taken.swap(true, Ordering::SeqCst) {
-                return call.forward();
+        let is_taken = AtomicBool::new(false);
+        let caught = Arc::new(AtomicBool::new(false));
+        let released = Arc::new(AtomicBool::new(false));
+        let relay = Relay::start(world, {
+            let caught = caught.clone();
+            let released = released.clone();
+            move |call| {
+                if !is_it(call) || is_taken.swap(true, Ordering::SeqCst) {
+                    return call.forward();
+                }
+                let answer = if lands {
+                    call.forward()
+                } else {
+                    reply(503, "")
+                };
+                caught.store(true, Ordering::SeqCst);
+                while !released.load(Ordering::SeqCst) {
+                    thread::sleep(Duration::from_millis(2));
+                }
+                answer
             }
-            let answer = if lands {
-                call.forward()
-            } else {
-                reply(503, "")
-            };
-            tell.store(true, Ordering::SeqCst);
-            while !go_on.load(Ordering::SeqCst) {
-                thread::sleep(Duration::from_millis(2));
-            }
-            answer
         });
         Self {
             relay,
@@ -188,8 +195,8 @@ pub fn with_full_disk(command: &Command, blocks: u32) -> Command {
 
 /// The journal in a run folder, or nothing if there is none yet.
 pub fn journal(world: &World, folder: &str) -> String {
-    String::from_utf8_lossy(&fs::read(world.path(folder).join("journal.jsonl")).unwrap_or_default())
-        .into_owned()
+    let bytes = fs::read(world.path(folder).join("journal.jsonl")).unwrap_or_default();
+    String::from_utf8_lossy(&bytes).into_owned()
 }
 
 pub fn counter(world: &World, name: &str) -> u64 {
@@ -221,29 +228,23 @@ pub fn accounts_with_valid_passwords(world: &World, folder: &str) -> Vec<String>
 /// Names each place where two states differ, which `assert_eq!` would bury.
 #[track_caller]
 pub fn assert_same(found: &Value, expected: &Value, what: &str) {
-    fn compare(path: &str, found: &Value, expected: &Value, differences: &mut Vec<String>) {
-        match found.as_object().zip(expected.as_object()) {
-            Some((a, b)) => {
-                for key in a.keys().chain(b.keys().filter(|key| !a.contains_key(*key))) {
-                    compare(
-                        &format!("{path}/{key}"),
-                        &found[key],
-                        &expected[key],
-                        differences,
-                    );
-                }
-            }
-            None if found != expected => {
-                differences.push(format!("{path}: {found}, not {expected}"))
-            }
-            None => {}
-        }
-    }
     let mut differences = Vec::new();
-    compare("", found, expected, &mut differences);
+    list_differences("", found, expected, &mut differences);
     assert!(
         differences.is_empty(),
         "{what}:\n{}",
         differences.join("\n")
     );
+}
+
+fn list_differences(path: &str, found: &Value, expected: &Value, differences: &mut Vec<String>) {
+    if let (Value::Object(found_object), Value::Object(expected_object)) = (found, expected) {
+        let keys: BTreeSet<&String> = found_object.keys().chain(expected_object.keys()).collect();
+        for key in keys {
+            let path = format!("{path}/{key}");
+            list_differences(&path, &found[key], &expected[key], differences);
+        }
+    } else if found != expected {
+        differences.push(format!("{path}: {found}, not {expected}"));
+    }
 }

@@ -1,6 +1,6 @@
 //! What `undo` leaves alone and refuses. The simulation checks that it restores the start.
 
-use std::fs;
+use std::{fs, path::Path};
 
 use serde_json::{Value, json};
 
@@ -79,6 +79,7 @@ fn a_killed_run_is_undone_with_its_last_write_and_is_then_not_continued() {
     );
     let snag = Snag::new(&world, true, |call| call.is("POST", "/user"));
     snag.kill(&world, &IMPORT);
+    // The exit code depends on whether the reset, which cannot be undone, was sent before the kill.
     snag.relay.run(&world, &UNDO);
     assert_eq!(world.state(), start);
     let again = snag.relay.run(&world, &IMPORT).exits(0);
@@ -187,7 +188,8 @@ fn a_rename_onto_a_deleted_account_is_taken_back_and_the_loss_is_told() {
 
 #[test]
 fn a_run_of_another_domain_server_or_api_is_refused() {
-    let (world, other) = (populated("directory"), populated("directory"));
+    let world = populated("directory");
+    let other = populated("directory");
     world.import(&[JOINERS], &[]).exits(0);
     world.take_stats();
     world
@@ -205,12 +207,31 @@ fn a_run_of_another_domain_server_or_api_is_refused() {
     assert_eq!(counter(&world, "writes") + counter(&other, "writes"), 0);
 }
 
+/// Checks that each cell of the `expected` CSV file is in `found` too.
+#[track_caller]
+fn assert_same_cells(found: &Path, expected: &Path) {
+    let [found_rows, expected_rows] = [found, expected].map(|path| {
+        let mut rows = read_csv(path);
+        // The deleted account comes back only in the 20 days after the fixture was made.
+        rows.retain(|row| {
+            row.get("email")
+                .is_none_or(|email| email != "leaver@example.com")
+        });
+        rows
+    });
+    let name = expected.display();
+    assert_eq!(found_rows.len(), expected_rows.len(), "{name}");
+    for (found_row, expected_row) in found_rows.iter().zip(&expected_rows) {
+        for (column, cell) in expected_row {
+            assert_eq!(&found_row[column], cell, "{name}: {column}");
+        }
+    }
+}
+
 #[test]
 fn a_format_1_run_is_undone_and_a_newer_one_is_refused_by_name() {
-    let (frozen, folder) = (
-        repository().join("tests/fixtures/formats/run-1"),
-        tempfile::tempdir().unwrap(),
-    );
+    let frozen = repository().join("tests/fixtures/formats/run-1");
+    let folder = tempfile::tempdir().unwrap();
     for (name, place) in [
         ("journal.jsonl", "run"),
         ("state.jsonl", ".rollbook/sandbox"),
@@ -223,13 +244,6 @@ fn a_format_1_run_is_undone_and_a_newer_one_is_refused_by_name() {
         .exits(1)
         .says("cannot come back: the old passwords");
     run(&["export", "after"]).exits(0);
-    // The deleted account comes back only in the 20 days after the fixture was made.
-    let rows = |path: std::path::PathBuf| {
-        Vec::from_iter(read_csv(&path).into_iter().filter(|row| {
-            row.get("email")
-                .is_none_or(|email| email != "leaver@example.com")
-        }))
-    };
     for name in [
         "users.csv",
         "aliases.csv",
@@ -237,16 +251,8 @@ fn a_format_1_run_is_undone_and_a_newer_one_is_refused_by_name() {
         "members.csv",
         "org_units.csv",
     ] {
-        let (found, expected) = (
-            rows(folder.path().join("after").join(name)),
-            rows(frozen.join("before").join(name)),
-        );
-        assert_eq!(found.len(), expected.len(), "{name}");
-        for (found, expected) in found.iter().zip(&expected) {
-            expected
-                .iter()
-                .for_each(|(column, cell)| assert_eq!(&found[column], cell, "{name}: {column}"));
-        }
+        let found = folder.path().join("after").join(name);
+        assert_same_cells(&found, &frozen.join("before").join(name));
     }
 
     fs::write(
