@@ -5,7 +5,7 @@ use std::{collections::BTreeMap, fs};
 use serde_json::{Value, json};
 
 use crate::{
-    crash::{Snag, assert_same, with_full_disk},
+    crash::{Held, Snag, assert_same, with_full_disk},
     harness::{APIS, World, output},
     relay::{Relay, reply},
 };
@@ -179,7 +179,7 @@ fn a_killed_or_failed_export_leaves_the_backup_as_it_was() {
         let before = files(&world);
         world.import(&["group,name\nchess,Chess\n"], &[]).exits(0);
 
-        Snag::new(&world, true, |call| call.is("GET", "/member"))
+        Snag::new(&world, Held::Landed, |call| call.is("GET", "/member"))
             .kill(&world, &["export", "backup"]);
         assert_eq!(files(&world), before, "killed");
         let relay = Relay::start(&world, |call| {
@@ -209,7 +209,7 @@ fn a_killed_or_failed_export_leaves_the_backup_as_it_was() {
 fn a_group_deleted_while_reading_is_left_out() {
     for api in APIS {
         let world = backed_up(api);
-        let snag = Snag::new(&world, false, |call| {
+        let snag = Snag::new(&world, Held::Dropped, |call| {
             call.is("GET", "group0002") && call.path.contains("/member")
         });
         let running = snag.catch(&world, &["export", "backup"]);

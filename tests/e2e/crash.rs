@@ -104,6 +104,15 @@ impl Drop for Running {
     }
 }
 
+/// What has become of a call while a [`Snag`] holds it.
+#[derive(Clone, Copy)]
+pub enum Held {
+    /// It has taken effect.
+    Landed,
+    /// It never takes effect, and is answered 503.
+    Dropped,
+}
+
 /// A relay that holds the first call of a kind, so that a test can act at exactly that point.
 pub struct Snag {
     pub relay: Relay,
@@ -112,10 +121,9 @@ pub struct Snag {
 }
 
 impl Snag {
-    /// With `lands`, the call takes effect before it is held. Otherwise it never does, and is answered 503.
     pub fn new(
         world: &World,
-        lands: bool,
+        held: Held,
         is_it: impl Fn(&Call) -> bool + Send + Sync + 'static,
     ) -> Self {
         let is_taken = AtomicBool::new(false);
@@ -128,10 +136,9 @@ impl Snag {
                 if !is_it(call) || is_taken.swap(true, Ordering::SeqCst) {
                     return call.forward();
                 }
-                let answer = if lands {
-                    call.forward()
-                } else {
-                    reply(503, "")
+                let answer = match held {
+                    Held::Landed => call.forward(),
+                    Held::Dropped => reply(503, ""),
                 };
                 caught.store(true, Ordering::SeqCst);
                 while !released.load(Ordering::SeqCst) {

@@ -10,7 +10,8 @@ use tempfile::TempDir;
 
 use crate::{
     crash::{
-        Running, Signal, Snag, accounts_with_valid_passwords, counter, journal, with_full_disk,
+        Held, Running, Signal, Snag, accounts_with_valid_passwords, counter, journal,
+        with_full_disk,
     },
     harness::{APIS, Output, World, output, read_csv, repository, rollbook},
     relay::{Call, Relay, reply},
@@ -74,9 +75,12 @@ fn assert_all_created_once(world: &World, folder: &str, count: usize) {
 
 #[test]
 fn a_killed_run_is_finished_whether_or_not_its_last_write_landed() {
-    for (api, lands) in APIS.into_iter().flat_map(|api| [(api, true), (api, false)]) {
+    for (api, held) in APIS
+        .into_iter()
+        .flat_map(|api| [(api, Held::Landed), (api, Held::Dropped)])
+    {
         let world = with_pupils(api, 4);
-        let snag = Snag::new(&world, lands, creates("pupil2"));
+        let snag = Snag::new(&world, held, creates("pupil2"));
         snag.kill(&world, &IMPORT);
         snag.relay.run(&world, &IMPORT).exits(0).says("Continuing");
         assert_all_created_once(&world, "run", 4);
@@ -91,7 +95,7 @@ fn an_account_that_is_listed_but_not_found_yet_is_credited_to_the_killed_run() {
         "email,first_name,last_name,employee_id\nana,Ana,Ash,E1\n",
     );
     world.control("conditions", json!({"lag_ms": 600_000}));
-    let snag = Snag::new(&world, true, creates("ana"));
+    let snag = Snag::new(&world, Held::Landed, creates("ana"));
     snag.kill(&world, &IMPORT);
     snag.relay.run(&world, &IMPORT).exits(0);
     assert_all_created_once(&world, "run", 1);
@@ -101,7 +105,7 @@ fn an_account_that_is_listed_but_not_found_yet_is_credited_to_the_killed_run() {
 fn ctrl_c_finishes_the_call_in_flight_and_the_default_folder_is_found_again() {
     for api in APIS {
         let world = with_pupils(api, 4);
-        let snag = Snag::new(&world, true, creates("pupil1"));
+        let snag = Snag::new(&world, Held::Landed, creates("pupil1"));
         let mut running = snag.catch(&world, &IMPORT[..5]);
         running.interrupt();
         running.until_it_says("Finishing the calls in flight");
@@ -193,7 +197,7 @@ fn a_full_disk_stops_the_run_before_anything_goes_unrecorded() {
 fn a_server_that_stays_down_stops_the_run_and_fails_no_row() {
     for api in APIS {
         let world = with_pupils(api, 4);
-        let snag = Snag::new(&world, true, creates("pupil1"));
+        let snag = Snag::new(&world, Held::Landed, creates("pupil1"));
         let running = snag.catch(&world, &IMPORT);
         world.control("conditions", json!({"down": true}));
         snag.release();
@@ -227,7 +231,7 @@ fn writes_whose_every_answer_is_lost_are_read_back() {
 fn an_account_that_someone_else_made_meanwhile_is_never_called_created() {
     for api in APIS {
         let world = with_pupils(api, 1);
-        let snag = Snag::new(&world, false, creates("pupil0"));
+        let snag = Snag::new(&world, Held::Dropped, creates("pupil0"));
         let running = snag.catch(&world, &IMPORT);
         let name = json!({"givenName": "Some", "familyName": "Stranger"});
         let stranger = json!({"primaryEmail": "pupil0@example.com", "password": "not ours at all", "name": name});
@@ -256,7 +260,7 @@ fn a_resumed_sync_finishes_removing_an_owner() {
         )
         .exits(0);
     world.write("in.csv", "group,member,role\ngroup0001,user000001,owner\n");
-    let snag = Snag::new(&world, false, |call| call.is("DELETE", "/member/"));
+    let snag = Snag::new(&world, Held::Dropped, |call| call.is("DELETE", "/member/"));
     let sync = [&IMPORT[..], &["--sync-members"]].concat();
     snag.kill(&world, &sync);
     snag.relay.run(&world, &sync).exits(0);
@@ -270,7 +274,7 @@ fn a_resumed_sync_finishes_removing_an_owner() {
 #[test]
 fn one_process_holds_a_folder_and_another_run_moves_the_last_aside() {
     let world = with_pupils("directory", 2);
-    let snag = Snag::new(&world, true, creates("pupil1"));
+    let snag = Snag::new(&world, Held::Landed, creates("pupil1"));
     let running = snag.catch(&world, &IMPORT);
     snag.relay
         .run(&world, &IMPORT)

@@ -3,7 +3,7 @@
 use std::fs;
 
 use crate::{
-    crash::Snag,
+    crash::{Held, Snag},
     harness::World,
     probes::on_both_apis,
     relay::{Relay, reply},
@@ -65,7 +65,7 @@ fn the_slips_of_a_resumed_run_are_as_complete() {
             "email,new_email,action\nana,ann,reset-password\nbo,bob,reset-password\n",
         );
         // Ana's row is done, and Bo's has only its rename to go.
-        let snag = Snag::new(world, false, |call| {
+        let snag = Snag::new(world, Held::Dropped, |call| {
             !call.is("GET", "/") && call.body.contains("bob")
         });
         snag.kill(world, &IMPORT);

@@ -5,7 +5,7 @@ use std::{fs, path::Path};
 use serde_json::{Value, json};
 
 use crate::{
-    crash::{Snag, accounts_with_valid_passwords, counter},
+    crash::{Held, Snag, accounts_with_valid_passwords, counter},
     harness::{APIS, World, output, read_csv, repository, rollbook},
 };
 
@@ -41,7 +41,7 @@ fn a_resumed_run_is_undone_whole_and_a_second_undo_writes_nothing() {
         let world = populated(api);
         let start = world.state();
         world.write("in.csv", JOINERS);
-        let snag = Snag::new(&world, true, |call| {
+        let snag = Snag::new(&world, Held::Landed, |call| {
             call.is("POST", "/user") && call.body.contains("Birch")
         });
         snag.kill(&world, &IMPORT);
@@ -77,7 +77,7 @@ fn a_killed_run_is_undone_with_its_last_write_and_is_then_not_continued() {
         "in.csv",
         "email,first_name,last_name,action\nuser000001,,,reset-password\nbo,Bo,Birch,create\n",
     );
-    let snag = Snag::new(&world, true, |call| call.is("POST", "/user"));
+    let snag = Snag::new(&world, Held::Landed, |call| call.is("POST", "/user"));
     snag.kill(&world, &IMPORT);
     // The exit code depends on whether the reset, which cannot be undone, was sent before the kill.
     snag.relay.run(&world, &UNDO);
