@@ -8,13 +8,13 @@ const WORDS: &str = include_str!("words.txt");
 const LETTERS_AND_DIGITS: &[u8] = b"abcdefghjkmnpqrstuvwxyz23456789";
 const DIGITS: &[u8] = b"23456789";
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum PasswordStyle {
-    /// Sixteen small letters and digits in fours, without look-alikes: k7mx-4tqp-9wza-3hne
+    /// Such as `k7mx-4tqp-9wza-3hne`.
     #[default]
     Strong,
-    /// Three short words and two digits, which a child can type: fox-lamp-pear-47
+    /// Such as `fox-lamp-pear-47`, which a child can type.
     Words,
 }
 

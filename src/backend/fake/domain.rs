@@ -4,7 +4,10 @@
 use std::collections::BTreeMap;
 
 use crate::{
-    backend::{Error, ErrorKind, Receipt, Result, Subject},
+    backend::{
+        api::Receipt,
+        error::{Error, ErrorKind, Result, Subject},
+    },
     model::{
         Account, Address, AliasChange, Change, DeletedUser, Field, Group, GroupChange, Holder,
         Member, Membership, OrgUnit, OrgUnitChange, Role, Schema, SchemaChange, User, UserChange,

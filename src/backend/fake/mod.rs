@@ -14,8 +14,13 @@ use std::{
 
 pub use self::domain::FakeDomain;
 use super::{
-    Class, Clock, Connection, Depth, Error, ErrorKind, Found, GoOn, Http, Limits, Listing, Read,
-    Receipt, Result, Write,
+    api::{Found, Read, Receipt, Write},
+    clock::Clock,
+    connection::Connection,
+    error::{Error, ErrorKind, Result, optional},
+    gate::{Class, Limits},
+    http::Http,
+    paging::{Depth, GoOn, Listing},
 };
 use crate::model::{
     Abilities, Address, Change, DeletedUser, GROUP_FIELDS, Group, Member, OrgUnit, Role, Schema,
@@ -188,7 +193,7 @@ impl Fake {
 
 /// Turns a scripted "not found" into `None`, as a real back end does.
 fn found<T>(answer: Result<Option<T>>) -> Result<Option<T>> {
-    Ok(super::error::optional(answer)?.flatten())
+    Ok(optional(answer)?.flatten())
 }
 
 impl Read for Fake {

@@ -4,7 +4,10 @@ use std::{collections::BTreeSet, time::Duration};
 
 use super::search::read_each;
 use crate::{
-    backend::{Error, ErrorKind, Read, Result},
+    backend::{
+        api::Read,
+        error::{Error, ErrorKind, Result},
+    },
     model::Address,
 };
 

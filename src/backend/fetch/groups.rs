@@ -8,7 +8,11 @@ use super::{
     shared_members::SharedMembers,
 };
 use crate::{
-    backend::{Depth, Error, ErrorKind, Read, Result},
+    backend::{
+        api::Read,
+        error::{Error, ErrorKind, Result},
+        paging::Depth,
+    },
     model::{Address, Existing, Group, Member, ReadSet, Select, Values},
 };
 

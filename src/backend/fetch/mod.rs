@@ -13,7 +13,11 @@ use self::{
     search::unless_denied,
     users::{Users, read_users},
 };
-use super::{ErrorKind, Read, Result, catch_panic};
+use super::{
+    api::Read,
+    error::{ErrorKind, Result},
+    panics::catch_panic,
+};
 use crate::model::{
     Address, DeletedUser, Existing, Group, OrgUnit, ReadSet, Schema, Select, Values,
 };

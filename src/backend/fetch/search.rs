@@ -5,7 +5,10 @@ use std::collections::BTreeSet;
 use rayon::prelude::*;
 
 use crate::{
-    backend::{Error, ErrorKind, GoOn, Listing, Result},
+    backend::{
+        error::{Error, ErrorKind, Result},
+        paging::{GoOn, Listing},
+    },
     model::{Address, Existing, Group, Select, User},
 };
 

@@ -3,10 +3,13 @@
 
 use std::{
     collections::HashMap,
-    sync::{Arc, Mutex, PoisonError},
+    sync::{Arc, Mutex},
 };
 
-use crate::model::{Address, Member};
+use crate::{
+    backend::lock::lock,
+    model::{Address, Member},
+};
 
 /// The address and id under which each member was first listed.
 #[derive(Default)]
@@ -21,7 +24,7 @@ impl SharedMembers {
         let mut compact = Vec::with_capacity(members.len());
         compact.append(&mut members);
 
-        let mut seen = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut seen = lock(&self.0);
         for member in &mut compact {
             if let Some((address, id)) = seen.get_key_value(&member.address) {
                 member.address = address.clone();

@@ -1,7 +1,7 @@
 use super::fetch;
 use crate::{
     backend::{
-        Clock, ErrorKind, Read, Result, Subject,
+        Class, Clock, ErrorKind, Read, Result, Subject,
         fake::{Fake, Fault, build::*},
     },
     model::{Existing, ReadSet, Select},
@@ -201,10 +201,13 @@ fn member_lists_share_each_address_and_have_no_spare_room() {
 }
 
 #[test]
-fn a_panic_in_a_read_is_a_fatal_error() {
+fn a_panic_in_a_read_is_a_fatal_error_and_frees_its_permit() {
     let fake = Fake::new(1);
     fake.script("find ana", [Fault::Panic]);
     let error = read(&fake, users(named(["ana"]))).unwrap_err();
     assert_eq!(error.kind, ErrorKind::Fatal);
     assert!(error.message.contains("a bug in Rollbook"), "{error}");
+    // With the only permit lost, any other read would wait for ever.
+    let gate = &fake.connection().gate;
+    assert!(gate.try_acquire(Class::Other, 1, 0).is_ok());
 }

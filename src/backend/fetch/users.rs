@@ -2,7 +2,10 @@
 
 use super::search::{is_about_outsider, list_while_cheaper, read_each};
 use crate::{
-    backend::{Found, Read, Result},
+    backend::{
+        api::{Found, Read},
+        error::Result,
+    },
     model::{Address, Existing, Select, User},
 };
 

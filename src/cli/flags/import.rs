@@ -79,6 +79,22 @@ impl ValueEnum for SlipsBy {
     }
 }
 
+impl ValueEnum for PasswordStyle {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Self::Strong, Self::Words]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(match self {
+            Self::Strong => PossibleValue::new("strong").help(
+                "Sixteen small letters and digits in fours, without look-alikes: k7mx-4tqp-9wza-3hne",
+            ),
+            Self::Words => PossibleValue::new("words")
+                .help("Three short words and two digits, which a child can type: fox-lamp-pear-47"),
+        })
+    }
+}
+
 impl ImportArgs {
     /// These flags laid over a job file's options.
     pub fn over(self, mut file: Self) -> Self {

@@ -20,4 +20,4 @@ mod users;
 
 pub use net_changes::NetChanges;
 pub use read_set::read_set;
-pub use reversal::{Reversal, reverse};
+pub use reversal::reverse;
