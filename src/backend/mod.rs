@@ -24,6 +24,6 @@ pub use error::{Error, ErrorKind, Result, Subject};
 pub use fetch::fetch;
 pub use gate::{Class, Limits, Permit, Tally};
 pub use http::{Http, Origin};
-pub use paging::{Depth, GoOn, Listing};
+pub use paging::Depth;
 pub use panics::catch_panic;
 pub use provisioning::{GroupFeeds, Provisioning};

@@ -140,7 +140,7 @@ impl State<'_> {
     }
 
     /// Whether the journal has the step as done, and the domain was only slow to show it. A
-    /// membership does not count: one run can take a member through the same role twice.
+    /// membership does not count: two different changes to it can lead to the same role.
     fn is_credited_earlier(&self, id: StepId) -> bool {
         let step = &self.engine.steps[id];
         self.sent_earlier.fate(step) == Some(Fate::Done)
