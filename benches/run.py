@@ -274,6 +274,12 @@ def usage(name: str, cost: Cost) -> None:
     line(name, f"{cost.seconds:.2f} s", f"{cost.cpu:.2f} s", f"{cost.megabytes:.0f} MB")
 
 
+def planned(place: Bench, status: str) -> int:
+    """The rows of the last plan that have this status."""
+    with (place.folder / "run/plan.csv").open() as plan:
+        return sum(f",{status}," in row for row in plan)
+
+
 def scale(binary: Path) -> None:
     """Latency and quotas off."""
     table("Work", "Time", "Rollbook's CPU time", "Peak memory")
@@ -297,8 +303,10 @@ def scale(binary: Path) -> None:
             name = f"{users:,} users, {users // 20:,} groups, {users * 5:,} memberships"
             usage(f"Export of {name}", place.rollbook("export", "out", *UNLIMITED))
             usage("Plan against that backup", place.rollbook("import", "out", "--dry-run", "--out", "run", *UNLIMITED))
-            with (place.folder / "run/plan.csv").open() as plan:
-                require("the plan", sum(",unchanged," in row for row in plan), users * 6 + users // 20)
+            require("the plan", planned(place, "unchanged"), users * 6 + users // 20)
+            restore = [str(binary), "import", "out", "--dry-run", "--out", "run", "--sandbox=empty"]
+            usage("Plan to restore it into an empty domain", place.measure([restore], {}))
+            require("the restore's plan", planned(place, "created"), users * 6 + users // 20)
 
 
 def district(pupils: int) -> tuple[list[str], list[str], dict[str, str]]:
