@@ -3,9 +3,9 @@
 //! It uses nothing else in the crate, so that it and the back ends check each other.
 //! `docs/sandbox.md` describes its behaviour.
 
+mod address;
 mod auth;
 mod conditions;
-mod control;
 mod directory;
 mod gateway;
 mod http;
@@ -15,6 +15,7 @@ mod server;
 mod store;
 #[cfg(test)]
 mod tests;
+mod traffic;
 
 use std::fs;
 use std::io::Write;

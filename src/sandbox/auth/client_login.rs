@@ -1,8 +1,8 @@
 //! ClientLogin, the Provisioning API's sign-in.
 
 use super::{Access, Auth};
+use crate::sandbox::address::is_deliverable;
 use crate::sandbox::http::{Pairs, Request, Response};
-use crate::sandbox::store::address::is_deliverable;
 use crate::sandbox::{Conditions, random_hex};
 
 const CAPTCHA_TOKEN: &str = "sandbox-captcha";

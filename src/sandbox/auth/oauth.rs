@@ -6,9 +6,9 @@ use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use serde_json::json;
 
 use super::Access;
+use crate::sandbox::address::is_deliverable;
 use crate::sandbox::gateway::Gateway;
 use crate::sandbox::http::{Pairs, Request, Response};
-use crate::sandbox::store::address::is_deliverable;
 use crate::sandbox::{Conditions, lock, now_ms, random_hex};
 
 pub const SCOPE_PREFIX: &str = "https://www.googleapis.com/auth/";

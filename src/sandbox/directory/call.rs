@@ -5,9 +5,9 @@ use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use serde_json::{Map, Value, json};
 
 use super::{CUSTOMER_ID, Error, Result};
+use crate::sandbox::address::domain_of;
 use crate::sandbox::http::Request;
 use crate::sandbox::store::Store;
-use crate::sandbox::store::address::domain_of;
 use crate::sandbox::{Conditions, now_ms, paging};
 
 pub struct Call<'a> {

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::search::Search;
 use super::{Call, Error, Result, members};
-use crate::sandbox::store::address::{domain_of, local_part};
+use crate::sandbox::address::{domain_of, local_part};
 use crate::sandbox::store::{Group, Refusal};
 
 fn render(call: &Call, group: &Group) -> Value {

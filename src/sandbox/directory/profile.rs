@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use super::{Body, CUSTOMER_ID, Call, Error, Result, schemas};
-use crate::sandbox::store::address::is_deliverable;
+use crate::sandbox::address::is_deliverable;
 use crate::sandbox::store::{Password, Store, User};
 use crate::sandbox::timestamp;
 

@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 
 use super::call::listing;
 use super::{Body, Call, Error, Result};
-use crate::sandbox::store::address::is_deliverable;
+use crate::sandbox::address::is_deliverable;
 use crate::sandbox::store::{Schema, SchemaField, Store, short_id};
 
 const TYPES: [&str; 7] = [

@@ -5,11 +5,12 @@ use serde_json::{Value, json};
 use super::fields::{ANY, Mask};
 use super::{Call, Error, Result, error, groups, require_scope};
 use crate::sandbox::Conditions;
+use crate::sandbox::address;
 use crate::sandbox::auth::Auth;
 use crate::sandbox::gateway::{Api, Cost, Gateway, Target, Trouble};
 use crate::sandbox::http::{Request, Response, escape_xml};
 use crate::sandbox::store::settings::{SETTINGS, WHO_CAN_POST, allows};
-use crate::sandbox::store::{Group, Store, address};
+use crate::sandbox::store::{Group, Store};
 
 pub struct GroupsSettings;
 

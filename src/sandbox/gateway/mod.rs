@@ -1,24 +1,24 @@
 //! What stands in front of the APIs: routing, authorisation, quotas, latency and faults.
 
 mod batch;
+mod control;
 mod faults;
 mod limits;
-mod traffic;
 
 use std::sync::{Arc, Mutex, MutexGuard};
 
+pub use super::traffic::Target;
+use super::traffic::{InFlight, Traffic};
 use faults::Fault;
 pub use faults::Trouble;
 pub use limits::{Cost, Limit};
 use limits::{Limits, Running};
-pub use traffic::Target;
-use traffic::{InFlight, Traffic};
 
 use super::auth::{self, Auth};
 use super::http::{Request, Response};
 use super::server::Stop;
 use super::store::Store;
-use super::{Conditions, control, directory, lock, provisioning};
+use super::{Conditions, directory, lock, provisioning};
 
 /// What the gateway needs to know of an API.
 pub trait Api {

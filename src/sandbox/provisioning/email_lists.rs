@@ -2,8 +2,8 @@
 
 use super::atom::{APPS, Entry, Feed, element};
 use super::{Call, Result, groups};
+use crate::sandbox::address::local_part;
 use crate::sandbox::http::{Response, encode};
-use crate::sandbox::store::address::local_part;
 use crate::sandbox::store::{Group, Refusal};
 
 fn entry(call: &Call, name: &str) -> Entry {

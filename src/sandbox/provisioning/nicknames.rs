@@ -2,8 +2,8 @@
 
 use super::atom::{self, Entry, Feed, element};
 use super::{Call, Error, Result, users};
+use crate::sandbox::address::local_part;
 use crate::sandbox::http::{Response, encode};
-use crate::sandbox::store::address::local_part;
 use crate::sandbox::store::{Holder, Refusal, User};
 
 fn entry(call: &Call, name: &str, user: &User) -> Entry {

@@ -2,8 +2,8 @@
 
 use super::atom::{self, APPS, Entry, Feed, element};
 use super::{Call, Error, Result};
+use crate::sandbox::address::{is_hostable, local_part};
 use crate::sandbox::http::{Response, encode};
-use crate::sandbox::store::address::{is_hostable, local_part};
 use crate::sandbox::store::{Password, Refusal, User};
 
 fn entry(call: &Call, user: &User) -> Entry {

@@ -2,7 +2,6 @@
 //!
 //! Every change is checked, logged and only then applied, so a refusal changes nothing.
 
-pub mod address;
 pub mod disk;
 mod dump;
 mod groups;
@@ -23,7 +22,7 @@ pub use index::outsider_id;
 pub use password::Password;
 pub use records::*;
 
-use super::random_hex;
+use super::{address, random_hex};
 
 const MAX_ALIASES: usize = 30;
 

@@ -4,10 +4,10 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
-use super::gateway::Gateway;
-use super::http::{Request, Response};
-use super::now_ms;
-use super::store::{Group, Membership, Refusal, Store, User};
+use super::Gateway;
+use crate::sandbox::http::{Request, Response};
+use crate::sandbox::now_ms;
+use crate::sandbox::store::{Group, Membership, Refusal, Store, User};
 
 pub fn answer(gateway: &Gateway, request: &Request, path: &[&str]) -> Response {
     let done = |()| json!({"ok": true});
