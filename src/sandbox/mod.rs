@@ -2,17 +2,25 @@
 //!
 //! It uses nothing else in the crate, so that it and the back ends check each other.
 //! `docs/sandbox.md` describes its behaviour.
+//!
+//! A request travels one way, and so do the imports: `server` reads it, `gateway` routes it and
+//! applies the [`Conditions`], `directory` or `provisioning` handles it, and `store` keeps the
+//! result. The gateway knows an API only through the trait in `api`.
 
 mod address;
+mod api;
 mod auth;
+mod clock;
 mod conditions;
 mod directory;
 mod gateway;
 mod http;
 mod paging;
 mod provisioning;
+mod random;
 mod server;
 mod store;
+mod sync;
 #[cfg(test)]
 mod tests;
 mod traffic;
@@ -21,7 +29,7 @@ use std::fs;
 use std::io::Write;
 use std::net::{Ipv4Addr, TcpListener};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
 use anyhow::{Context, bail};
 
@@ -71,7 +79,7 @@ impl Sandbox {
     }
 
     pub fn first_domain(&self) -> Option<String> {
-        self.gateway.store().domains().first().cloned()
+        self.gateway.store().primary_domain().map(str::to_owned)
     }
 
     /// The ClientLogin password, for any admin address.
@@ -98,22 +106,17 @@ impl Sandbox {
         }
     }
 
-    /// Writes a service-account key and an `authorized_user` file into `dir`, and returns their paths.
+    /// Writes a service-account key and an `authorized_user` file into `dir`, and returns their
+    /// paths in that order.
     pub fn write_credentials(&self, dir: &Path) -> anyhow::Result<(PathBuf, PathBuf)> {
-        let (key_file, user_file) = (
-            dir.join(disk::SERVICE_ACCOUNT),
-            dir.join(disk::AUTHORIZED_USER),
-        );
-        let key = self
-            .gateway
-            .auth
-            .service_account
-            .issue(self.url(), fs::read_to_string(&key_file).ok().as_deref())?;
-        for (path, text) in [(&key_file, key), (&user_file, self.authorized_user())] {
-            let written =
-                disk::create_private(path).and_then(|mut file| file.write_all(text.as_bytes()));
-            written.with_context(|| format!("writing {}", path.display()))?;
-        }
+        let key_file = dir.join(disk::SERVICE_ACCOUNT);
+        let earlier_key = fs::read_to_string(&key_file).ok();
+        let service_account = &self.gateway.auth.service_account;
+        let key = service_account.issue(self.url(), earlier_key.as_deref())?;
+        write_private(&key_file, &key)?;
+
+        let user_file = dir.join(disk::AUTHORIZED_USER);
+        write_private(&user_file, &self.authorized_user())?;
         Ok((key_file, user_file))
     }
 }
@@ -130,28 +133,8 @@ pub fn reset(dir: &Path) -> anyhow::Result<()> {
     disk::reset(dir)
 }
 
-/// One failed connection thread must not take the others with it, so poisoning is ignored.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// 32 random hex digits.
-fn random_hex() -> String {
-    let mut bytes = [0; 16];
-    if getrandom::fill(&mut bytes).is_err() {
-        fastrand::fill(&mut bytes);
-    }
-    hex::encode(bytes)
-}
-
-fn now_ms() -> i64 {
-    jiff::Timestamp::now().as_millisecond()
-}
-
-/// Google's time format: UTC with milliseconds.
-fn timestamp(ms: i64) -> String {
-    format!(
-        "{:.3}",
-        jiff::Timestamp::from_millisecond(ms).unwrap_or_default()
-    )
+fn write_private(path: &Path, text: &str) -> anyhow::Result<()> {
+    disk::create_private(path)
+        .and_then(|mut file| file.write_all(text.as_bytes()))
+        .with_context(|| format!("writing {}", path.display()))
 }

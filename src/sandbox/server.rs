@@ -3,41 +3,14 @@
 use std::collections::HashMap;
 use std::io::{self, BufReader, Write};
 use std::net::{Shutdown, SocketAddr, TcpListener, TcpStream};
-use std::sync::{Arc, Condvar, Mutex};
+use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-use super::gateway::Gateway;
+use super::gateway::{self, Gateway};
 use super::http::{Request, Response};
-use super::lock;
-
-/// The signal to stop, which also cuts simulated waits short.
-#[derive(Default)]
-pub struct Stop {
-    stopped: Mutex<bool>,
-    changed: Condvar,
-}
-
-impl Stop {
-    pub fn sleep(&self, ms: u64) {
-        if ms > 0 {
-            let time = Duration::from_millis(ms);
-            drop(
-                self.changed
-                    .wait_timeout_while(lock(&self.stopped), time, |stopped| !*stopped),
-            );
-        }
-    }
-
-    fn is_set(&self) -> bool {
-        *lock(&self.stopped)
-    }
-
-    fn set(&self) {
-        *lock(&self.stopped) = true;
-        self.changed.notify_all();
-    }
-}
+use super::sync::lock;
+use super::traffic::Connection;
 
 pub struct Server {
     address: SocketAddr,
@@ -62,16 +35,16 @@ impl Server {
     /// Returns once every connection has ended.
     pub fn stop(&mut self) {
         self.gateway.stop.set();
-        // Only a connection wakes a blocked `accept`.
+        // Only a connection wakes a blocked `accept`. Without one, a join would wait for ever.
         let woken = TcpStream::connect_timeout(&self.address, Duration::from_secs(2)).is_ok();
-        if let Some(acceptor) = self.acceptor.take().filter(|_| woken) {
+        if woken && let Some(acceptor) = self.acceptor.take() {
             let _ = acceptor.join();
         }
     }
 }
 
 fn accept(listener: &TcpListener, gateway: &Gateway) {
-    let open = &Mutex::new(HashMap::new());
+    let open_streams = &Mutex::new(HashMap::new());
     thread::scope(|scope| {
         for (number, stream) in listener.incoming().enumerate() {
             if gateway.stop.is_set() {
@@ -82,44 +55,51 @@ fn accept(listener: &TcpListener, gateway: &Gateway) {
                 gateway.stop.sleep(10);
                 continue;
             };
-            lock(open).insert(number, Arc::clone(&stream));
+            lock(open_streams).insert(number, Arc::clone(&stream));
             let spawned = thread::Builder::new().spawn_scoped(scope, move || {
                 // A client that goes away is not the server's problem.
-                let _ = converse(&stream, gateway);
-                lock(open).remove(&number);
+                let _ = serve(&stream, gateway);
+                lock(open_streams).remove(&number);
             });
             if spawned.is_err() {
-                lock(open).remove(&number);
+                lock(open_streams).remove(&number);
             }
         }
-        for stream in lock(open).values() {
+        for stream in lock(open_streams).values() {
             let _ = stream.shutdown(Shutdown::Both);
         }
     });
 }
 
-fn converse(mut stream: &TcpStream, gateway: &Gateway) -> io::Result<()> {
+/// Answers one connection's requests until either side ends it.
+fn serve(mut stream: &TcpStream, gateway: &Gateway) -> io::Result<()> {
     stream.set_nodelay(true)?;
     let mut input = BufReader::new(stream);
-    let mut counted = false;
+    let mut connection = Connection::default();
     loop {
         let request = match Request::read(&mut input, &mut stream) {
             Ok(Some(request)) => request,
+            Ok(None) => return Ok(()),
             Err(error) if error.kind() == io::ErrorKind::InvalidData => {
-                let refusal = Response::html(400, "Bad Request").with("Connection", "close");
-                return stream.write_all(&refusal.to_bytes());
+                return send_last(stream, Response::html(400, "Bad Request"));
             }
-            other => return other.map(drop),
+            Err(error) => return Err(error),
         };
-        let Some(mut response) = gateway.answer(&request, &mut counted) else {
+        let Some(mut response) = gateway::answer(gateway, &request, &mut connection) else {
             return Ok(());
         };
         if request.wants_gzip() {
             response = response.gzipped();
         }
+        // A client does not read the body that follows a HEAD, so no other answer may come after.
         if !request.keep_alive || request.method == "HEAD" {
-            return stream.write_all(&response.with("Connection", "close").to_bytes());
+            return send_last(stream, response);
         }
         stream.write_all(&response.to_bytes())?;
     }
+}
+
+fn send_last(mut stream: &TcpStream, response: Response) -> io::Result<()> {
+    let response = response.with_header("Connection", "close");
+    stream.write_all(&response.to_bytes())
 }

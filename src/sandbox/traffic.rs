@@ -1,13 +1,13 @@
-//! Counts and records what clients send.
+//! Counts and records what clients send, and the faults that they meet.
 
-use std::collections::{BTreeSet, HashMap, HashSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 use std::sync::Mutex;
 
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::sandbox::http::Request;
-use crate::sandbox::lock;
+use super::http::Request;
+use super::sync::lock;
 
 const RECORDED_CALLS: usize = 5_000;
 
@@ -18,18 +18,33 @@ pub enum Target {
     Group(String),
 }
 
+/// How a call reached the sandbox.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Arrival {
+    /// As an HTTP request of its own.
+    Alone,
+    InBatch,
+}
+
+/// A TCP connection. It is counted at its first request that is not a control.
+#[derive(Default)]
+pub struct Connection {
+    is_counted: bool,
+}
+
+/// The answer to `GET /_sandbox/stats`. `docs/sandbox.md` explains each counter.
 #[derive(Default, Serialize)]
-pub struct Stats {
-    pub requests: u64,
-    pub calls: u64,
-    pub reads: u64,
-    pub writes: u64,
-    pub writes_applied: u64,
-    pub throttled: u64,
-    pub faults: u64,
-    pub token_requests: u64,
-    pub connections: u64,
-    pub scopes_requested: BTreeSet<String>,
+struct Stats {
+    requests: u64,
+    calls: u64,
+    reads: u64,
+    writes: u64,
+    writes_applied: u64,
+    throttled: u64,
+    faults: u64,
+    token_requests: u64,
+    connections: u64,
+    scopes_requested: BTreeSet<String>,
     max_requests_in_flight: usize,
     overlapping_writes_to_one_group: u64,
     overlapping_writes_to_one_user: u64,
@@ -39,9 +54,11 @@ pub struct Stats {
 #[derive(Default)]
 struct Tally {
     stats: Stats,
-    in_flight: usize,
-    /// How many requests are writing to each target now.
+    faults_by_kind: BTreeMap<&'static str, u64>,
+    requests_in_flight: usize,
+    /// How many of the requests in flight write to each target.
     writers: HashMap<Target, usize>,
+    /// `None` until recording starts.
     recorded: Option<VecDeque<Value>>,
 }
 
@@ -49,18 +66,21 @@ struct Tally {
 pub struct Traffic(Mutex<Tally>);
 
 impl Traffic {
-    pub fn count(&self, change: impl FnOnce(&mut Stats)) {
-        change(&mut lock(&self.0).stats);
-    }
-
     pub fn stats(&self) -> Value {
         json!(lock(&self.0).stats)
+    }
+
+    pub fn faults_by_kind(&self) -> Value {
+        json!(lock(&self.0).faults_by_kind)
     }
 
     pub fn reset(&self) {
         let mut tally = lock(&self.0);
         tally.stats = Stats::default();
-        tally.recorded.iter_mut().for_each(VecDeque::clear);
+        tally.faults_by_kind.clear();
+        if let Some(recorded) = &mut tally.recorded {
+            recorded.clear();
+        }
     }
 
     pub fn start_recording(&self) {
@@ -71,7 +91,42 @@ impl Traffic {
         lock(&self.0).recorded.iter().flatten().cloned().collect()
     }
 
-    pub fn note_call(&self, call: &Request, in_batch: bool) {
+    pub fn count_connection(&self, connection: &mut Connection) {
+        if !connection.is_counted {
+            connection.is_counted = true;
+            lock(&self.0).stats.connections += 1;
+        }
+    }
+
+    pub fn count_request(&self) {
+        lock(&self.0).stats.requests += 1;
+    }
+
+    pub fn count_token_request(&self) {
+        lock(&self.0).stats.token_requests += 1;
+    }
+
+    pub fn count_applied_write(&self) {
+        lock(&self.0).stats.writes_applied += 1;
+    }
+
+    pub fn count_throttled(&self) {
+        lock(&self.0).stats.throttled += 1;
+    }
+
+    pub fn count_fault(&self, kind: &'static str) {
+        let mut tally = lock(&self.0);
+        tally.stats.faults += 1;
+        *tally.faults_by_kind.entry(kind).or_default() += 1;
+    }
+
+    pub fn note_scopes(&self, scopes: &[String]) {
+        let mut tally = lock(&self.0);
+        tally.stats.scopes_requested.extend(scopes.iter().cloned());
+    }
+
+    /// Counts an API call, and records it if recording is on.
+    pub fn note_call(&self, call: &Request, arrival: Arrival) {
         let mut tally = lock(&self.0);
         tally.stats.calls += 1;
         if call.is_write() {
@@ -86,40 +141,55 @@ impl Traffic {
             recorded.push_back(json!({
                 "method": call.method,
                 "path": call.path,
-                "query": Value::from_iter(call.query.0.clone()),
+                "query": Value::from_iter(call.query.iter()),
                 "body": serde_json::from_slice::<Value>(&call.body).ok(),
-                "batch": in_batch,
+                "batch": arrival == Arrival::InBatch,
             }));
         }
     }
 
-    /// Counts one HTTP request as in flight until the result is dropped.
+    /// Counts one HTTP request, which writes to `targets`, as in flight until the result is dropped.
     pub fn begin(&self, targets: HashSet<Target>) -> InFlight<'_> {
-        let Tally {
-            stats,
-            in_flight,
-            writers,
-            ..
-        } = &mut *lock(&self.0);
-        *in_flight += 1;
-        stats.max_requests_in_flight = stats.max_requests_in_flight.max(*in_flight);
-        for target in &targets {
-            let count = writers.entry(target.clone()).or_default();
-            *count += 1;
-            match target {
-                _ if *count == 1 => {}
-                Target::Group(_) => stats.overlapping_writes_to_one_group += 1,
-                Target::User(_) => stats.overlapping_writes_to_one_user += 1,
-            }
-        }
-        let groups = writers
-            .keys()
-            .filter(|target| matches!(target, Target::Group(_)))
-            .count();
-        stats.max_groups_written_at_once = stats.max_groups_written_at_once.max(groups);
+        lock(&self.0).begin(&targets);
         InFlight {
             traffic: self,
             targets,
+        }
+    }
+}
+
+impl Tally {
+    fn begin(&mut self, targets: &HashSet<Target>) {
+        let stats = &mut self.stats;
+        self.requests_in_flight += 1;
+        stats.max_requests_in_flight = stats.max_requests_in_flight.max(self.requests_in_flight);
+
+        for target in targets {
+            let writers = self.writers.entry(target.clone()).or_default();
+            *writers += 1;
+            if *writers > 1 {
+                match target {
+                    Target::Group(_) => stats.overlapping_writes_to_one_group += 1,
+                    Target::User(_) => stats.overlapping_writes_to_one_user += 1,
+                }
+            }
+        }
+
+        let written = self.writers.keys();
+        let groups = written.filter(|target| matches!(target, Target::Group(_)));
+        stats.max_groups_written_at_once = stats.max_groups_written_at_once.max(groups.count());
+    }
+
+    fn end(&mut self, targets: &HashSet<Target>) {
+        self.requests_in_flight -= 1;
+        for target in targets {
+            let Some(writers) = self.writers.get_mut(target) else {
+                continue;
+            };
+            *writers -= 1;
+            if *writers == 0 {
+                self.writers.remove(target);
+            }
         }
     }
 }
@@ -131,12 +201,6 @@ pub struct InFlight<'a> {
 
 impl Drop for InFlight<'_> {
     fn drop(&mut self) {
-        let mut tally = lock(&self.traffic.0);
-        tally.in_flight -= 1;
-        for target in self.targets.drain() {
-            if let Some(count @ 2..) = tally.writers.remove(&target) {
-                tally.writers.insert(target, count - 1);
-            }
-        }
+        lock(&self.traffic.0).end(&self.targets);
     }
 }

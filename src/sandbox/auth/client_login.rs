@@ -1,44 +1,47 @@
-//! ClientLogin, the Provisioning API's sign-in.
+//! ClientLogin, the Provisioning API's sign-in: <https://developers.google.com/google-apps/provisioning/>
 
-use super::{Access, Auth};
+use super::credentials::{Access, Auth};
 use crate::sandbox::address::is_deliverable;
+use crate::sandbox::conditions::Conditions;
 use crate::sandbox::http::{Pairs, Request, Response};
-use crate::sandbox::{Conditions, random_hex};
+use crate::sandbox::random::random_hex;
 
 const CAPTCHA_TOKEN: &str = "sandbox-captcha";
 const CAPTCHA_ANSWER: &str = "sandbox";
 
-/// A password of `error:NAME` brings that error about, since nothing else here could.
 pub fn client_login(auth: &Auth, request: &Request, conditions: &Conditions) -> Response {
     let form = Pairs::from_form(&request.body);
-    let field = |name| form.get(name).unwrap_or_default();
-    let solved = field("logintoken") == CAPTCHA_TOKEN && field("logincaptcha") == CAPTCHA_ANSWER;
-    let failure = match field("Passwd").strip_prefix("error:") {
-        _ if !is_deliverable(field("Email")) || field("service") != "apps" => {
-            "BadAuthentication".into()
-        }
-        None if field("Passwd") == auth.password => return success(auth, conditions),
-        Some("CaptchaRequired") if solved => return success(auth, conditions),
-        Some("CaptchaRequired") => {
-            format!(
-                "CaptchaRequired\nCaptchaToken={CAPTCHA_TOKEN}\nCaptchaUrl=Captcha?ctoken={CAPTCHA_TOKEN}"
-            )
-        }
-        Some("InvalidSecondFactor") => "BadAuthentication\nInfo=InvalidSecondFactor".into(),
-        Some(error) => error.into(),
-        None => "BadAuthentication".into(),
-    };
-    Response::text(403, format!("Error={failure}\n"))
+    if let Err(error) = check(auth, &form) {
+        return Response::text(403, format!("Error={error}\n"));
+    }
+    let token = auth.issue_token(Access::Provisioning, conditions).token;
+    let sid = random_hex();
+    let lsid = random_hex();
+    Response::text(200, format!("SID={sid}\nLSID={lsid}\nAuth={token}\n"))
 }
 
-fn success(auth: &Auth, conditions: &Conditions) -> Response {
-    let (token, _) = auth.issue(Access::Provisioning, conditions);
-    Response::text(
-        200,
-        format!(
-            "SID={}\nLSID={}\nAuth={token}\n",
-            random_hex(),
-            random_hex()
-        ),
-    )
+/// Fails with the text that follows `Error=` in the answer.
+fn check(auth: &Auth, form: &Pairs) -> Result<(), String> {
+    if !is_deliverable(form.text("Email")) || form.text("service") != "apps" {
+        return Err("BadAuthentication".into());
+    }
+    let password = form.text("Passwd");
+    if password == auth.password {
+        return Ok(());
+    }
+    // The password `error:NAME` brings about that error, which a client could not otherwise meet.
+    match password.strip_prefix("error:") {
+        Some("CaptchaRequired") if solves_captcha(form) => Ok(()),
+        Some("CaptchaRequired") => Err(format!(
+            "CaptchaRequired\nCaptchaToken={CAPTCHA_TOKEN}\n\
+             CaptchaUrl=Captcha?ctoken={CAPTCHA_TOKEN}"
+        )),
+        Some("InvalidSecondFactor") => Err("BadAuthentication\nInfo=InvalidSecondFactor".into()),
+        Some(name) => Err(name.into()),
+        None => Err("BadAuthentication".into()),
+    }
+}
+
+fn solves_captcha(form: &Pairs) -> bool {
+    form.text("logintoken") == CAPTCHA_TOKEN && form.text("logincaptcha") == CAPTCHA_ANSWER
 }

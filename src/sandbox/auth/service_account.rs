@@ -1,4 +1,6 @@
 //! The service-account key that `sandbox serve` hands out, and the JWTs signed with it.
+//!
+//! <https://developers.google.com/identity/protocols/oauth2>
 
 use std::sync::Mutex;
 
@@ -9,78 +11,108 @@ use aws_lc_rs::signature::{KeyPair as _, RSA_PKCS1_2048_8192_SHA256, UnparsedPub
 use base64::Engine;
 use base64::engine::general_purpose::{STANDARD, URL_SAFE_NO_PAD};
 use serde::Deserialize;
+use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
-use crate::sandbox::lock;
+use crate::sandbox::clock::now_ms;
+use crate::sandbox::sync::lock;
 
 const CLIENT_EMAIL: &str = "rollbook@sandbox.invalid";
+/// How far a client's clock may be from the sandbox's.
+const CLOCK_SKEW_S: i64 = 300;
+const MAX_JWT_LIFETIME_S: i64 = 3_600;
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
 pub struct Claims {
-    pub iss: String,
+    /// The service account.
+    iss: String,
+    /// The admin whom it acts as.
     pub sub: String,
     pub scope: String,
-    pub iat: i64,
-    pub exp: i64,
+    iat: i64,
+    exp: i64,
+}
+
+impl Claims {
+    /// Whether the JWT has been issued, has not expired, and is short-lived.
+    pub fn are_current(&self) -> bool {
+        let now = now_ms() / 1000;
+        self.iat <= now + CLOCK_SKEW_S
+            && self.exp >= now - CLOCK_SKEW_S
+            && self.exp.saturating_sub(self.iat) <= MAX_JWT_LIFETIME_S
+    }
 }
 
 #[derive(Default)]
 pub struct ServiceAccount {
+    /// `None` until a key file has been issued.
     public_key: Mutex<Option<Vec<u8>>>,
 }
 
 impl ServiceAccount {
-    /// The text of a key file. It keeps the key of an `earlier` one, so that copies stay valid.
+    /// The text of a key file. It keeps the key of an `earlier` file, so that copies stay valid.
     pub fn issue(&self, url: &str, earlier: Option<&str>) -> anyhow::Result<String> {
-        let key = earlier
-            .and_then(read_key)
-            .or_else(|| KeyPair::generate(KeySize::Rsa2048).ok());
-        let key = key.context("generating an RSA key")?;
-        let encoded = STANDARD.encode(key.as_der().ok().context("encoding an RSA key")?.as_ref());
-        let lines: Vec<_> = encoded
-            .as_bytes()
-            .chunks(64)
-            .map(String::from_utf8_lossy)
-            .collect();
-        *lock(&self.public_key) = Some(key.public_key().as_ref().to_vec());
+        let key = match earlier.and_then(read_key) {
+            Some(key) => key,
+            None => KeyPair::generate(KeySize::Rsa2048)
+                .ok()
+                .context("generating an RSA key")?,
+        };
         let file = json!({
             "type": "service_account",
             "project_id": "sandbox",
             "client_email": CLIENT_EMAIL,
             "client_id": "100000000000000000001",
             "private_key_id": "sandbox",
-            "private_key": format!("-----BEGIN PRIVATE KEY-----\n{}\n-----END PRIVATE KEY-----\n", lines.join("\n")),
+            "private_key": to_pem(&key)?,
             "token_uri": format!("{url}/token"),
         });
+        *lock(&self.public_key) = Some(key.public_key().as_ref().to_vec());
         Ok(format!("{file:#}\n"))
     }
 
-    /// The claims of an RS256 JWT. Only our own account's signature can be checked;
-    /// any other key is taken on trust, so that a rehearsal can use the real one.
+    /// The claims of an RS256 JWT. Only the sandbox's own account has a signature that can be
+    /// checked. Any other is taken on trust, so that a rehearsal can use the real key file.
     pub fn verify(&self, jwt: &str) -> Option<Claims> {
-        let (signed, signature) = jwt.rsplit_once('.')?;
-        let (header, claims) = signed.split_once('.')?;
-        let decode = |part| URL_SAFE_NO_PAD.decode(part).ok();
-        let header: Value = serde_json::from_slice(&decode(header)?).ok()?;
-        let claims: Claims = serde_json::from_slice(&decode(claims)?).ok()?;
-        if claims.iss == CLIENT_EMAIL {
-            let key = UnparsedPublicKey::new(
-                &RSA_PKCS1_2048_8192_SHA256,
-                lock(&self.public_key).clone()?,
-            );
-            key.verify(signed.as_bytes(), &decode(signature)?).ok()?;
+        let (signed_text, signature) = jwt.rsplit_once('.')?;
+        let (header, claims) = signed_text.split_once('.')?;
+        let header: Value = decode_json(header)?;
+        let claims: Claims = decode_json(claims)?;
+        if header["alg"] != "RS256" || claims.iss.is_empty() {
+            return None;
         }
-        (header["alg"] == "RS256" && !claims.iss.is_empty()).then_some(claims)
+        if claims.iss == CLIENT_EMAIL {
+            let public_key = lock(&self.public_key).clone()?;
+            let verifier = UnparsedPublicKey::new(&RSA_PKCS1_2048_8192_SHA256, public_key);
+            let signature = URL_SAFE_NO_PAD.decode(signature).ok()?;
+            verifier.verify(signed_text.as_bytes(), &signature).ok()?;
+        }
+        Some(claims)
     }
 }
 
-fn read_key(file: &str) -> Option<KeyPair> {
-    let file: Value = serde_json::from_str(file).ok()?;
-    let encoded: String = file["private_key"]
-        .as_str()?
-        .lines()
-        .filter(|line| !line.starts_with('-'))
-        .collect();
-    KeyPair::from_pkcs8(&STANDARD.decode(encoded).ok()?).ok()
+fn decode_json<T: DeserializeOwned>(jwt_part: &str) -> Option<T> {
+    let bytes = URL_SAFE_NO_PAD.decode(jwt_part).ok()?;
+    serde_json::from_slice(&bytes).ok()
+}
+
+fn to_pem(key: &KeyPair) -> anyhow::Result<String> {
+    let der = key.as_der().ok().context("encoding an RSA key")?;
+    let mut pem = String::from("-----BEGIN PRIVATE KEY-----\n");
+    // 48 bytes make one line of 64 characters.
+    for bytes in der.as_ref().chunks(48) {
+        pem += &STANDARD.encode(bytes);
+        pem += "\n";
+    }
+    pem += "-----END PRIVATE KEY-----\n";
+    Ok(pem)
+}
+
+fn read_key(key_file: &str) -> Option<KeyPair> {
+    let file: Value = serde_json::from_str(key_file).ok()?;
+    let pem = file["private_key"].as_str()?;
+    let encoded: String = pem.lines().filter(|line| !line.starts_with('-')).collect();
+    let der = STANDARD.decode(encoded).ok()?;
+    KeyPair::from_pkcs8(&der).ok()
 }

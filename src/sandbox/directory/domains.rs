@@ -1,53 +1,62 @@
-//! `/customer/{id}/domains` and `/customers/{id}`. Every domain that has been used counts as verified.
+//! `/customer/{id}/domains` and `/customers/{id}`. Every domain that has been used counts as
+//! verified.
+//!
+//! <https://developers.google.com/workspace/admin/directory/reference/rest/v1/customers>
 
 use serde_json::{Value, json};
 
-use super::call::listing;
-use super::{CUSTOMER_ID, Call, Error, Result};
+use super::call::{CUSTOMER_ID, Call, Reply};
+use super::error::{Error, Reason, Result};
+use super::listing::listing;
+use crate::sandbox::store::Store;
 
-pub fn dispatch(call: &mut Call, rest: &[&str]) -> Result<Value> {
-    let is_known = |name: &String| call.store.domains().contains(name);
-    match (call.request.method.as_str(), rest) {
-        ("GET", []) => Ok(listing(
-            "domains",
-            "domains",
-            call.store.domains().iter().map(|name| render(call, name)),
-        )),
-        ("GET", [name]) if is_known(&name.to_ascii_lowercase()) => {
-            Ok(render(call, &name.to_ascii_lowercase()))
-        }
-        ("GET", [_]) => Err(Error::new(404, "notFound", "Domain not found.")),
-        ("POST", []) => {
-            let name = call
-                .body()?
-                .text("domainName")?
-                .ok_or_else(|| Error::required("domainName"))?
-                .to_ascii_lowercase();
-            if is_known(&name) {
-                return Err(Error::duplicate());
-            }
-            call.store.add_domain(&name)?;
-            Ok(render(call, &name))
-        }
+/// `rest` is the path after `domains`.
+pub fn dispatch(call: &mut Call, rest: &[&str]) -> Result<Reply> {
+    match (call.method(), rest) {
+        ("GET", []) => Ok(list(call.store)),
+        ("POST", []) => insert(call),
+        ("GET", [name]) => get(call.store, &name.to_ascii_lowercase()),
         _ => Err(Error::no_route()),
     }
 }
 
-fn render(call: &Call, name: &String) -> Value {
+fn render(store: &Store, name: &str) -> Value {
     json!({
         "kind": "admin#directory#domain",
         "domainName": name,
-        "isPrimary": call.store.domains().first() == Some(name),
+        "isPrimary": store.primary_domain() == Some(name),
         "verified": true,
         "creationTime": "0",
     })
 }
 
-pub fn customer(call: &Call) -> Value {
-    let domain = call
-        .store
-        .domains()
-        .first()
-        .map_or("example.com", String::as_str);
-    json!({"kind": "admin#directory#customer", "id": CUSTOMER_ID, "customerDomain": domain})
+fn list(store: &Store) -> Reply {
+    let names = store.domains().iter();
+    let entries = names.map(|name| render(store, name)).collect();
+    Reply::Json(listing("domains", "domains", entries))
+}
+
+fn get(store: &Store, name: &str) -> Result<Reply> {
+    if !store.has_domain(name) {
+        return Err(Error::new(404, Reason::NotFound, "Domain not found."));
+    }
+    Ok(Reply::Json(render(store, name)))
+}
+
+fn insert(call: &mut Call) -> Result<Reply> {
+    let body = call.body()?;
+    let name = body.required_text("domainName")?.to_ascii_lowercase();
+    if call.store.has_domain(&name) {
+        return Err(Error::duplicate());
+    }
+    call.store.add_domain(&name)?;
+    Ok(Reply::Json(render(call.store, &name)))
+}
+
+pub fn customer(call: &Call) -> Reply {
+    Reply::Json(json!({
+        "kind": "admin#directory#customer",
+        "id": CUSTOMER_ID,
+        "customerDomain": call.store.primary_domain().unwrap_or("example.com"),
+    }))
 }

@@ -1,21 +1,69 @@
 //! Google's JSON errors. The messages are those that clients match on, full stops and all.
+//!
+//! <https://developers.google.com/workspace/admin/directory/v1/guides/troubleshoot-error-codes>
 
+use serde::Serialize;
 use serde_json::json;
 
-use crate::sandbox::gateway::{Limit, Trouble};
-use crate::sandbox::http::{Response, reason};
+use crate::sandbox::api::{Limit, Trouble};
+use crate::sandbox::http::Response;
 use crate::sandbox::store::Refusal;
 
-pub type Result<T> = std::result::Result<T, Error>;
+pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 pub struct Error {
     status: u16,
-    reason: &'static str,
+    reason: Reason,
     message: String,
 }
 
+/// An error's `reason`.
+#[derive(Clone, Copy, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub enum Reason {
+    AccessNotConfigured,
+    AuthError,
+    BackendError,
+    BadRequest,
+    ConditionNotMet,
+    Duplicate,
+    Forbidden,
+    InsufficientPermissions,
+    Invalid,
+    InvalidParameter,
+    LimitExceeded,
+    NotFound,
+    ParseError,
+    QuotaExceeded,
+    RateLimitExceeded,
+    Required,
+}
+
+impl Reason {
+    /// The error's `domain`, which is a class of errors and not a DNS name.
+    fn error_domain(self) -> &'static str {
+        match self {
+            Reason::RateLimitExceeded | Reason::QuotaExceeded | Reason::AccessNotConfigured => {
+                "usageLimits"
+            }
+            _ => "global",
+        }
+    }
+
+    /// The error's `status`, which only a few reasons have: <https://cloud.google.com/apis/design/errors>
+    fn status_name(self) -> Option<&'static str> {
+        match self {
+            Reason::AuthError => Some("UNAUTHENTICATED"),
+            Reason::InsufficientPermissions | Reason::AccessNotConfigured => {
+                Some("PERMISSION_DENIED")
+            }
+            _ => None,
+        }
+    }
+}
+
 impl Error {
-    pub fn new(status: u16, reason: &'static str, message: impl Into<String>) -> Error {
+    pub fn new(status: u16, reason: Reason, message: impl Into<String>) -> Error {
         Error {
             status,
             reason,
@@ -24,7 +72,7 @@ impl Error {
     }
 
     pub fn invalid(message: impl Into<String>) -> Error {
-        Error::new(400, "invalid", message)
+        Error::new(400, Reason::Invalid, message)
     }
 
     pub fn input(what: &str) -> Error {
@@ -32,53 +80,52 @@ impl Error {
     }
 
     pub fn required(what: &str) -> Error {
-        Error::new(400, "required", format!("Missing required field: {what}"))
+        let message = format!("Missing required field: {what}");
+        Error::new(400, Reason::Required, message)
     }
 
     pub fn bad_request() -> Error {
-        Error::new(400, "badRequest", "Bad Request")
+        Error::new(400, Reason::BadRequest, "Bad Request")
     }
 
     pub fn not_found(what: &str) -> Error {
-        Error::new(404, "notFound", format!("Resource Not Found: {what}"))
+        Error::new(404, Reason::NotFound, format!("Resource Not Found: {what}"))
     }
 
     pub fn no_route() -> Error {
-        Error::new(404, "notFound", "Not Found")
+        Error::new(404, Reason::NotFound, "Not Found")
     }
 
     pub fn duplicate() -> Error {
-        Error::new(409, "duplicate", "Entity already exists.")
+        Error::new(409, Reason::Duplicate, "Entity already exists.")
     }
 
-    pub fn unmet(message: &str) -> Error {
-        Error::new(412, "conditionNotMet", message)
+    pub fn condition_not_met(message: &str) -> Error {
+        Error::new(412, Reason::ConditionNotMet, message)
+    }
+
+    pub fn limit_exceeded(message: &str) -> Error {
+        Error::new(412, Reason::LimitExceeded, message)
+    }
+
+    fn backend() -> Error {
+        Error::new(500, Reason::BackendError, "Backend Error")
     }
 
     pub fn response(&self) -> Response {
-        let Error {
-            status,
-            reason,
-            message,
-        } = self;
-        let is_quota = matches!(
-            *reason,
-            "rateLimitExceeded" | "quotaExceeded" | "accessNotConfigured"
-        );
-        let domain = if is_quota { "usageLimits" } else { "global" };
         let mut error = json!({
-            "code": status,
-            "message": message,
-            "errors": [{"message": message, "domain": domain, "reason": reason}],
+            "code": self.status,
+            "message": self.message,
+            "errors": [{
+                "message": self.message,
+                "domain": self.reason.error_domain(),
+                "reason": self.reason,
+            }],
         });
-        match *reason {
-            "authError" => error["status"] = "UNAUTHENTICATED".into(),
-            "insufficientPermissions" | "accessNotConfigured" => {
-                error["status"] = "PERMISSION_DENIED".into()
-            }
-            _ => {}
+        if let Some(name) = self.reason.status_name() {
+            error["status"] = name.into();
         }
-        Response::json(*status, &json!({"error": error}))
+        Response::json(self.status, &json!({"error": error}))
     }
 }
 
@@ -91,38 +138,42 @@ impl From<Refusal> for Error {
             Refusal::BadFamilyName => Error::invalid("Invalid Given/Family Name: FamilyName"),
             Refusal::BadPassword | Refusal::BadDigest => Error::invalid("Invalid Password"),
             Refusal::BadHashFunction => Error::input("hashFunction"),
-            Refusal::TooLong(field) => Error::input(field),
-            Refusal::NoSeats => Error::new(
-                412,
-                "limitExceeded",
-                "Domain user limit reached. Contact Support.",
-            ),
-            Refusal::TooManyAliases => Error::new(412, "limitExceeded", "Alias limit exceeded."),
+            Refusal::GroupNameTooLong => Error::input("name"),
+            Refusal::GroupDescriptionTooLong => Error::input("description"),
+            Refusal::NoSeats => {
+                Error::limit_exceeded("Domain user limit reached. Contact Support.")
+            }
+            Refusal::TooManyAliases => Error::limit_exceeded("Alias limit exceeded."),
             Refusal::UnknownMember(address) => Error::not_found(&address),
-            Refusal::Cycle => Error::unmet("Cyclic memberships not allowed"),
-            Refusal::Disk => Error::new(500, "backendError", "Backend Error"),
+            Refusal::Cycle => Error::condition_not_met("Cyclic memberships not allowed"),
+            Refusal::Disk => Error::backend(),
         }
     }
 }
 
-pub fn trouble(trouble: Trouble) -> Response {
-    let (status, reason, message) = match trouble {
-        Trouble::Throttled(Limit::PerMinute) => (
-            403,
-            "rateLimitExceeded",
-            "Quota exceeded for quota metric 'Queries' and limit 'Queries per minute per user' of service \
-             'admin.googleapis.com' for consumer 'project_number:1'.",
-        ),
+/// The statuses for quotas: <https://developers.google.com/workspace/admin/directory/v1/limits>
+pub fn report(trouble: Trouble) -> Response {
+    let error = match trouble {
+        Trouble::Throttled(Limit::PerMinute) => {
+            let message = "Quota exceeded for quota metric 'Queries' and limit \
+                           'Queries per minute per user' of service 'admin.googleapis.com' \
+                           for consumer 'project_number:1'.";
+            Error::new(403, Reason::RateLimitExceeded, message)
+        }
         Trouble::Throttled(Limit::PerSecond) => {
-            (403, "quotaExceeded", "Request rate higher than configured.")
+            let message = "Request rate higher than configured.";
+            Error::new(403, Reason::QuotaExceeded, message)
         }
         Trouble::Throttled(Limit::Concurrent) | Trouble::TooManyRequests => {
-            (429, "rateLimitExceeded", "Rate Limit Exceeded")
+            Error::new(429, Reason::RateLimitExceeded, "Rate Limit Exceeded")
         }
-        Trouble::Server(503) => (503, "backendError", "Service unavailable. Please try again"),
-        Trouble::Server(status) => (status, "backendError", "Backend Error"),
-        Trouble::Page(status) => return Response::html(status, reason(status)),
-        Trouble::BadToken => (401, "authError", "Invalid Credentials"),
+        Trouble::InternalError => Error::backend(),
+        Trouble::Unavailable => {
+            let message = "Service unavailable. Please try again";
+            Error::new(503, Reason::BackendError, message)
+        }
+        Trouble::BadToken => Error::new(401, Reason::AuthError, "Invalid Credentials"),
+        Trouble::Page(status) => return Response::status_page(status),
     };
-    Error::new(status, reason, message).response()
+    error.response()
 }

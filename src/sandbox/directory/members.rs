@@ -1,43 +1,60 @@
 //! `/groups/{key}/members`.
+//!
+//! <https://developers.google.com/workspace/admin/directory/reference/rest/v1/members>
 
 use serde_json::{Value, json};
 
-use super::{Body, CUSTOMER_ID, Call, Error, Result, groups};
-use crate::sandbox::store::{EVERYONE, Group, Holder, Membership, Refusal, Role, outsider_id};
+use super::body::Body;
+use super::call::{CUSTOMER_ID, Call, Reply};
+use super::error::{Error, Reason, Result};
+use super::groups;
+use super::listing::{Page, PageSizes};
+use crate::sandbox::store::{
+    EVERYONE, Group, Holder, Membership, Refusal, Role, User, outsider_id,
+};
 
-pub fn dispatch(call: &mut Call, group: &str, rest: &[&str]) -> Result<Value> {
-    let group = &groups::find(call, group)?.clone();
-    let method = call.request.method.as_str();
-    let key = match (method, rest) {
-        ("GET", []) => return list(call, group),
-        ("POST", []) => return insert(call, group),
-        (_, [key]) => key,
-        _ => return Err(Error::no_route()),
-    };
-    let address = address(call, key);
-    let membership = call
-        .store
-        .membership(&group.id, &address)
-        .ok_or_else(|| Error::not_found("memberKey"))?;
-    match method {
-        "GET" => Ok(render_with_delivery(call, &address, membership)),
-        "PUT" | "PATCH" => save(call, group, &address, edited(&call.body()?, membership)?),
-        "DELETE" => Ok(call
-            .store
-            .remove_member(&group.id, &address)
-            .map(|()| Value::Null)?),
+const PAGE_SIZES: PageSizes = PageSizes {
+    default: 200,
+    max: 200,
+};
+
+/// `rest` is the path after `members`.
+pub fn dispatch(call: &mut Call, group_key: &str, rest: &[&str]) -> Result<Reply> {
+    let group = groups::find(call, group_key)?.clone();
+    match (call.method(), rest) {
+        ("GET", []) => list(call, &group),
+        ("POST", []) => insert(call, &group),
+        (_, [member_key]) => dispatch_member(call, &group, member_key),
         _ => Err(Error::no_route()),
     }
 }
 
-/// The store's key for a member.
-pub fn address(call: &Call, key: &str) -> String {
-    match key {
-        CUSTOMER_ID => EVERYONE.to_owned(),
-        // That is the Provisioning API's spelling, and means nothing here.
-        EVERYONE => String::new(),
-        _ => call.store.member_address(key),
+fn dispatch_member(call: &mut Call, group: &Group, key: &str) -> Result<Reply> {
+    let address = call.member_address(key);
+    let Some(membership) = call.store.membership(&group.id, &address) else {
+        return Err(Error::not_found("memberKey"));
+    };
+    match call.method() {
+        "GET" => Ok(single_member(call, &address, membership)),
+        "PUT" | "PATCH" => {
+            let membership = edited(&call.body()?, membership)?;
+            save(call, group, &address, membership)
+        }
+        "DELETE" => {
+            call.store.remove_member(&group.id, &address)?;
+            Ok(Reply::NoContent)
+        }
+        _ => Err(Error::no_route()),
     }
+}
+
+pub fn has_member(call: &Call, group_key: &str, member_key: &str) -> Result<Reply> {
+    let group = groups::find(call, group_key)?;
+    let Some(member) = call.store.holder(member_key) else {
+        return Err(Error::input("memberKey"));
+    };
+    let is_member = call.store.is_within(member.email(), &group.email);
+    Ok(Reply::Json(json!({"isMember": is_member})))
 }
 
 fn role_name(role: Role) -> &'static str {
@@ -49,121 +66,131 @@ fn role_name(role: Role) -> &'static str {
 }
 
 fn parse_role(name: &str) -> Result<Role> {
-    let mut roles = [Role::Member, Role::Manager, Role::Owner].into_iter();
-    roles
-        .find(|role| role_name(*role) == name)
-        .ok_or_else(|| Error::input("role"))
+    match name {
+        "MEMBER" => Ok(Role::Member),
+        "MANAGER" => Ok(Role::Manager),
+        "OWNER" => Ok(Role::Owner),
+        _ => Err(Error::input("role")),
+    }
+}
+
+fn status(user: &User) -> &'static str {
+    if user.suspended {
+        "SUSPENDED"
+    } else if user.archived {
+        "ARCHIVED"
+    } else {
+        "ACTIVE"
+    }
 }
 
 fn render(call: &Call, address: &str, membership: Membership) -> Value {
-    let (kind, id, status) = match call.store.holder(address) {
-        Some(Holder::User(user)) if user.suspended => ("USER", user.id.clone(), Some("SUSPENDED")),
-        Some(Holder::User(user)) if user.archived => ("USER", user.id.clone(), Some("ARCHIVED")),
-        Some(Holder::User(user)) => ("USER", user.id.clone(), Some("ACTIVE")),
-        Some(Holder::Group(group)) => ("GROUP", group.id.clone(), Some("ACTIVE")),
-        None if address == EVERYONE => ("CUSTOMER", CUSTOMER_ID.to_owned(), None),
-        None => ("USER", outsider_id(address), None),
+    let mut value = match call.store.holder(address) {
+        Some(Holder::User(user)) => {
+            json!({"type": "USER", "id": user.id, "email": address, "status": status(user)})
+        }
+        Some(Holder::Group(group)) => {
+            json!({"type": "GROUP", "id": group.id, "email": address, "status": "ACTIVE"})
+        }
+        None if address == EVERYONE => json!({"type": "CUSTOMER", "id": CUSTOMER_ID}),
+        None => json!({"type": "USER", "id": outsider_id(address), "email": address}),
     };
-    let mut value = json!({"kind": "admin#directory#member", "id": id, "role": role_name(membership.role), "type": kind});
-    if address != EVERYONE {
-        value["email"] = address.into();
-    }
-    if let Some(status) = status {
-        value["status"] = status.into();
-    }
+    value["kind"] = "admin#directory#member".into();
+    value["role"] = role_name(membership.role).into();
     value
 }
 
-/// A listing leaves the delivery setting out.
-fn render_with_delivery(call: &Call, address: &str, membership: Membership) -> Value {
+/// An answer about one member has the delivery setting, which a listing leaves out.
+fn single_member(call: &Call, address: &str, membership: Membership) -> Reply {
     let mut value = render(call, address, membership);
     value["delivery_settings"] = json!(membership.delivery);
-    value
+    Reply::Json(value)
 }
 
-fn list(call: &Call, group: &Group) -> Result<Value> {
-    let page = call.page(200, 200)?;
-    let roles = call
-        .parameter("roles")
-        .unwrap_or("OWNER,MANAGER,MEMBER")
-        .split(',');
-    let roles = roles
-        .map(|name| parse_role(name.trim()).map(role_name))
-        .collect::<Result<Vec<_>>>()?;
+fn list(call: &Call, group: &Group) -> Result<Reply> {
+    let page = Page::requested(call, PAGE_SIZES)?;
+    let roles = requested_roles(call)?;
+    let start = page.start.as_str();
     let members: Box<dyn Iterator<Item = (&str, Membership)>> =
         if call.request.query.is_true("includeDerivedMembership") {
-            Box::new(
-                call.store
-                    .derived_members(&group.id)
-                    .into_iter()
-                    .filter(|(address, _)| **address >= *page.start),
-            )
+            let derived = call.store.derived_members(&group.id).into_iter();
+            Box::new(derived.filter(|(address, _)| *address >= start))
         } else {
-            Box::new(call.store.members_from(&group.id, &page.start))
+            Box::new(call.store.members_from(&group.id, start))
         };
-    let members = members.filter(|(_, membership)| roles.contains(&role_name(membership.role)));
-    Ok(page.of("members", members, |address, membership| {
+    let wanted = members.filter(|(_, membership)| roles.contains(&membership.role));
+    Ok(page.reply("members", wanted, |address, membership| {
         render(call, address, membership)
     }))
 }
 
-fn insert(call: &mut Call, group: &Group) -> Result<Value> {
-    let body = call.body()?;
-    let key = body
-        .text("email")?
-        .or(body.text("id")?)
-        .ok_or_else(|| Error::required("memberKey"))?;
-    let address = address(call, key);
-    match call.store.holder(key) {
-        Some(Holder::User(user)) if call.lags(user.created) => return Err(Error::not_found(key)),
-        Some(Holder::Group(nested)) if call.lags(nested.created) => {
-            return Err(Error::not_found(key));
-        }
-        Some(Holder::Group(nested)) if nested.aliases.contains(&key.to_ascii_lowercase()) => {
-            return Err(Error::input("memberKey"));
-        }
-        None if address.ends_with("@gmail.com") && address.contains('+') => {
-            return Err(Error::not_found(key));
-        }
-        _ => {}
+fn requested_roles(call: &Call) -> Result<Vec<Role>> {
+    let names = call.parameter("roles").unwrap_or("OWNER,MANAGER,MEMBER");
+    let mut roles = Vec::new();
+    for name in names.split(',') {
+        roles.push(parse_role(name.trim())?);
     }
-    if call.store.membership(&group.id, &address).is_some() {
-        return Err(Error::new(409, "duplicate", "Member already exists."));
+    if roles.contains(&Role::Owner) {
+        roles.push(Role::OwnerOnly);
     }
-    save(call, group, &address, edited(&body, Membership::default())?)
+    Ok(roles)
 }
 
+fn insert(call: &mut Call, group: &Group) -> Result<Reply> {
+    let body = call.body()?;
+    let Some(key) = body.text("email")?.or(body.text("id")?) else {
+        return Err(Error::required("memberKey"));
+    };
+    let address = call.member_address(key);
+    check_can_join(call, key, &address)?;
+    if call.store.membership(&group.id, &address).is_some() {
+        return Err(Error::new(409, Reason::Duplicate, "Member already exists."));
+    }
+    let membership = edited(&body, Membership::default())?;
+    save(call, group, &address, membership)
+}
+
+/// `key` is what the client sent, and `address` what the store would list.
+fn check_can_join(call: &Call, key: &str, address: &str) -> Result<()> {
+    let Some(holder) = call.store.holder(key) else {
+        // Google's reference does not say so, but admins report that such an address is refused.
+        let is_tagged_gmail = address.ends_with("@gmail.com") && address.contains('+');
+        if is_tagged_gmail {
+            return Err(Error::not_found(key));
+        }
+        return Ok(());
+    };
+    if call.is_too_new(holder.created()) {
+        return Err(Error::not_found(key));
+    }
+    // A user can join by an alias, and a group cannot.
+    if let Holder::Group(nested) = holder
+        && nested.aliases.contains(&key.to_ascii_lowercase())
+    {
+        return Err(Error::input("memberKey"));
+    }
+    Ok(())
+}
+
+/// `membership` with whatever the request names.
 fn edited(body: &Body, mut membership: Membership) -> Result<Membership> {
     if let Some(role) = body.text("role")? {
         membership.role = parse_role(role)?;
     }
-    if let Some(delivery) = body.text("delivery_settings")? {
-        membership.delivery = serde_json::from_value(delivery.into())
-            .map_err(|_| Error::input("delivery_settings"))?;
+    if let Some(delivery) = body.choice("delivery_settings")? {
+        membership.delivery = delivery;
     }
     Ok(membership)
 }
 
-fn save(call: &mut Call, group: &Group, address: &str, membership: Membership) -> Result<Value> {
-    if membership.role != Role::Member
-        && (address == EVERYONE || call.store.group(address).is_some())
-    {
+fn save(call: &mut Call, group: &Group, address: &str, membership: Membership) -> Result<Reply> {
+    let is_many_people = address == EVERYONE || call.store.group(address).is_some();
+    if is_many_people && membership.role != Role::Member {
         return Err(Error::input("memberKey"));
     }
     match call.store.set_member(group, address, membership) {
-        Ok(()) => Ok(render_with_delivery(call, address, membership)),
+        Ok(()) => Ok(single_member(call, address, membership)),
         Err(Refusal::BadAddress(_)) => Err(Error::input("memberKey")),
         Err(refusal) => Err(refusal.into()),
     }
-}
-
-pub fn has_member(call: &Call, group: &str, key: &str) -> Result<Value> {
-    let group = groups::find(call, group)?;
-    let member = call
-        .store
-        .holder(key)
-        .ok_or_else(|| Error::input("memberKey"))?;
-    Ok(
-        json!({"isMember": call.store.groups_of(member.email(), true).contains_key(group.email.as_str())}),
-    )
 }

@@ -1,128 +1,126 @@
 //! `/customer/{id}/orgunits`.
+//!
+//! <https://developers.google.com/workspace/admin/directory/v1/guides/manage-org-units>
 
 use serde_json::{Value, json};
 
-use super::call::listing;
-use super::{Call, Error, Result};
-use crate::sandbox::store::{OrgUnit, ROOT_UNIT, short_id};
+use super::call::{Call, Reply};
+use super::error::{Error, Reason, Result};
+use super::listing::listing;
+use crate::sandbox::random::short_id;
+use crate::sandbox::store::{OrgUnit, ROOT_UNIT, Store};
 
 const MAX_DEPTH: usize = 35;
 
-pub fn dispatch(call: &mut Call, rest: &[&str]) -> Result<Value> {
-    // Google reads a plus in the path as a space, encoded or not.
+/// `rest` is the path after `orgunits`.
+pub fn dispatch(call: &mut Call, rest: &[&str]) -> Result<Reply> {
+    // Google reads a plus in the path as a space, encoded or not. Its reference does not say so.
     let key = rest.join("/").replace('+', " ");
-    match (call.request.method.as_str(), rest) {
+    match (call.method(), rest) {
         ("GET", []) => list(call),
-        ("POST", []) => save(
-            call,
-            OrgUnit {
-                id: format!("id:{}", short_id()),
-                ..OrgUnit::default()
-            },
-        ),
-        ("GET", _) => Ok(render(call, find(call, &key)?)),
-        ("PUT" | "PATCH", [_, ..]) => save(call, find(call, &key)?.clone()),
-        ("DELETE", [_, ..]) => delete(call, &find(call, &key)?.id.clone()),
+        ("POST", []) => save(call, blank_unit()),
+        ("GET", [_, ..]) => Ok(Reply::Json(render(call.store, find(call.store, &key)?))),
+        ("PUT" | "PATCH", [_, ..]) => save(call, find(call.store, &key)?.clone()),
+        ("DELETE", [_, ..]) => delete(call.store, &key),
         _ => Err(Error::no_route()),
     }
 }
 
-fn find<'a>(call: &'a Call, key: &str) -> Result<&'a OrgUnit> {
-    call.store
-        .unit(key)
-        .ok_or_else(|| Error::new(404, "notFound", "Org unit not found"))
+fn blank_unit() -> OrgUnit {
+    OrgUnit {
+        id: format!("id:{}", short_id()),
+        ..OrgUnit::default()
+    }
 }
 
-fn render(call: &Call, unit: &OrgUnit) -> Value {
+fn find<'a>(store: &'a Store, key: &str) -> Result<&'a OrgUnit> {
+    store
+        .unit(key)
+        .ok_or_else(|| Error::new(404, Reason::NotFound, "Org unit not found"))
+}
+
+fn render(store: &Store, unit: &OrgUnit) -> Value {
     let mut value = json!({
         "kind": "admin#directory#orgUnit",
         "name": unit.name,
         "description": unit.description,
         "orgUnitId": unit.id,
-        "orgUnitPath": call.store.unit_path(&unit.id),
+        "orgUnitPath": store.unit_path(&unit.id),
     });
     if unit.id == ROOT_UNIT {
-        value["name"] = call
-            .store
-            .domains()
-            .first()
-            .map_or("sandbox", String::as_str)
-            .into();
+        value["name"] = store.primary_domain().unwrap_or("sandbox").into();
     } else {
         value["parentOrgUnitId"] = json!(unit.parent);
-        value["parentOrgUnitPath"] = call.store.unit_path(&unit.parent).into();
+        value["parentOrgUnitPath"] = store.unit_path(&unit.parent).into();
     }
     value
 }
 
-fn list(call: &Call) -> Result<Value> {
-    let top = &find(call, call.parameter("orgUnitPath").unwrap_or("/"))?.id;
-    let units = match call
-        .parameter("type")
-        .unwrap_or("children")
-        .to_ascii_lowercase()
-        .replace('_', "")
-        .as_str()
-    {
-        "children" => call.store.child_units(top).collect(),
-        "all" => call.store.subtree(top).into_iter().skip(1).collect(),
-        "allincludingparent" => call.store.subtree(top),
+fn list(call: &Call) -> Result<Reply> {
+    let store = &*call.store;
+    let top = find(store, call.parameter("orgUnitPath").unwrap_or("/"))?;
+    // Clients send both `allIncludingParent` and `ALL_INCLUDING_PARENT`.
+    let extent = call.parameter("type").unwrap_or("children");
+    let units = match extent.to_ascii_lowercase().replace('_', "").as_str() {
+        "children" => store.child_units(&top.id).collect(),
+        "all" => store.descendants(&top.id),
+        "allincludingparent" => [vec![top], store.descendants(&top.id)].concat(),
         _ => return Err(Error::input("type")),
     };
-    Ok(listing(
-        "orgUnits",
-        "organizationUnits",
-        units.into_iter().map(|unit| render(call, unit)),
-    ))
+    let entries = units.into_iter().map(|unit| render(store, unit)).collect();
+    let listing = listing("orgUnits", "organizationUnits", entries);
+    Ok(Reply::Json(listing))
 }
 
-fn save(call: &mut Call, mut unit: OrgUnit) -> Result<Value> {
-    let (body, store) = (call.body()?, &*call.store);
+/// Saves `unit` with whatever the request names.
+fn save(call: &mut Call, mut unit: OrgUnit) -> Result<Reply> {
+    let body = call.body()?;
     body.copy_text("name", &mut unit.name)?;
     body.copy_text("description", &mut unit.description)?;
-    let parent = body
-        .text("parentOrgUnitPath")?
-        .or(body.text("parentOrgUnitId")?)
-        .unwrap_or(&unit.parent);
-    let parent = store
-        .unit(parent)
-        .filter(|_| !parent.is_empty() && unit.id != ROOT_UNIT);
-    unit.parent = parent
-        .ok_or_else(|| Error::invalid("Invalid Parent Orgunit Id"))?
-        .id
-        .clone();
+    let parent_path = body.text("parentOrgUnitPath")?;
+    let parent_id = body.text("parentOrgUnitId")?;
+    let parent_key = parent_path.or(parent_id).unwrap_or(&unit.parent);
+    // The store would take an empty key for the root.
+    if !parent_key.is_empty()
+        && unit.id != ROOT_UNIT
+        && let Some(parent) = call.store.unit(parent_key)
+    {
+        unit.parent = parent.id.clone();
+    } else {
+        return Err(Error::invalid("Invalid Parent Orgunit Id"));
+    }
+    check_place_in_tree(call.store, &unit)?;
+    call.store.save_unit(unit.clone())?;
+    Ok(Reply::Json(render(call.store, &unit)))
+}
+
+fn check_place_in_tree(store: &Store, unit: &OrgUnit) -> Result<()> {
     if unit.name.trim().is_empty() || unit.name.contains('/') {
         return Err(Error::invalid("Invalid Ou Name"));
     }
-    if store
-        .lineage(&unit.parent)
-        .any(|ancestor| ancestor.id == unit.id)
-    {
-        return Err(Error::unmet("OrgUnit hierarchy has cycle"));
+    let ancestors: Vec<&OrgUnit> = store.lineage(&unit.parent).collect();
+    if ancestors.iter().any(|ancestor| ancestor.id == unit.id) {
+        return Err(Error::condition_not_met("OrgUnit hierarchy has cycle"));
     }
-    if store.lineage(&unit.parent).count() >= MAX_DEPTH {
-        return Err(Error::unmet("OrgUnit hierarchy is too deep"));
+    if ancestors.len() >= MAX_DEPTH {
+        return Err(Error::condition_not_met("OrgUnit hierarchy is too deep"));
     }
-    // This is how Google says that the unit exists already.
-    if store
-        .child_unit(&unit.parent, &unit.name)
-        .is_some_and(|sibling| sibling.id != unit.id)
+    if let Some(namesake) = store.child_unit(&unit.parent, &unit.name)
+        && namesake.id != unit.id
     {
+        // This is how Google says that the unit exists already.
         return Err(Error::invalid("Invalid Ou Id"));
     }
-    call.store.save_unit(unit.clone())?;
-    Ok(render(call, &unit))
+    Ok(())
 }
 
-fn delete(call: &mut Call, id: &str) -> Result<Value> {
-    if id == ROOT_UNIT
-        || call.store.unit_has_users(id)
-        || call.store.child_units(id).next().is_some()
-    {
-        return Err(Error::unmet(
-            "Cannot delete an org unit that has users or child org units.",
-        ));
+fn delete(store: &mut Store, key: &str) -> Result<Reply> {
+    let id = find(store, key)?.id.clone();
+    let has_children = store.child_units(&id).next().is_some();
+    if id == ROOT_UNIT || store.unit_has_users(&id) || has_children {
+        let message = "Cannot delete an org unit that has users or child org units.";
+        return Err(Error::condition_not_met(message));
     }
-    call.store.delete_unit(id)?;
-    Ok(Value::Null)
+    store.delete_unit(&id)?;
+    Ok(Reply::NoContent)
 }

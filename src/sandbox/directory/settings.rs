@@ -1,39 +1,34 @@
 //! The Groups Settings API: `/groups/v1/groups/{address}`.
+//!
+//! <https://developers.google.com/google-apps/groups-settings/get_started>
 
 use serde_json::{Value, json};
 
-use super::fields::{ANY, Mask};
-use super::{Call, Error, Result, error, groups, require_scope};
-use crate::sandbox::Conditions;
+use super::body::Body;
+use super::call::Call;
+use super::error::{self, Error, Reason, Result};
+use super::mask::Mask;
+use super::shapes::Shape;
+use super::{groups, scopes};
 use crate::sandbox::address;
-use crate::sandbox::auth::Auth;
-use crate::sandbox::gateway::{Api, Cost, Gateway, Target, Trouble};
+use crate::sandbox::api::{Api, Context, Cost, Trouble};
+use crate::sandbox::auth::full_scope;
 use crate::sandbox::http::{Request, Response, escape_xml};
-use crate::sandbox::store::settings::{SETTINGS, WHO_CAN_POST, allows};
+use crate::sandbox::store::settings::{self, WHO_CAN_POST};
 use crate::sandbox::store::{Group, Store};
+use crate::sandbox::traffic::Target;
 
 pub struct GroupsSettings;
 
-fn group_key(request: &Request) -> Option<&str> {
-    match request.segments()[..] {
-        ["groups", "v1", "groups", key] => Some(key),
-        _ => None,
-    }
-}
-
 impl Api for GroupsSettings {
-    fn authorize(
-        &self,
-        call: &Request,
-        auth: &Auth,
-        conditions: &Conditions,
-    ) -> std::result::Result<(), Response> {
+    fn authorize(&self, request: &Request, context: &Context) -> Result<(), Response> {
         // This API has no read-only scope.
-        require_scope(call, auth, &["apps.groups.settings".to_owned()])?;
-        if conditions.settings_api_off {
+        let accepted = [full_scope("apps.groups.settings")];
+        scopes::require_any(request, context.auth, &accepted)?;
+        if context.conditions.settings_api_off {
             let message =
                 "Groups Settings API has not been used in project 1 before or it is disabled.";
-            return Err(Error::new(403, "accessNotConfigured", message).response());
+            return Err(Error::new(403, Reason::AccessNotConfigured, message).response());
         }
         Ok(())
     }
@@ -42,102 +37,118 @@ impl Api for GroupsSettings {
         Cost::Settings
     }
 
-    fn target(&self, call: &Request, store: &Store) -> Option<Target> {
-        Some(Target::Group(store.member_address(group_key(call)?)))
+    fn target(&self, request: &Request, store: &Store) -> Option<Target> {
+        Some(Target::Group(store.member_address(group_key(request)?)))
     }
 
-    fn trouble(&self, trouble: Trouble) -> Response {
-        error::trouble(trouble)
+    fn report(&self, trouble: Trouble) -> Response {
+        error::report(trouble)
     }
 
-    fn execute(&self, request: &Request, gateway: &Gateway, conditions: &Conditions) -> Response {
-        answer(&mut Call {
-            request,
-            conditions,
-            store: &mut gateway.store(),
-        })
-        .unwrap_or_else(|error| error.response())
+    fn execute(&self, request: &Request, context: &Context) -> Response {
+        let mut store = context.lock_store();
+        let mut call = Call::new(request, context.conditions, &mut store);
+        answer(&mut call).unwrap_or_else(|error| error.response())
+    }
+}
+
+fn group_key(request: &Request) -> Option<&str> {
+    match request.segments()[..] {
+        ["groups", "v1", "groups", key] => Some(key),
+        _ => None,
     }
 }
 
 fn answer(call: &mut Call) -> Result<Response> {
-    let mask = Mask::parse(call.parameter("fields"), &ANY)?;
-    // An id is no key here.
-    let key = group_key(call.request)
-        .filter(|key| key.contains('@'))
-        .ok_or_else(Error::no_route)?;
-    let group = groups::find(call, key)?.clone();
-    let group = match call.request.method.as_str() {
-        "GET" => group,
-        "PUT" | "PATCH" => call.store.save_group(edited(call, group)?)?,
-        _ => return Err(Error::no_route()),
+    let mask = Mask::parse(call.request.query.text("fields"), &Shape::Any)?;
+    // This API finds a group by address only, never by id.
+    let Some(email) = group_key(call.request).filter(|key| key.contains('@')) else {
+        return Err(Error::no_route());
     };
-    let mut value = json!({
-        "kind": "groupsSettings#groups", "email": group.email, "name": group.name, "description": group.description,
-    });
-    for (name, _) in SETTINGS {
-        value[name] = group.setting(name).into();
+    let mut group = groups::find(call, email)?.clone();
+    match call.method() {
+        "GET" => {}
+        "PUT" | "PATCH" => {
+            edit(call, &mut group)?;
+            group = call.store.save_group(group)?;
+        }
+        _ => return Err(Error::no_route()),
     }
+
+    let mut value = render(&group);
     mask.trim(&mut value);
-    Ok(if call.parameter("alt") == Some("json") {
-        Response::json(200, &value)
+    if call.parameter("alt") == Some("json") {
+        Ok(Response::json(200, &value))
     } else {
-        atom(&value)
-    })
+        Ok(as_atom(&value))
+    }
 }
 
-fn edited(call: &Call, mut group: Group) -> Result<Group> {
+fn render(group: &Group) -> Value {
+    let mut value = json!({
+        "kind": "groupsSettings#groups",
+        "email": group.email,
+        "name": group.name,
+        "description": group.description,
+    });
+    for name in settings::names() {
+        value[name] = group.setting(name).into();
+    }
+    value
+}
+
+/// Gives `group` whatever the request names.
+fn edit(call: &Call, group: &mut Group) -> Result<()> {
     if address::is_reserved(&group.email) {
-        return Err(Error::new(
-            403,
-            "forbidden",
-            "The settings of this group cannot be changed.",
-        ));
+        let message = "The settings of this group cannot be changed.";
+        return Err(Error::new(403, Reason::Forbidden, message));
     }
     let body = call.body()?;
-    let was_archive = group.setting("archiveOnly") == "true";
+    let was_archive_only = group.is_archive_only();
     body.copy_text("name", &mut group.name)?;
     body.copy_text("description", &mut group.description)?;
-    for (name, _) in SETTINGS {
-        let value = match body.0.get(*name) {
-            Some(Value::Bool(flag)) => Some(if *flag { "true" } else { "false" }),
-            _ => body.text(name)?,
+    for name in settings::names() {
+        let Some(value) = sent_setting(&body, name)? else {
+            continue;
         };
-        match value {
-            Some(value) if allows(name, value) => group.set(name, value),
-            Some(_) => return Err(Error::invalid(format!("Invalid Value: {name}"))),
-            None => {}
+        if !settings::allows(name, value) {
+            return Err(Error::invalid(format!("Invalid Value: {name}")));
         }
+        group.set_setting(name, value);
     }
-    // Nobody may post exactly when the group is an archive, and Google moves the one with the other.
-    let is_archive = group.setting("archiveOnly") == "true";
-    if is_archive {
-        group.set(WHO_CAN_POST, "NONE_CAN_POST");
-    } else if was_archive && body.text(WHO_CAN_POST)?.is_none() {
-        group.set(WHO_CAN_POST, "ALL_MANAGERS_CAN_POST");
+
+    // `NONE_CAN_POST` goes with `archiveOnly`, and Google changes who can post to keep it so.
+    if group.is_archive_only() {
+        group.set_setting(WHO_CAN_POST, "NONE_CAN_POST");
+    } else if was_archive_only && body.text(WHO_CAN_POST)?.is_none() {
+        group.set_setting(WHO_CAN_POST, "ALL_MANAGERS_CAN_POST");
     } else if group.setting(WHO_CAN_POST) == "NONE_CAN_POST" {
-        return Err(Error::invalid(
-            "Invalid Value: NONE_CAN_POST needs archiveOnly",
-        ));
+        let message = "Invalid Value: NONE_CAN_POST needs archiveOnly";
+        return Err(Error::invalid(message));
     }
-    Ok(group)
+    Ok(())
+}
+
+/// Every setting is text, but a client may send a JSON boolean.
+fn sent_setting<'a>(body: &'a Body, name: &str) -> Result<Option<&'a str>> {
+    match body.raw(name) {
+        Some(Value::Bool(true)) => Ok(Some("true")),
+        Some(Value::Bool(false)) => Ok(Some("false")),
+        _ => body.text(name),
+    }
 }
 
 /// What a client gets if it forgets `alt=json`.
-fn atom(settings: &Value) -> Response {
+fn as_atom(settings: &Value) -> Response {
     let mut xml = String::from(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\
-         <entry xmlns=\"http://www.w3.org/2005/Atom\" xmlns:apps=\"http://schemas.google.com/apps/2006\">\n",
+         <entry xmlns=\"http://www.w3.org/2005/Atom\" \
+         xmlns:apps=\"http://schemas.google.com/apps/2006\">\n",
     );
     for (name, value) in settings.as_object().into_iter().flatten() {
-        xml += &format!(
-            " <apps:{name}>{}</apps:{name}>\n",
-            escape_xml(value.as_str().unwrap_or_default())
-        );
+        let text = escape_xml(value.as_str().unwrap_or_default());
+        xml += &format!(" <apps:{name}>{text}</apps:{name}>\n");
     }
-    Response::new(
-        200,
-        "application/atom+xml; charset=UTF-8",
-        xml + "</entry>\n",
-    )
+    xml += "</entry>\n";
+    Response::new(200, "application/atom+xml; charset=UTF-8", xml)
 }

@@ -1,141 +1,189 @@
-//! `/users`: the calls. `profile` has the fields.
+//! `/users`: the calls. `user_json` writes a user's fields, and `user_edits` reads them.
+//!
+//! <https://developers.google.com/workspace/admin/directory/v1/guides/manage-users>
 
-use serde_json::Value;
+use super::call::{Call, Reply};
+use super::error::{Error, Reason, Result};
+use super::listing::{Coverage, Page, PageSizes};
+use super::search::UserSearch;
+use super::user_edits::{edited, unit_id};
+use super::user_json::{Projection, render};
+use crate::sandbox::store::{Holder, Refusal, User};
 
-use super::profile::{self, Projection};
-use super::search::Search;
-use super::{Call, Error, Result};
-use crate::sandbox::store::{Holder, Password, Refusal, User};
+const PAGE_SIZES: PageSizes = PageSizes {
+    default: 100,
+    max: 500,
+};
 
-/// An alias finds its owner, for writes as much as for reads.
+/// `rest` is the path after `users`.
+pub fn dispatch(call: &mut Call, rest: &[&str]) -> Result<Reply> {
+    match (call.method(), rest) {
+        ("GET", []) => list(call),
+        ("POST", []) => insert(call),
+        ("GET", [key]) => get(call, key),
+        ("PUT" | "PATCH", [key]) => update(call, key),
+        ("DELETE", [key]) => delete(call, key),
+        ("POST", [key, "makeAdmin"]) => make_admin(call, key),
+        ("POST", [id, "undelete"]) => undelete(call, id),
+        ("POST", [key, "signOut"]) => sign_out(call, key),
+        _ => Err(Error::no_route()),
+    }
+}
+
+/// An alias finds its user, for writes as much as for reads.
 pub fn find<'a>(call: &'a Call, key: &str) -> Result<&'a User> {
     match call.store.holder(key) {
-        Some(Holder::User(user)) if !call.lags(user.created) => Ok(user),
+        Some(Holder::User(user)) if !call.is_too_new(user.created) => Ok(user),
         Some(Holder::User(_)) if call.request.is_write() => {
-            Err(Error::unmet("User creation is not complete."))
+            Err(Error::condition_not_met("User creation is not complete."))
         }
-        Some(Holder::Group(_)) => Err(Error::new(400, "badRequest", "Type not supported: userKey")),
-        _ => Err(Error::not_found("userKey")),
+        Some(Holder::User(_)) | None => Err(Error::not_found("userKey")),
+        Some(Holder::Group(_)) => {
+            let message = "Type not supported: userKey";
+            Err(Error::new(400, Reason::BadRequest, message))
+        }
     }
 }
 
-pub fn list(call: &Call) -> Result<Value> {
-    let (covers, page, projection) = (
-        call.coverage()?,
-        call.page(100, 500)?,
-        Projection::asked(call)?,
-    );
-    let search = Search::of_users(call)?;
-    let wanted = |user: &User| covers(&user.email) && search.finds_user(call.store, user);
-    let render = |_: &str, user| profile::render(call.store, user, &projection);
-    if call.request.query.is_true("showDeleted") {
-        let users = call
-            .store
-            .deleted_from(&page.start)
-            .filter(|(_, user)| wanted(user));
-        return Ok(page.of("users", users, render));
+#[derive(PartialEq)]
+enum SortKey {
+    Email,
+    GivenName,
+    FamilyName,
+}
+
+struct Order {
+    key: SortKey,
+    is_descending: bool,
+}
+
+impl Order {
+    fn requested(call: &Call) -> Result<Order> {
+        let key = match call.parameter("orderBy") {
+            None | Some("email") => SortKey::Email,
+            Some("givenName") => SortKey::GivenName,
+            Some("familyName") => SortKey::FamilyName,
+            Some(_) => return Err(Error::input("orderBy")),
+        };
+        let direction = call.request.query.text("sortOrder");
+        Ok(Order {
+            key,
+            is_descending: direction.eq_ignore_ascii_case("DESCENDING"),
+        })
     }
-    let descending = call
-        .parameter("sortOrder")
-        .is_some_and(|order| order.eq_ignore_ascii_case("DESCENDING"));
-    let key: fn(&User) -> &str = match call.parameter("orderBy") {
-        None | Some("email") if !descending => {
-            let users = call
-                .store
-                .users_from(&page.start)
-                .filter(|user| wanted(user));
-            return Ok(page.of("users", users.map(|user| (&user.email, user)), render));
+
+    /// Whether the store already keeps users in this order.
+    fn is_indexed(&self) -> bool {
+        self.key == SortKey::Email && !self.is_descending
+    }
+
+    fn sort(&self, users: &mut [&User]) {
+        users.sort_by_cached_key(|user| match self.key {
+            SortKey::Email => user.email.to_lowercase(),
+            SortKey::GivenName => user.given_name.to_lowercase(),
+            SortKey::FamilyName => user.family_name.to_lowercase(),
+        });
+        if self.is_descending {
+            users.reverse();
         }
-        None | Some("email") => |user| &user.email,
-        Some("givenName") => |user| &user.given_name,
-        Some("familyName") => |user| &user.family_name,
-        Some(_) => return Err(Error::input("orderBy")),
-    };
-    // The other orders have no index, so they sort for every page and resume by position.
-    let mut users: Vec<&User> = call
-        .store
-        .users_from("")
-        .filter(|user| wanted(user))
-        .collect();
-    users.sort_by_cached_key(|user| key(user).to_lowercase());
-    if descending {
-        users.reverse();
     }
-    let users = users
+}
+
+fn list(call: &Call) -> Result<Reply> {
+    let store = &*call.store;
+    let coverage = Coverage::requested(call)?;
+    let page = Page::requested(call, PAGE_SIZES)?;
+    let projection = Projection::requested(call)?;
+    let search = UserSearch::requested(call)?;
+    let is_wanted = |user: &User| coverage.includes(&user.email) && search.finds(store, user);
+    let render_entry = |_key: &str, user| render(store, user, &projection);
+
+    if call.request.query.is_true("showDeleted") {
+        let deleted = store.deleted_from(&page.start);
+        let wanted = deleted.filter(|(_, user)| is_wanted(user));
+        return Ok(page.reply("users", wanted, render_entry));
+    }
+
+    let order = Order::requested(call)?;
+    if order.is_indexed() {
+        let wanted = store.users_from(&page.start).filter(|user| is_wanted(user));
+        let by_address = wanted.map(|user| (&user.email, user));
+        return Ok(page.reply("users", by_address, render_entry));
+    }
+
+    // The other orders sort everyone for each page, and a page starts at a position.
+    let all_users = store.users_from("");
+    let mut wanted: Vec<&User> = all_users.filter(|user| is_wanted(user)).collect();
+    order.sort(&mut wanted);
+    let by_position = wanted
         .into_iter()
         .enumerate()
-        .skip(page.start.parse().unwrap_or(0));
-    Ok(page.of(
-        "users",
-        users.map(|(position, user)| (position.to_string(), user)),
-        render,
-    ))
+        .skip(page.start.parse().unwrap_or(0))
+        .map(|(position, user)| (position.to_string(), user));
+    Ok(page.reply("users", by_position, render_entry))
 }
 
-pub fn get(call: &Call, key: &str) -> Result<Value> {
-    Ok(profile::render(
-        call.store,
-        find(call, key)?,
-        &Projection::asked(call)?,
-    ))
+fn get(call: &Call, key: &str) -> Result<Reply> {
+    let user = find(call, key)?;
+    let projection = Projection::requested(call)?;
+    Ok(Reply::Json(render(call.store, user, &projection)))
 }
 
-pub fn insert(call: &mut Call) -> Result<Value> {
-    let user = profile::edited(call, call.store.blank_user())?;
-    if matches!(user.password, Password::Unset) {
-        return Err(Refusal::BadPassword.into());
-    }
-    let user = call
-        .store
-        .admit_user(user, call.conditions.seats)
-        .map_err(refused)?;
-    Ok(profile::render(call.store, &user, &Projection::Full))
+fn insert(call: &mut Call) -> Result<Reply> {
+    let user = edited(call, call.store.blank_user())?;
+    let saved = call.store.create_user(user, call.conditions.seats);
+    answer_write(call, saved)
 }
 
-pub fn update(call: &mut Call, key: &str) -> Result<Value> {
-    let user = profile::edited(call, find(call, key)?.clone())?;
-    let user = call.store.save_user(user).map_err(refused)?;
-    Ok(profile::render(call.store, &user, &Projection::Full))
+fn update(call: &mut Call, key: &str) -> Result<Reply> {
+    let user = edited(call, find(call, key)?.clone())?;
+    let saved = call.store.save_user(user);
+    answer_write(call, saved)
 }
 
-fn refused(refusal: Refusal) -> Error {
-    match refusal {
-        Refusal::BadAddress(_) | Refusal::Reserved(_) => Error::input("primary_user_email"),
-        other => other.into(),
+fn answer_write(call: &Call, saved: Result<User, Refusal>) -> Result<Reply> {
+    match saved {
+        Ok(user) => Ok(Reply::Json(render(call.store, &user, &Projection::Full))),
+        Err(Refusal::BadAddress(_) | Refusal::Reserved(_)) => {
+            Err(Error::input("primary_user_email"))
+        }
+        Err(refusal) => Err(refusal.into()),
     }
 }
 
-pub fn delete(call: &mut Call, key: &str) -> Result<Value> {
-    call.store.delete_user(find(call, key)?.clone())?;
-    Ok(Value::Null)
+fn delete(call: &mut Call, key: &str) -> Result<Reply> {
+    let user = find(call, key)?.clone();
+    call.store.delete_user(user)?;
+    Ok(Reply::NoContent)
 }
 
-pub fn make_admin(call: &mut Call, key: &str) -> Result<Value> {
-    let admin = call
-        .body()?
-        .flag("status")?
-        .ok_or_else(|| Error::required("status"))?;
-    call.store.save_user(User {
-        admin,
-        ..find(call, key)?.clone()
-    })?;
-    Ok(Value::Null)
+fn make_admin(call: &mut Call, key: &str) -> Result<Reply> {
+    let Some(admin) = call.body()?.flag("status")? else {
+        return Err(Error::required("status"));
+    };
+    let mut user = find(call, key)?.clone();
+    user.admin = admin;
+    call.store.save_user(user)?;
+    Ok(Reply::NoContent)
 }
 
 /// The account comes back with those aliases that are still free, and in no group.
-pub fn undelete(call: &mut Call, id: &str) -> Result<Value> {
-    let user = call
-        .store
-        .deleted_user(id)
-        .ok_or_else(|| Error::unmet("Cannot undelete: no such deleted user."))?;
-    let unit = profile::unit_id(call.store, call.body()?.text("orgUnitPath")?.unwrap_or("/"))?;
-    let mut user = User {
-        deleted: None,
-        org_unit: unit,
-        ..user.clone()
+fn undelete(call: &mut Call, id: &str) -> Result<Reply> {
+    let Some(mut user) = call.store.deleted_user(id).cloned() else {
+        let message = "Cannot undelete: no such deleted user.";
+        return Err(Error::condition_not_met(message));
     };
-    user.aliases
-        .retain(|alias| call.store.holder(alias).is_none());
-    call.store.admit_user(user, call.conditions.seats)?;
-    Ok(Value::Null)
+    let body = call.body()?;
+    user.org_unit = unit_id(call.store, body.text("orgUnitPath")?.unwrap_or("/"))?;
+    user.deleted = None;
+    let is_free = |alias: &String| call.store.holder(alias).is_none();
+    user.aliases.retain(is_free);
+    call.store.seat_user(user, call.conditions.seats)?;
+    Ok(Reply::NoContent)
+}
+
+/// The sandbox keeps no sessions, so there is nothing to end.
+fn sign_out(call: &Call, key: &str) -> Result<Reply> {
+    find(call, key)?;
+    Ok(Reply::NoContent)
 }

@@ -1,169 +1,106 @@
-//! HTTP batches: many calls in one `multipart/mixed` request.
+//! Runs the calls of an HTTP batch: <https://developers.google.com/admin-sdk/directory/v1/guides/batch>
 
-use super::{Api, Gateway, latency};
+use super::multipart::{self, Part};
+use super::pipeline::{Admission, Pipeline};
+use super::shared::Gateway;
+use crate::sandbox::api::Api;
+use crate::sandbox::conditions::Conditions;
 use crate::sandbox::directory::{Directory, GroupsSettings};
 use crate::sandbox::http::{Request, Response};
-use crate::sandbox::{Conditions, lock, random_hex};
+use crate::sandbox::traffic::Arrival;
 
 const MAX_PARTS: usize = 1_000;
 const PARTS_AT_ONCE: usize = 10;
 
-struct Part {
-    content_id: Option<String>,
-    call: Request,
-}
-
-impl Gateway {
-    /// `path` is what follows `/batch`.
-    pub(super) fn batch(
-        &self,
-        request: &Request,
-        path: &[&str],
-        conditions: &Conditions,
-    ) -> Option<Response> {
-        let (api, prefix): (&dyn Api, _) = match path {
-            [] | ["admin", "directory", "v1"] | ["admin", "directory_v1"] => {
-                (&Directory, "/admin/directory/v1/")
-            }
-            ["groupssettings", "v1"] => (&GroupsSettings, "/groups/v1/"),
-            _ => return Some(Response::html(404, "Not Found")),
-        };
-        let parts = match parse(request) {
-            Some(parts) if parts.len() > MAX_PARTS => {
-                return Some(Response::html(400, "A batch holds at most 1000 calls"));
-            }
-            Some(parts) if parts.iter().all(|part| part.call.path.starts_with(prefix)) => parts,
-            Some(_) => {
-                return Some(Response::html(
-                    400,
-                    "Every call in a batch must be to the batch's own API",
-                ));
-            }
-            None => return Some(Response::html(400, "Failed to parse batch request")),
-        };
-        for part in &parts {
-            self.traffic.note_call(&part.call, true);
+/// `path` is what follows `/batch`. `None` drops the connection.
+pub fn answer(
+    gateway: &Gateway,
+    request: &Request,
+    path: &[&str],
+    conditions: &Conditions,
+) -> Option<Response> {
+    let (api, call_prefix): (&dyn Api, &str) = match path {
+        [] | ["admin", "directory", "v1"] | ["admin", "directory_v1"] => {
+            (&Directory, "/admin/directory/v1/")
         }
-        self.suffer(api, conditions, false, || {
-            let _in_flight = self.begin(api, parts.iter().map(|part| &part.call));
-            let answers = parts
-                .chunks(PARTS_AT_ONCE)
-                .flat_map(|wave| self.wave(api, wave, conditions));
-            respond(parts.iter().zip(answers))
-        })
+        ["groupssettings", "v1"] => (&GroupsSettings, "/groups/v1/"),
+        _ => return Some(Response::status_page(404)),
+    };
+    let parts = match checked_parts(request, call_prefix) {
+        Ok(parts) => parts,
+        Err(complaint) => return Some(Response::html(400, complaint)),
+    };
+    for part in &parts {
+        gateway.traffic.note_call(&part.call, Arrival::InBatch);
     }
 
-    /// Parts that run side by side, and so take as long as the slowest.
-    fn wave(&self, api: &dyn Api, parts: &[Part], conditions: &Conditions) -> Vec<Response> {
-        let mut running: Vec<_> = parts
-            .iter()
-            .map(|part| (&part.call, self.admit(api, &part.call, conditions)))
-            .enumerate()
-            .collect();
-        let slowest = running
-            .iter()
-            .map(|(_, (call, admitted))| latency(call, admitted.is_ok(), conditions))
-            .max();
-        self.stop.sleep(slowest.unwrap_or(0));
-        // Google promises no order, so a client that relies on one should fail here too.
-        if conditions.fault_rate > 0.0 {
-            lock(&self.dice).shuffle(&mut running);
-        }
+    let pipeline = Pipeline::new(gateway, api, conditions);
+    // The batch as a whole can meet a fault, and then so can each of its parts.
+    pipeline.under_faults(Arrival::Alone, || {
+        let _in_flight = pipeline.begin(parts.iter().map(|part| &part.call));
         let mut answers = Vec::new();
-        for (position, (call, admitted)) in running {
-            let answer = match admitted {
-                Ok(_running) => self.suffer(api, conditions, true, || {
-                    self.execute(api, call, conditions)
-                }),
-                Err(refusal) => Some(refusal),
-            };
-            answers.push((position, answer.unwrap_or_else(|| Response::empty(500))));
+        for wave in parts.chunks(PARTS_AT_ONCE) {
+            answers.extend(run_wave(gateway, &pipeline, wave, conditions));
         }
-        answers.sort_by_key(|(position, _)| *position);
-        answers.into_iter().map(|(_, answer)| answer).collect()
+        multipart::respond(&parts, &answers)
+    })
+}
+
+fn checked_parts(request: &Request, call_prefix: &str) -> Result<Vec<Part>, &'static str> {
+    let parts = multipart::parse(request).ok_or("Failed to parse batch request")?;
+    if parts.len() > MAX_PARTS {
+        return Err("A batch holds at most 1000 calls");
     }
-}
-
-fn parse(outer: &Request) -> Option<Vec<Part>> {
-    let content_type = outer
-        .headers
-        .get("content-type")
-        .filter(|_| outer.header_has("content-type", "multipart/mixed"))?;
-    let boundary = content_type
-        .split_once("boundary=")?
-        .1
-        .split(';')
-        .next()?
-        .trim()
-        .trim_matches('"');
-    let body = format!("\n{}", std::str::from_utf8(&outer.body).ok()?);
-    let (body, _epilogue) = body.split_once(&format!("\n--{boundary}--"))?;
-    let parts: Option<Vec<Part>> = body
-        .split(&format!("\n--{boundary}"))
-        .skip(1)
-        .map(|part| parse_part(part, outer))
-        .collect();
-    parts.filter(|parts| !parts.is_empty())
-}
-
-/// Splits headers from what follows. Python's client ends its lines with a bare LF.
-fn split_head(text: &str) -> (&str, &str) {
-    let mut length = 0;
-    for line in text.split_inclusive('\n') {
-        if matches!(line, "\n" | "\r\n") {
-            return (&text[..length], &text[length + line.len()..]);
+    for part in &parts {
+        if !part.call.path.starts_with(call_prefix) {
+            return Err("Every call in a batch must be to the batch's own API");
         }
-        length += line.len();
     }
-    (text, "")
+    Ok(parts)
 }
 
-fn parse_part(text: &str, outer: &Request) -> Option<Part> {
-    let (_, text) = text.strip_suffix('\r').unwrap_or(text).split_once('\n')?;
-    let (label, message) = split_head(text);
-    // Python's client also folds a long Content-ID over two lines.
-    let label = label.replace('\r', "").replace("\n ", " ");
-    let mut headers = label.lines().filter_map(|line| line.split_once(':'));
-    let content_id = headers.find(|(name, _)| name.eq_ignore_ascii_case("content-id"));
-    let content_id = content_id.map(|(_, id)| id.trim().trim_matches(['<', '>']).to_owned());
-
-    let (head, body) = split_head(message);
-    let (request_line, headers) = head.split_once('\n').unwrap_or((head, ""));
-    // The version is optional here, and a full URL is not allowed.
-    let (method, target) = request_line
-        .trim_end()
-        .trim_end_matches(" HTTP/1.1")
-        .split_once(' ')?;
-    let head = format!("{method} {target} HTTP/1.1\n{}\n\n", headers.trim_end());
-    let mut call = Request::parse_head(head.as_bytes()).filter(|_| target.starts_with('/'))?;
-    let length = call
-        .headers
-        .get("content-length")
-        .map_or(Some(body.len()), |length| length.parse().ok())?;
-    call.body = body.as_bytes().get(..length)?.trim_ascii().to_vec();
-    // A look-up takes the first match, so the part's own values win.
-    call.headers.0.extend(
-        outer
-            .headers
-            .0
-            .iter()
-            .filter(|(name, _)| !name.starts_with("content-"))
-            .cloned(),
-    );
-    call.query.0.extend(outer.query.0.iter().cloned());
-    Some(Part { content_id, call })
+/// A part that has been before the quotas, and has not yet run.
+struct Waiting<'a> {
+    position: usize,
+    call: &'a Request,
+    admission: Admission<'a>,
 }
 
-fn respond<'a>(answers: impl Iterator<Item = (&'a Part, Response)>) -> Response {
-    let boundary = format!("batch_{}", random_hex());
-    let mut body = Vec::new();
-    for (part, answer) in answers {
-        body.extend(format!("--{boundary}\r\nContent-Type: application/http\r\n").bytes());
-        if let Some(id) = &part.content_id {
-            body.extend(format!("Content-ID: <response-{id}>\r\n").bytes());
-        }
-        body.extend_from_slice(&[b"\r\n", &answer.to_bytes()[..], b"\r\n"].concat());
+/// Runs parts side by side, so that they take as long as the slowest. The answers are in the order
+/// of `parts`.
+fn run_wave(
+    gateway: &Gateway,
+    pipeline: &Pipeline,
+    parts: &[Part],
+    conditions: &Conditions,
+) -> Vec<Response> {
+    let mut waiting = Vec::new();
+    let mut slowest_ms = 0;
+    for (position, Part { call, .. }) in parts.iter().enumerate() {
+        let admission = pipeline.admit(call);
+        slowest_ms = slowest_ms.max(pipeline.latency_ms(call, &admission));
+        waiting.push(Waiting {
+            position,
+            call,
+            admission,
+        });
     }
-    body.extend(format!("--{boundary}--\r\n").bytes());
-    Response::new(200, &format!("multipart/mixed; boundary={boundary}"), body)
+    gateway.stop.sleep(slowest_ms);
+
+    // Google promises no order, so a client that relies on one should fail here too.
+    if conditions.fault_rate > 0.0 {
+        gateway.faults.shuffle(&mut waiting);
+    }
+    let mut answers = Vec::new();
+    for part in waiting {
+        let answer = match part.admission {
+            Ok(_permit) => pipeline
+                .under_faults(Arrival::InBatch, || pipeline.execute(part.call))
+                .unwrap_or_else(|| Response::empty(500)),
+            Err(refusal) => refusal,
+        };
+        answers.push((part.position, answer));
+    }
+    answers.sort_by_key(|(position, _)| *position);
+    answers.into_iter().map(|(_, answer)| answer).collect()
 }

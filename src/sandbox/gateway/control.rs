@@ -4,49 +4,62 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
-use super::Gateway;
+use super::populate::populate;
+use super::shared::Gateway;
+use crate::sandbox::clock::now_ms;
 use crate::sandbox::http::{Request, Response};
-use crate::sandbox::now_ms;
-use crate::sandbox::store::{Group, Membership, Refusal, Store, User};
 
+enum Error {
+    NoSuchControl,
+    BadRequest(String),
+}
+
+/// `path` is what follows `/_sandbox`.
 pub fn answer(gateway: &Gateway, request: &Request, path: &[&str]) -> Response {
-    let done = |()| json!({"ok": true});
-    let result = match (request.method.as_str(), path) {
-        ("GET", ["stats"]) => Ok(gateway.traffic.stats()),
-        ("POST", ["stats", "reset"]) => {
-            gateway.traffic.reset();
-            Ok(done(()))
-        }
-        ("POST", ["record"]) => {
-            gateway.traffic.start_recording();
-            Ok(done(()))
-        }
-        ("GET", ["requests"]) => Ok(gateway.traffic.recorded()),
-        ("GET", ["state"]) => Ok(gateway.store().dump()),
-        ("POST", ["conditions"]) => body(request)
-            .map(|new| gateway.set_conditions(new))
-            .map(done),
-        ("POST", ["expire-tokens"]) => {
-            gateway.auth.expire_tokens();
-            Ok(done(()))
-        }
-        ("POST", ["sign-in"]) => body(request).map(|attempt| sign_in(gateway, &attempt)),
-        ("POST", ["check-password"]) => {
-            body(request).map(|attempt| json!({"ok": verified(gateway, &attempt).is_some()}))
-        }
-        ("POST", ["populate"]) => body(request)
-            .and_then(|size| populate(&mut gateway.store(), &size))
-            .map(done),
-        _ => return Response::json(404, &json!({"error": "no such control"})),
-    };
-    match result {
+    match dispatch(gateway, request, path) {
         Ok(value) => Response::json(200, &value),
-        Err(error) => Response::json(400, &json!({"error": error})),
+        Err(Error::NoSuchControl) => Response::json(404, &json!({"error": "no such control"})),
+        Err(Error::BadRequest(message)) => Response::json(400, &json!({"error": message})),
     }
 }
 
-fn body<T: DeserializeOwned>(request: &Request) -> Result<T, String> {
-    serde_json::from_slice(&request.body).map_err(|error| error.to_string())
+fn dispatch(gateway: &Gateway, request: &Request, path: &[&str]) -> Result<Value, Error> {
+    match (request.method.as_str(), path) {
+        ("GET", ["stats"]) => Ok(gateway.traffic.stats()),
+        ("GET", ["faults"]) => Ok(gateway.traffic.faults_by_kind()),
+        ("GET", ["requests"]) => Ok(gateway.traffic.recorded()),
+        ("GET", ["state"]) => Ok(gateway.store().dump()),
+        ("POST", ["sign-in"]) => Ok(json!({"ok": sign_in(gateway, &body(request)?)})),
+        ("POST", ["check-password"]) => {
+            let is_right = verified_user_id(gateway, &body(request)?).is_some();
+            Ok(json!({"ok": is_right}))
+        }
+        ("POST", _) => {
+            steer(gateway, request, path)?;
+            Ok(json!({"ok": true}))
+        }
+        _ => Err(Error::NoSuchControl),
+    }
+}
+
+/// The controls that change something and have nothing to report.
+fn steer(gateway: &Gateway, request: &Request, path: &[&str]) -> Result<(), Error> {
+    match path {
+        ["stats", "reset"] => gateway.traffic.reset(),
+        ["record"] => gateway.traffic.start_recording(),
+        ["conditions"] => gateway.set_conditions(body(request)?),
+        ["expire-tokens"] => gateway.auth.expire_tokens(),
+        ["populate"] => {
+            let size = body(request)?;
+            populate(&mut gateway.store(), &size).map_err(Error::BadRequest)?;
+        }
+        _ => return Err(Error::NoSuchControl),
+    }
+    Ok(())
+}
+
+fn body<T: DeserializeOwned>(request: &Request) -> Result<T, Error> {
+    serde_json::from_slice(&request.body).map_err(|error| Error::BadRequest(error.to_string()))
 }
 
 #[derive(Deserialize)]
@@ -55,86 +68,25 @@ struct Attempt {
     password: String,
 }
 
-/// The id of the user whose password this is.
-fn verified(gateway: &Gateway, attempt: &Attempt) -> Option<String> {
-    // Hashing takes milliseconds, so it is done outside the lock.
+/// The user's id, if the password is right.
+fn verified_user_id(gateway: &Gateway, attempt: &Attempt) -> Option<String> {
+    // Hashing takes milliseconds, so it works on a copy, outside the store's lock.
     let user = gateway.store().user(&attempt.email).cloned()?;
     user.password.matches(&attempt.password).then_some(user.id)
 }
 
-fn sign_in(gateway: &Gateway, attempt: &Attempt) -> Value {
-    let signed_in = verified(gateway, attempt).and_then(|id| {
-        let mut store = gateway.store();
-        let user = store
-            .user(&id)
-            .filter(|user| !user.suspended && !user.archived)?
-            .clone();
-        store
-            .save_user(User {
-                last_login: Some(now_ms()),
-                ..user
-            })
-            .ok()
-    });
-    json!({"ok": signed_in.is_some()})
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-struct Size {
-    domain: Option<String>,
-    users: u64,
-    groups: u64,
-    members_per_group: u64,
-}
-
-fn populate(store: &mut Store, size: &Size) -> Result<(), String> {
-    if size.users > 999_999
-        || size.groups > 99_999
-        || size.groups.saturating_mul(size.members_per_group) > 5_000_000
-    {
-        return Err("at most 999999 users, 99999 groups and 5000000 memberships".into());
+/// Whether the user got in, which sets the time of their last sign-in.
+fn sign_in(gateway: &Gateway, attempt: &Attempt) -> bool {
+    let Some(id) = verified_user_id(gateway, attempt) else {
+        return false;
+    };
+    let mut store = gateway.store();
+    let Some(mut user) = store.user(&id).cloned() else {
+        return false;
+    };
+    if user.suspended || user.archived {
+        return false;
     }
-    if size.members_per_group > size.users {
-        return Err("members_per_group is more than users".into());
-    }
-    invent(store, size).map_err(|refusal| format!("stopped part-way: {refusal:?}"))
-}
-
-fn invent(store: &mut Store, size: &Size) -> Result<(), Refusal> {
-    let domain = size
-        .domain
-        .as_deref()
-        .unwrap_or("example.com")
-        .to_ascii_lowercase();
-    let user_address = |n: u64| format!("user{n:06}@{domain}");
-    // Made yesterday, so that `lag_ms` does not apply to them.
-    let created = now_ms() - 86_400_000;
-    store.add_domain(&domain)?;
-    for n in 1..=size.users {
-        store.save_user(User {
-            email: user_address(n),
-            given_name: format!("First{n:06}"),
-            family_name: format!("Last{n:06}"),
-            created,
-            ..store.blank_user()
-        })?;
-    }
-    let mut users = (1..=size.users).cycle();
-    for n in 1..=size.groups {
-        let group = store.save_group(Group {
-            email: format!("group{n:04}@{domain}"),
-            name: format!("Group {n:04}"),
-            created,
-            ..Group::blank()
-        })?;
-        let members = users.by_ref().take(size.members_per_group as usize);
-        store.add_members(
-            &group.id,
-            members
-                .map(|n| (user_address(n), Membership::default()))
-                .collect(),
-        )?;
-    }
-    Ok(())
+    user.last_login = Some(now_ms());
+    store.save_user(user).is_ok()
 }

@@ -1,37 +1,26 @@
 //! Google's quotas, as sliding windows. A refused call uses none of them.
+//!
+//! <https://developers.google.com/workspace/admin/directory/v1/limits>
 
 use std::collections::VecDeque;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use crate::sandbox::{Conditions, lock};
+use crate::sandbox::api::{Cost, Limit};
+use crate::sandbox::conditions::Conditions;
+use crate::sandbox::sync::lock;
 
-/// Which quotas a call draws on.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Cost {
-    Call,
-    NewUser,
-    OrgUnitWrite,
-    /// Groups Settings has a daily quota of its own, too large to matter here.
-    Settings,
-}
+const SECOND: Duration = Duration::from_secs(1);
+const MINUTE: Duration = Duration::from_secs(60);
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Limit {
-    PerMinute,
-    PerSecond,
-    Concurrent,
-}
-
+/// The times of recent calls, oldest first. A `limit` of 0 is no limit.
 #[derive(Default)]
 struct Window(VecDeque<Instant>);
 
 impl Window {
-    fn is_full(&mut self, limit: u32, seconds: u64, now: Instant) -> bool {
-        while self
-            .0
-            .front()
-            .is_some_and(|time| now - *time >= Duration::from_secs(seconds))
+    fn is_full(&mut self, limit: u32, length: Duration, now: Instant) -> bool {
+        while let Some(&oldest) = self.0.front()
+            && now - oldest >= length
         {
             self.0.pop_front();
         }
@@ -42,6 +31,15 @@ impl Window {
         if limit > 0 {
             self.0.push_back(now);
         }
+    }
+
+    /// Counts a call against a limit for each second, if there is room.
+    fn admit_per_second(&mut self, limit: u32, now: Instant) -> Result<(), Limit> {
+        if self.is_full(limit, SECOND, now) {
+            return Err(Limit::PerSecond);
+        }
+        self.note(limit, now);
+        Ok(())
     }
 }
 
@@ -57,45 +55,44 @@ struct Usage {
 pub struct Limits(Mutex<Usage>);
 
 impl Limits {
-    /// Lets a call in. It counts as running until the result is dropped.
-    pub fn admit(&self, cost: Cost, conditions: &Conditions) -> Result<Running<'_>, Limit> {
-        let usage = &mut *lock(&self.0);
+    /// Lets a call in. It counts as running until its permit is dropped.
+    pub fn admit(&self, cost: Cost, conditions: &Conditions) -> Result<Permit<'_>, Limit> {
+        let mut usage = lock(&self.0);
         let now = Instant::now();
-        let per_minute = if cost == Cost::Settings {
-            0
-        } else {
-            conditions.calls_per_minute
-        };
         if conditions.concurrent_calls > 0 && usage.running >= conditions.concurrent_calls {
             return Err(Limit::Concurrent);
         }
-        if usage.calls.is_full(per_minute, 60, now) {
+        let per_minute = match cost {
+            Cost::Call | Cost::NewUser | Cost::OrgUnitWrite => conditions.calls_per_minute,
+            Cost::Settings => 0,
+        };
+        if usage.calls.is_full(per_minute, MINUTE, now) {
             return Err(Limit::PerMinute);
         }
-        let per_second = match cost {
-            Cost::NewUser => Some((&mut usage.new_users, conditions.creates_per_second)),
-            Cost::OrgUnitWrite => Some((
-                &mut usage.org_unit_writes,
-                conditions.org_unit_writes_per_second,
-            )),
-            Cost::Call | Cost::Settings => None,
-        };
-        if let Some((window, limit)) = per_second {
-            if window.is_full(limit, 1, now) {
-                return Err(Limit::PerSecond);
+        match cost {
+            Cost::NewUser => {
+                let limit = conditions.creates_per_second;
+                usage.new_users.admit_per_second(limit, now)?;
             }
-            window.note(limit, now);
+            Cost::OrgUnitWrite => {
+                let limit = conditions.org_unit_writes_per_second;
+                usage.org_unit_writes.admit_per_second(limit, now)?;
+            }
+            Cost::Call | Cost::Settings => {}
         }
         usage.calls.note(per_minute, now);
         usage.running += 1;
-        Ok(Running(self))
+        Ok(Permit { usage: &self.0 })
     }
 }
 
-pub struct Running<'a>(&'a Limits);
+/// One call's place among the concurrent calls.
+pub struct Permit<'a> {
+    usage: &'a Mutex<Usage>,
+}
 
-impl Drop for Running<'_> {
+impl Drop for Permit<'_> {
     fn drop(&mut self) {
-        lock(&self.0.0).running -= 1;
+        lock(self.usage).running -= 1;
     }
 }

@@ -1,53 +1,65 @@
 //! The email list feed: an older view of the same groups.
 
-use super::atom::{APPS, Entry, Feed, element};
-use super::{Call, Result, groups};
+use super::atom::{Entry, Feed, Label, element, feed_link};
+use super::call::{Call, Resource};
+use super::error::{Code, Error, Result};
+use super::groups;
 use crate::sandbox::address::local_part;
-use crate::sandbox::http::{Response, encode};
-use crate::sandbox::store::{Group, Refusal};
+use crate::sandbox::http::Response;
+use crate::sandbox::store::{Group, Nesting};
+
+/// `rest` is the path after the feed's own.
+pub fn dispatch(call: &mut Call, rest: &[&str]) -> Result<Response> {
+    match (call.method(), rest) {
+        ("GET", []) => list(call),
+        ("POST", []) => create(call),
+        ("GET", [name]) => get(call, name),
+        ("DELETE", [name]) => groups::delete(call, name),
+        _ => Err(Error::NoSuchFeed),
+    }
+}
 
 fn entry(call: &Call, name: &str) -> Entry {
-    let url = format!("{}/{}", call.url("emailList"), encode(name));
-    let recipients = [
-        ("rel", &*format!("{APPS}#emailList.recipients")),
-        ("href", &format!("{url}/recipient/")),
-    ];
-    let content = [
+    let url = call.entry_url(Resource::EmailList, name);
+    let elements = [
         element("apps:emailList", &[("name", name)]),
-        element("gd:feedLink", &recipients),
+        feed_link("emailList.recipients", &format!("{url}/recipient/")),
     ];
-    Entry::new(url, Some(("emailList", name)), &content)
+    Entry::labelled(url, "emailList", name, &elements)
 }
 
-pub fn list(call: &Call) -> Result<Response> {
+fn list(call: &Call) -> Result<Response> {
     let feed = Feed {
-        url: call.url("emailList"),
-        label: Some(("emailList", "EmailLists")),
-        start: "startEmailListName",
+        url: call.feed_url(Resource::EmailList),
+        label: Some(Label {
+            kind: "emailList",
+            title: "EmailLists",
+        }),
+        start_parameter: "startEmailListName",
         page_size: 100,
     };
-    let start = call.start(&feed);
+    let start = call.start_address(&feed);
     let groups: Box<dyn Iterator<Item = &Group>> = match call.request.query.get("recipient") {
-        Some(address) => Box::new(
-            groups::containing(call, address, false, &start)?
-                .into_iter()
-                .map(|found| found.0),
-        ),
+        Some(recipient) => {
+            let parents = groups::containing(call, recipient, Nesting::DirectOnly, &start)?;
+            Box::new(parents.into_iter().map(|parent| parent.group))
+        }
         None => Box::new(call.store.groups_from(&start)),
     };
-    let names = groups.filter_map(|group| Some((call.name(&group.email)?, ())));
-    Ok(call.page(&feed, names, |name, ()| entry(call, name)))
+    let in_domain = groups.filter_map(|group| Some((call.local_name(&group.email)?, group)));
+    Ok(call.page(&feed, in_domain, |name, _| entry(call, name)))
 }
 
-pub fn get(call: &Call, name: &str) -> Result<Response> {
-    Ok(entry(call, local_part(&groups::find(call, name)?.email)).ok())
+fn get(call: &Call, name: &str) -> Result<Response> {
+    let group = groups::find(call, name)?;
+    Ok(entry(call, local_part(&group.email)).ok())
 }
 
-pub fn create(call: &mut Call) -> Result<Response> {
+fn create(call: &mut Call) -> Result<Response> {
     let sent = call.sent()?;
     let name = sent.text("emailList.name");
     if name.contains('@') {
-        return Err(Refusal::BadAddress(name.to_owned()).into());
+        return Err(Code::EntityNameNotValid.about(name));
     }
     call.store.save_group(Group {
         email: call.address(name),

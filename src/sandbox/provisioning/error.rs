@@ -1,81 +1,122 @@
-//! The Provisioning API's error codes. Nearly all travel as HTTP 400.
+//! The Provisioning API's errors. Nearly all travel as HTTP 400.
+//!
+//! <https://developers.google.com/google-apps/provisioning/>
 
-use crate::sandbox::gateway::{Limit, Trouble};
-use crate::sandbox::http::{Response, escape_xml, reason};
+use crate::sandbox::api::{Limit, Trouble};
+use crate::sandbox::http::{Response, escape_xml};
 use crate::sandbox::store::Refusal;
 
-pub type Result<T> = std::result::Result<T, Error>;
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A variant's number is Google's `errorCode`, and its name is Google's `reason`.
+#[derive(Clone, Copy, Debug)]
+pub enum Code {
+    UnknownError = 1000,
+    ServerBusy = 1001,
+    UserDeletedRecently = 1100,
+    DomainUserLimitExceeded = 1200,
+    EntityExists = 1300,
+    EntityDoesNotExist = 1301,
+    EntityNameIsReserved = 1302,
+    EntityNameNotValid = 1303,
+    InvalidGivenName = 1400,
+    InvalidFamilyName = 1401,
+    InvalidPassword = 1402,
+    InvalidUsername = 1403,
+    InvalidHashFunctionName = 1404,
+    InvalidHashDigestLength = 1405,
+    InvalidEmailAddress = 1406,
+    TooManyRecipientsOnEmailList = 1500,
+    TooManyNicknamesForUser = 1501,
+    GroupCannotContainCycle = 1700,
+    InvalidGroupPermissions = 1701,
+    InvalidValue = 1801,
+}
+
+impl Code {
+    /// This error, blaming `input`.
+    pub fn about(self, input: impl Into<String>) -> Error {
+        Error::Coded {
+            code: self,
+            input: input.into(),
+        }
+    }
+
+    fn response(self, status: u16, input: &str) -> Response {
+        let number = self as u16;
+        let input = escape_xml(input);
+        let xml = format!(
+            "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\r\n<AppsForYourDomainErrors>\r\n  \
+             <error errorCode=\"{number}\" invalidInput=\"{input}\" reason=\"{self:?}\" />\r\n\
+             </AppsForYourDomainErrors>\r\n\r\n"
+        );
+        Response::new(status, "text/xml; charset=UTF-8", xml)
+    }
+}
 
 pub enum Error {
-    /// A code, its reason and the input at fault.
-    Coded(u16, &'static str, String),
+    Coded {
+        code: Code,
+        /// The input at fault, or nothing.
+        input: String,
+    },
     /// The body is not an Atom entry.
     Malformed,
     NoSuchFeed,
+    /// The server failed, through no fault of the call.
+    Internal,
 }
 
 impl Error {
-    pub fn missing(input: &str) -> Error {
-        Error::Coded(1301, "EntityDoesNotExist", input.to_owned())
-    }
-
-    pub fn invalid(input: &str) -> Error {
-        Error::Coded(1801, "InvalidValue", input.to_owned())
-    }
-
     pub fn response(&self) -> Response {
         match self {
-            Error::Coded(1000, reason, input) => coded(500, 1000, reason, input),
-            Error::Coded(code, reason, input) => coded(400, *code, reason, input),
+            Error::Coded { code, input } => code.response(400, input),
             Error::Malformed => Response::html(400, "The request is not a well-formed Atom entry"),
             Error::NoSuchFeed => Response::html(400, "Invalid request URI"),
+            Error::Internal => Code::UnknownError.response(500, ""),
         }
+    }
+}
+
+impl From<Code> for Error {
+    fn from(code: Code) -> Error {
+        code.about("")
     }
 }
 
 impl From<Refusal> for Error {
     fn from(refusal: Refusal) -> Error {
-        let none = String::new();
         match refusal {
-            Refusal::Taken(input) => Error::Coded(1300, "EntityExists", input),
-            Refusal::UnknownMember(input) => Error::missing(&input),
-            Refusal::Reserved(input) => Error::Coded(1302, "EntityNameIsReserved", input),
-            Refusal::BadAddress(input) => Error::Coded(1303, "EntityNameNotValid", input),
-            Refusal::BadGivenName => Error::Coded(1400, "InvalidGivenName", none),
-            Refusal::BadFamilyName => Error::Coded(1401, "InvalidFamilyName", none),
-            Refusal::BadPassword => Error::Coded(1402, "InvalidPassword", none),
-            Refusal::BadHashFunction => Error::Coded(1404, "InvalidHashFunctionName", none),
-            Refusal::BadDigest => Error::Coded(1405, "InvalidHashDigestLength", none),
-            Refusal::TooLong(field) => Error::invalid(field),
-            Refusal::NoSeats => Error::Coded(1200, "DomainUserLimitExceeded", none),
-            Refusal::TooManyAliases => Error::Coded(1501, "TooManyNicknamesForUser", none),
-            Refusal::Cycle => Error::Coded(1700, "GroupCannotContainCycle", none),
-            Refusal::Disk => Error::Coded(1000, "UnknownError", none),
+            Refusal::Taken(address) => Code::EntityExists.about(address),
+            Refusal::UnknownMember(address) => Code::EntityDoesNotExist.about(address),
+            Refusal::Reserved(address) => Code::EntityNameIsReserved.about(address),
+            Refusal::BadAddress(address) => Code::EntityNameNotValid.about(address),
+            Refusal::BadGivenName => Code::InvalidGivenName.into(),
+            Refusal::BadFamilyName => Code::InvalidFamilyName.into(),
+            Refusal::BadPassword => Code::InvalidPassword.into(),
+            Refusal::BadHashFunction => Code::InvalidHashFunctionName.into(),
+            Refusal::BadDigest => Code::InvalidHashDigestLength.into(),
+            Refusal::GroupNameTooLong => Code::InvalidValue.about("name"),
+            Refusal::GroupDescriptionTooLong => Code::InvalidValue.about("description"),
+            Refusal::NoSeats => Code::DomainUserLimitExceeded.into(),
+            Refusal::TooManyAliases => Code::TooManyNicknamesForUser.into(),
+            Refusal::Cycle => Code::GroupCannotContainCycle.into(),
+            Refusal::Disk => Error::Internal,
         }
     }
 }
 
-fn coded(status: u16, code: u16, reason: &str, input: &str) -> Response {
-    let xml = format!(
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\r\n<AppsForYourDomainErrors>\r\n  \
-         <error errorCode=\"{code}\" invalidInput=\"{}\" reason=\"{reason}\" />\r\n\
-         </AppsForYourDomainErrors>\r\n\r\n",
-        escape_xml(input)
-    );
-    Response::new(status, "text/xml; charset=UTF-8", xml)
-}
-
-pub fn trouble(trouble: Trouble) -> Response {
+pub fn report(trouble: Trouble) -> Response {
     match trouble {
         Trouble::Throttled(Limit::PerMinute | Limit::PerSecond) => {
             Response::html(503, "Quota exceeded for the current request")
         }
-        Trouble::Throttled(Limit::Concurrent) | Trouble::Server(503) => {
-            coded(503, 1001, "ServerBusy", "")
+        Trouble::Throttled(Limit::Concurrent) | Trouble::Unavailable => {
+            Code::ServerBusy.response(503, "")
         }
-        Trouble::TooManyRequests => coded(400, 1001, "ServerBusy", ""),
-        Trouble::Server(status) => coded(status, 1000, "UnknownError", ""),
-        Trouble::Page(status) => Response::html(status, reason(status)),
+        Trouble::TooManyRequests => Code::ServerBusy.response(400, ""),
+        Trouble::InternalError => Error::Internal.response(),
+        Trouble::Page(status) => Response::status_page(status),
         Trouble::BadToken => Response::html(401, "Token expired"),
     }
 }

@@ -1,11 +1,14 @@
 //! The group feed.
 
-use super::atom::{self, Entry, Feed, Sent};
-use super::{Call, Error, Result};
-use crate::sandbox::http::{Response, encode};
-use crate::sandbox::store::settings::WHO_CAN_POST;
-use crate::sandbox::store::{Group, Role};
+use super::atom::{self, Entry, Feed};
+use super::call::{Call, Resource};
+use super::error::{Code, Error, Result};
+use super::sent::Sent;
+use crate::sandbox::http::Response;
+use crate::sandbox::store::settings::{ARCHIVE_ONLY, WHO_CAN_POST};
+use crate::sandbox::store::{Group, Nesting, ParentGroup};
 
+/// Each `emailPermission`, with the value of `whoCanPostMessage` that it stands for.
 const PERMISSIONS: [(&str, &str); 4] = [
     ("Owner", "ALL_OWNERS_CAN_POST"),
     ("Member", "ALL_MEMBERS_CAN_POST"),
@@ -13,115 +16,127 @@ const PERMISSIONS: [(&str, &str); 4] = [
     ("Anyone", "ANYONE_CAN_POST"),
 ];
 
-/// `id` is the full address on a read; a write echoes the form that was sent.
-fn entry(call: &Call, id: &str, group: &Group, extra: &[(&str, &str)]) -> Entry {
-    // The two settings that this API has no word for are both stricter than `Member`.
-    let permission = PERMISSIONS
-        .iter()
-        .find(|(_, setting)| *setting == group.setting(WHO_CAN_POST));
-    let properties = [
-        ("groupId", id),
-        ("groupName", &group.name),
-        (
-            "emailPermission",
-            permission.map_or("Owner", |(word, _)| word),
-        ),
-        ("description", &group.description),
-    ];
-    Entry::of_properties(
-        format!("{}/{}", call.url("group"), encode(id)),
-        &[&properties, extra].concat(),
-    )
-}
-
+/// A property that every read has, and the answer to a write lacks.
 const PRESET: (&str, &str) = ("permissionPreset", "Custom");
 
-pub fn find<'a>(call: &'a Call, name: &str) -> Result<&'a Group> {
-    let address = call.address(name);
-    call.store
-        .group(&address)
-        .filter(|group| group.email == address)
-        .ok_or_else(|| Error::missing(&address))
+/// `rest` is the path after the feed's own.
+pub fn dispatch(call: &mut Call, rest: &[&str]) -> Result<Response> {
+    match (call.method(), rest) {
+        ("GET", []) => list(call),
+        ("POST", []) => create(call),
+        ("GET", [name]) => get(call, name),
+        ("PUT", [name]) => update(call, name),
+        ("DELETE", [name]) => delete(call, name),
+        _ => Err(Error::NoSuchFeed),
+    }
 }
 
-/// The groups from `start` on that `member` is in, each with whether it is in directly.
+/// Unlike on the Directory API, an alias does not find its group.
+pub fn find<'a>(call: &'a Call, name: &str) -> Result<&'a Group> {
+    let address = call.address(name);
+    match call.store.group(&address) {
+        Some(group) if group.email == address => Ok(group),
+        _ => Err(Code::EntityDoesNotExist.about(address)),
+    }
+}
+
+/// The groups in this call's domain that `member` is a member of, from the address `start` on.
 pub fn containing<'a>(
     call: &'a Call,
     member: &str,
-    nested: bool,
+    nesting: Nesting,
     start: &str,
-) -> Result<Vec<(&'a Group, bool)>> {
+) -> Result<Vec<ParentGroup<'a>>> {
     let address = call.store.member_address(&call.address(member));
-    if call.name(&address).is_some() && call.store.holder(&address).is_none() {
-        return Err(Error::missing(&address));
+    if call.is_in_domain(&address) && call.store.holder(&address).is_none() {
+        return Err(Code::EntityDoesNotExist.about(address));
     }
-    let mut groups: Vec<_> = call
-        .store
-        .groups_of(&address, nested)
-        .into_values()
-        .collect();
-    groups.retain(|(group, direct)| {
-        let role = call
-            .store
-            .membership(&group.id, &address)
-            .map(|membership| membership.role);
-        (!direct || role != Some(Role::OwnerOnly))
-            && group.email.as_str() >= start
-            && call.name(&group.email).is_some()
-    });
-    Ok(groups)
+    let mut parents = Vec::new();
+    for (email, parent) in call.store.groups_of(&address, nesting) {
+        let only_owns = parent.is_direct && call.store.only_owns(&parent.group.id, &address);
+        if !only_owns && email >= start && call.is_in_domain(email) {
+            parents.push(parent);
+        }
+    }
+    Ok(parents)
 }
 
-pub fn list(call: &Call) -> Result<Response> {
+fn email_permission(group: &Group) -> &'static str {
+    let who_can_post = group.setting(WHO_CAN_POST);
+    for (permission, setting) in PERMISSIONS {
+        if setting == who_can_post {
+            return permission;
+        }
+    }
+    // This API has no word for managers or for nobody, and both are stricter than `Member`.
+    "Owner"
+}
+
+/// `id` is the full address on a read; a write echoes the form that was sent.
+fn entry(call: &Call, id: &str, group: &Group, more_properties: &[(&str, &str)]) -> Entry {
+    let mut properties = vec![
+        ("groupId", id),
+        ("groupName", &group.name),
+        ("emailPermission", email_permission(group)),
+        ("description", &group.description),
+    ];
+    properties.extend_from_slice(more_properties);
+    Entry::of_properties(call.entry_url(Resource::Group, id), &properties)
+}
+
+fn list(call: &Call) -> Result<Response> {
     let feed = Feed {
-        url: call.url("group"),
+        url: call.feed_url(Resource::Group),
         label: None,
-        start: "start",
+        start_parameter: "start",
         page_size: 200,
     };
-    let (start, query) = (call.start(&feed), &call.request.query);
-    if let Some(member) = query.get("member") {
-        let groups = containing(call, member, !query.is_true("directOnly"), &start)?;
-        let groups = groups.iter().map(|found| (found.0.email.as_str(), found));
-        return Ok(call.page(&feed, groups, |id, (group, direct)| {
-            entry(
-                call,
-                id,
-                group,
-                &[PRESET, ("directMember", &direct.to_string())],
-            )
-        }));
+    if let Some(member) = call.request.query.get("member") {
+        return list_for_member(call, &feed, member);
     }
     let groups = call
         .store
-        .groups_from(&start)
-        .filter(|group| call.name(&group.email).is_some());
-    let groups = groups.map(|group| (group.email.as_str(), group));
+        .groups_from(&call.start_address(&feed))
+        .filter(|group| call.is_in_domain(&group.email))
+        .map(|group| (group.email.as_str(), group));
     Ok(call.page(&feed, groups, |id, group| entry(call, id, group, &[PRESET])))
 }
 
-pub fn get(call: &Call, name: &str) -> Result<Response> {
+fn list_for_member(call: &Call, feed: &Feed, member: &str) -> Result<Response> {
+    let nesting = if call.request.query.is_true("directOnly") {
+        Nesting::DirectOnly
+    } else {
+        Nesting::Followed
+    };
+    let parents = containing(call, member, nesting, &call.start_address(feed))?;
+    let by_address = parents
+        .iter()
+        .map(|parent| (parent.group.email.as_str(), parent));
+    Ok(call.page(feed, by_address, |id, parent| {
+        let is_direct = parent.is_direct.to_string();
+        let more_properties = [PRESET, ("directMember", &is_direct)];
+        entry(call, id, parent.group, &more_properties)
+    }))
+}
+
+fn get(call: &Call, name: &str) -> Result<Response> {
     let group = find(call, name)?;
     Ok(entry(call, &group.email, group, &[PRESET]).ok())
 }
 
-pub fn create(call: &mut Call) -> Result<Response> {
+fn create(call: &mut Call) -> Result<Response> {
     let sent = call.sent()?;
     let id = sent.text("property.groupId");
-    let group = edited(
-        &sent,
-        Group {
-            email: call.address(id),
-            ..Group::blank()
-        },
-    )?;
-    let group = call.store.save_group(group)?;
+    let mut group = Group::blank();
+    group.email = call.address(id);
+    let group = call.store.save_group(edited(&sent, group)?)?;
     Ok(entry(call, id, &group, &[]).created())
 }
 
-pub fn update(call: &mut Call, name: &str) -> Result<Response> {
-    let group = edited(&call.sent()?, find(call, name)?.clone())?;
-    let group = call.store.save_group(group)?;
+fn update(call: &mut Call, name: &str) -> Result<Response> {
+    let sent = call.sent()?;
+    let group = find(call, name)?.clone();
+    let group = call.store.save_group(edited(&sent, group)?)?;
     Ok(entry(call, name, &group, &[]).ok())
 }
 
@@ -131,22 +146,20 @@ pub fn delete(call: &mut Call, name: &str) -> Result<Response> {
     Ok(atom::deleted())
 }
 
+/// `group` with whatever the request names.
 fn edited(sent: &Sent, mut group: Group) -> Result<Group> {
-    if let Some(name) = sent.get("property.groupName") {
-        name.clone_into(&mut group.name);
-    }
+    sent.copy("property.groupName", &mut group.name)?;
     if group.name.is_empty() {
-        return Err(Error::invalid("groupName"));
+        return Err(Code::InvalidValue.about("groupName"));
     }
-    if let Some(description) = sent.get("property.description") {
-        description.clone_into(&mut group.description);
-    }
-    if let Some(word) = sent.get("property.emailPermission") {
-        let known = PERMISSIONS.iter().find(|(known, _)| *known == word);
-        let (_, setting) =
-            known.ok_or_else(|| Error::Coded(1701, "InvalidGroupPermissions", word.to_owned()))?;
-        group.set(WHO_CAN_POST, setting);
-        group.set("archiveOnly", "false");
+    sent.copy("property.description", &mut group.description)?;
+    if let Some(permission) = sent.get("property.emailPermission") {
+        let Some((_, setting)) = PERMISSIONS.iter().find(|(known, _)| *known == permission) else {
+            return Err(Code::InvalidGroupPermissions.about(permission));
+        };
+        group.set_setting(WHO_CAN_POST, setting);
+        // Every permission lets someone post, which an archive does not.
+        group.set_setting(ARCHIVE_ONLY, "false");
     }
     Ok(group)
 }

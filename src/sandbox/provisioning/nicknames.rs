@@ -1,79 +1,90 @@
 //! The nickname feed: users' aliases.
 
-use super::atom::{self, Entry, Feed, element};
-use super::{Call, Error, Result, users};
+use super::atom::{self, Entry, Feed, Label, element};
+use super::call::{Call, Resource};
+use super::error::{Code, Error, Result};
+use super::users;
 use crate::sandbox::address::local_part;
-use crate::sandbox::http::{Response, encode};
-use crate::sandbox::store::{Holder, Refusal, User};
+use crate::sandbox::http::Response;
+use crate::sandbox::store::{Holder, User};
 
-fn entry(call: &Call, name: &str, user: &User) -> Entry {
-    let content = [
-        element("apps:nickname", &[("name", name)]),
-        element(
-            "apps:login",
-            &[("userName", call.name(&user.email).unwrap_or(&user.email))],
-        ),
+/// `rest` is the path after the feed's own.
+pub fn dispatch(call: &mut Call, rest: &[&str]) -> Result<Response> {
+    match (call.method(), rest) {
+        ("GET", []) => list(call),
+        ("POST", []) => create(call),
+        ("GET", [nickname]) => get(call, nickname),
+        ("DELETE", [nickname]) => delete(call, nickname),
+        _ => Err(Error::NoSuchFeed),
+    }
+}
+
+fn entry(call: &Call, nickname: &str, user: &User) -> Entry {
+    // A user in another of the account's domains is shown by their whole address.
+    let username = call.local_name(&user.email).unwrap_or(&user.email);
+    let elements = [
+        element("apps:nickname", &[("name", nickname)]),
+        element("apps:login", &[("userName", username)]),
     ];
-    Entry::new(
-        format!("{}/{}", call.url("nickname"), encode(name)),
-        Some(("nickname", name)),
-        &content,
-    )
+    let url = call.entry_url(Resource::Nickname, nickname);
+    Entry::labelled(url, "nickname", nickname, &elements)
 }
 
-fn holder<'a>(call: &'a Call, name: &str) -> Result<&'a User> {
-    let alias = call.address(name);
-    call.store
-        .user(&alias)
-        .filter(|user| user.email != alias)
-        .ok_or_else(|| Error::missing(name))
+fn find_holder<'a>(call: &'a Call, nickname: &str) -> Result<&'a User> {
+    let alias = call.address(nickname);
+    match call.store.user(&alias) {
+        Some(user) if user.email != alias => Ok(user),
+        _ => Err(Code::EntityDoesNotExist.about(nickname)),
+    }
 }
 
-pub fn list(call: &Call) -> Result<Response> {
+fn list(call: &Call) -> Result<Response> {
     let feed = Feed {
-        url: call.url("nickname"),
-        label: Some(("nickname", "Nicknames")),
-        start: "startNickname",
+        url: call.feed_url(Resource::Nickname),
+        label: Some(Label {
+            kind: "nickname",
+            title: "Nicknames",
+        }),
+        start_parameter: "startNickname",
         page_size: 100,
     };
-    let start = call.start(&feed);
-    let render = |name: &str, user| entry(call, name, user);
-    if let Some(name) = call.request.query.get("username") {
-        let user = users::find(call, name)?;
+    let start = call.start_address(&feed);
+    let render = |nickname: &str, user| entry(call, nickname, user);
+
+    if let Some(username) = call.request.query.get("username") {
+        let user = users::find(call, username)?;
         let aliases = user.aliases.iter().filter(|alias| **alias >= start);
-        return Ok(call.page(
-            &feed,
-            aliases.filter_map(|alias| Some((call.name(alias)?, user))),
-            render,
-        ));
+        let nicknames = aliases.filter_map(|alias| Some((call.local_name(alias)?, user)));
+        return Ok(call.page(&feed, nicknames, render));
     }
-    let nicknames = call
-        .store
-        .aliases_from(&start)
-        .filter_map(|(alias, holder)| match holder {
-            Holder::User(user) => Some((call.name(alias)?, user)),
-            Holder::Group(_) => None,
-        });
+
+    let aliases = call.store.aliases_from(&start);
+    let nicknames = aliases.filter_map(|(alias, holder)| match holder {
+        Holder::User(user) => Some((call.local_name(alias)?, user)),
+        Holder::Group(_) => None,
+    });
     Ok(call.page(&feed, nicknames, render))
 }
 
-pub fn get(call: &Call, name: &str) -> Result<Response> {
-    Ok(entry(call, local_part(&call.address(name)), holder(call, name)?).ok())
+fn get(call: &Call, nickname: &str) -> Result<Response> {
+    let user = find_holder(call, nickname)?;
+    let alias = call.address(nickname);
+    Ok(entry(call, local_part(&alias), user).ok())
 }
 
-pub fn create(call: &mut Call) -> Result<Response> {
+fn create(call: &mut Call) -> Result<Response> {
     let sent = call.sent()?;
-    let name = sent.text("nickname.name");
-    if name.contains('@') {
-        return Err(Refusal::BadAddress(name.to_owned()).into());
+    let nickname = sent.text("nickname.name");
+    if nickname.contains('@') {
+        return Err(Code::EntityNameNotValid.about(nickname));
     }
     let user = users::find(call, sent.text("login.userName"))?.clone();
-    call.store.add_alias(&user.id, &call.address(name))?;
-    Ok(entry(call, name, &user).created())
+    call.store.add_alias(&user.id, &call.address(nickname))?;
+    Ok(entry(call, nickname, &user).created())
 }
 
-pub fn delete(call: &mut Call, name: &str) -> Result<Response> {
-    let id = holder(call, name)?.id.clone();
-    call.store.remove_alias(&id, &call.address(name))?;
+fn delete(call: &mut Call, nickname: &str) -> Result<Response> {
+    let user_id = find_holder(call, nickname)?.id.clone();
+    call.store.remove_alias(&user_id, &call.address(nickname))?;
     Ok(atom::deleted())
 }

@@ -12,7 +12,7 @@ use anyhow::{Context, bail};
 use serde::{Deserialize, Serialize};
 
 use super::records::Event;
-use crate::sandbox::random_hex;
+use crate::sandbox::random::random_hex;
 
 const FORMAT: u64 = 1;
 const STATE: &str = "state.jsonl";
@@ -24,65 +24,55 @@ pub const AUTHORIZED_USER: &str = "sandbox-authorized-user.json";
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
 struct Header {
+    /// The version of the format.
     rollbook_sandbox: u64,
     id: String,
     /// How many of the lines that follow are the snapshot.
     snapshot: usize,
 }
 
+/// A state folder that this process holds.
 pub struct Disk {
     dir: PathBuf,
     pub id: String,
     log: File,
-    /// Bytes of whole lines.
+    /// The length of the state file, which ends in a whole line.
     length: u64,
-    /// Lines after the snapshot.
+    /// How many events follow the snapshot.
     logged: usize,
     _lock: File,
 }
 
+/// What reading a state file found.
+struct Replay {
+    id: String,
+    /// The bytes in whole lines.
+    length: u64,
+    logged: usize,
+    /// A line with no end was being written at a kill, so its call was never answered.
+    has_torn_line: bool,
+}
+
 impl Disk {
     /// Takes the folder, and replays what it holds into `apply`.
-    pub fn open(dir: &Path, mut apply: impl FnMut(Event)) -> anyhow::Result<Disk> {
+    pub fn open(dir: &Path, apply: impl FnMut(Event)) -> anyhow::Result<Disk> {
         fs::create_dir_all(dir).with_context(|| format!("creating {}", dir.display()))?;
         let lock = take_lock(dir)?;
         let path = dir.join(STATE);
-        let context = || format!("opening the sandbox state {}", path.display());
         if !path.exists() {
-            write_snapshot(dir, &random_hex(), &[]).with_context(context)?;
+            write_snapshot(dir, &random_hex(), &[]).with_context(|| opening(&path))?;
         }
-        let mut input = BufReader::new(File::open(&path).with_context(context)?);
-        let mut line = Vec::new();
-        let mut length = input.read_until(b'\n', &mut line).with_context(context)? as u64;
-        let header = read_header(&line, &path)?;
-        let mut events = 0_usize;
-        loop {
-            line.clear();
-            input.read_until(b'\n', &mut line).with_context(context)?;
-            // A line with no end was being written at a kill, so its call was never answered.
-            if !line.ends_with(b"\n") {
-                break;
-            }
-            apply(serde_json::from_slice(&line).with_context(|| damaged(&path, events + 2))?);
-            length += line.len() as u64;
-            events += 1;
+        let replay = replay(&path, apply)?;
+        if replay.has_torn_line {
+            truncate(&path, replay.length).with_context(|| opening(&path))?;
         }
-        let logged = events
-            .checked_sub(header.snapshot)
-            .with_context(|| damaged(&path, events + 2))?;
-        if !line.is_empty() {
-            cut(&path, length).with_context(context)?;
-        }
-        let log = File::options()
-            .append(true)
-            .open(&path)
-            .with_context(context)?;
+        let log = File::options().append(true).open(&path);
         Ok(Disk {
             dir: dir.to_owned(),
-            id: header.id,
-            log,
-            length,
-            logged,
+            id: replay.id,
+            log: log.with_context(|| opening(&path))?,
+            length: replay.length,
+            logged: replay.logged,
             _lock: lock,
         })
     }
@@ -92,7 +82,7 @@ impl Disk {
         line.push(b'\n');
         if let Err(error) = self.log.write_all(&line) {
             // Half a line would spoil the next one.
-            cut(&self.dir.join(STATE), self.length)?;
+            truncate(&self.dir.join(STATE), self.length)?;
             return Err(error);
         }
         self.length += line.len() as u64;
@@ -111,6 +101,48 @@ impl Disk {
     }
 }
 
+fn replay(path: &Path, mut apply: impl FnMut(Event)) -> anyhow::Result<Replay> {
+    let mut input = BufReader::new(File::open(path).with_context(|| opening(path))?);
+    let mut line = Vec::new();
+    read_line(&mut input, &mut line, path)?;
+    let header = read_header(&line, path)?;
+    let mut length = line.len() as u64;
+    let mut events = 0_usize;
+    loop {
+        read_line(&mut input, &mut line, path)?;
+        // The header is line 1.
+        let line_number = events + 2;
+        if !line.ends_with(b"\n") {
+            if events < header.snapshot {
+                bail!(damaged(path, line_number));
+            }
+            return Ok(Replay {
+                id: header.id,
+                length,
+                logged: events - header.snapshot,
+                has_torn_line: !line.is_empty(),
+            });
+        }
+        let event = serde_json::from_slice(&line).with_context(|| damaged(path, line_number))?;
+        apply(event);
+        length += line.len() as u64;
+        events += 1;
+    }
+}
+
+/// Replaces `line` with the next one, line end included.
+fn read_line(input: &mut impl BufRead, line: &mut Vec<u8>, path: &Path) -> anyhow::Result<()> {
+    line.clear();
+    input
+        .read_until(b'\n', line)
+        .with_context(|| opening(path))?;
+    Ok(())
+}
+
+fn opening(path: &Path) -> String {
+    format!("opening the sandbox state {}", path.display())
+}
+
 fn damaged(path: &Path, line: usize) -> String {
     format!(
         "{} is damaged at line {line}; `rollbook sandbox reset` starts afresh",
@@ -118,7 +150,7 @@ fn damaged(path: &Path, line: usize) -> String {
     )
 }
 
-fn cut(path: &Path, length: u64) -> io::Result<()> {
+fn truncate(path: &Path, length: u64) -> io::Result<()> {
     File::options().write(true).open(path)?.set_len(length)
 }
 
@@ -185,23 +217,19 @@ fn take_lock(dir: &Path) -> anyhow::Result<File> {
     }
 }
 
+/// Removes the files that the sandbox keeps in `dir`.
 pub fn reset(dir: &Path) -> anyhow::Result<()> {
     let state = dir.join(STATE);
     if !state.exists() && !dir.join(LOCK).exists() {
         return Ok(());
     }
-    if let Ok(file) = File::open(&state) {
-        let first = BufReader::new(file)
-            .lines()
-            .next()
-            .and_then(Result::ok)
-            .unwrap_or_default();
-        if !first.contains("\"rollbook_sandbox\"") {
-            bail!(
-                "{} is not a sandbox's state, so nothing was removed",
-                state.display()
-            );
-        }
+    if let Ok(file) = File::open(&state)
+        && !has_sandbox_header(file)
+    {
+        bail!(
+            "{} is not a sandbox's state, so nothing was removed",
+            state.display()
+        );
     }
     let _lock = take_lock(dir)?;
     for name in [STATE, NEXT_STATE, SERVICE_ACCOUNT, AUTHORIZED_USER, LOCK] {
@@ -211,4 +239,11 @@ pub fn reset(dir: &Path) -> anyhow::Result<()> {
         }
     }
     Ok(())
+}
+
+/// Looks for the header's key and parses nothing, because a damaged state must be removable.
+fn has_sandbox_header(file: File) -> bool {
+    let mut first_line = String::new();
+    let is_readable = BufReader::new(file).read_line(&mut first_line).is_ok();
+    is_readable && first_line.contains("\"rollbook_sandbox\"")
 }

@@ -2,9 +2,51 @@
 
 use serde_json::{Map, Value, json};
 
-use super::{ROOT_UNIT, Store};
+use super::records::ROOT_UNIT;
+use super::state::Store;
 
-/// A record without the fields that differ between equal domains.
+impl Store {
+    /// Objects keyed by address, path or name. Deleted users are left out.
+    pub fn dump(&self) -> Value {
+        let mut users = Map::new();
+        for user in self.users_from("") {
+            let mut value = content(user);
+            value["org_unit"] = self.unit_path(&user.org_unit).into();
+            users.insert(user.email.clone(), value);
+        }
+
+        let mut groups = Map::new();
+        for group in self.groups_from("") {
+            let mut value = content(group);
+            value["members"] = self
+                .members_from(&group.id, "")
+                .map(|(address, membership)| (address, json!(membership.role)))
+                .collect();
+            groups.insert(group.email.clone(), value);
+        }
+
+        let mut org_units = Map::new();
+        for unit in self.descendants(ROOT_UNIT) {
+            let value = json!({"description": unit.description});
+            org_units.insert(self.unit_path(&unit.id), value);
+        }
+
+        let mut schemas = Map::new();
+        for schema in self.schemas() {
+            schemas.insert(schema.name.clone(), content(schema));
+        }
+
+        // `json!` would copy the maps.
+        Value::from_iter([
+            ("users", users),
+            ("groups", groups),
+            ("org_units", org_units),
+            ("schemas", schemas),
+        ])
+    }
+}
+
+/// A record without its address, which is its key, or the fields that differ between equal domains.
 fn content(record: impl serde::Serialize) -> Value {
     let mut value = json!(record);
     if let Some(fields) = value.as_object_mut() {
@@ -13,39 +55,4 @@ fn content(record: impl serde::Serialize) -> Value {
         }
     }
     value
-}
-
-impl Store {
-    /// Objects keyed by address, path or name. Deleted users are left out.
-    pub fn dump(&self) -> Value {
-        let users = self.users_from("").map(|user| {
-            let mut value = content(user);
-            value["org_unit"] = self.unit_path(&user.org_unit).into();
-            (user.email.clone(), value)
-        });
-        let groups = self.groups_from("").map(|group| {
-            let members = self.members_from(&group.id, "");
-            let mut value = content(group);
-            value["members"] = members
-                .map(|(address, member)| (address, json!(member.role)))
-                .collect();
-            (group.email.clone(), value)
-        });
-        let units = self.subtree(ROOT_UNIT).into_iter().skip(1);
-        let units = units.map(|unit| {
-            (
-                self.unit_path(&unit.id),
-                json!({"description": unit.description}),
-            )
-        });
-        let schemas = self
-            .schemas()
-            .map(|schema| (schema.name.clone(), content(schema)));
-        Value::from_iter([
-            ("users", Map::from_iter(users)),
-            ("groups", Map::from_iter(groups)),
-            ("org_units", Map::from_iter(units)),
-            ("schemas", Map::from_iter(schemas)),
-        ])
-    }
 }

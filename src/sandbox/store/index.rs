@@ -1,28 +1,33 @@
 //! The records in memory, with the indexes that keep every call's cost independent of the
 //! domain's size. Only `apply` changes them.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, btree_map};
+use std::ops::Bound;
 
 use aws_lc_rs::digest::{SHA256, digest};
 
-use super::address::domain_of;
-use super::records::*;
+use super::records::{Event, Group, Membership, OrgUnit, ROOT_UNIT, Schema, User};
+use crate::sandbox::address::domain_of;
 
 #[derive(Default)]
 pub struct Index {
     pub domains: Vec<String>,
     /// By id, deleted ones included.
     pub users: HashMap<String, User>,
+    /// By id.
     pub groups: HashMap<String, Group>,
+    /// By id.
     pub units: HashMap<String, OrgUnit>,
     /// By name.
     pub schemas: BTreeMap<String, Schema>,
     /// By group id, then by the member's address.
     pub members: HashMap<String, BTreeMap<String, Membership>>,
 
-    /// Address to id.
+    /// Primary address to id, without deleted users.
     pub user_ids: BTreeMap<String, String>,
+    /// Primary address to id.
     pub group_ids: BTreeMap<String, String>,
+    /// Alias to the id of its user or group.
     pub aliases: BTreeMap<String, String>,
     /// `deleted_key` to id.
     pub deleted_ids: BTreeMap<String, String>,
@@ -36,20 +41,24 @@ pub struct Index {
     pub occupants: HashMap<String, usize>,
 }
 
-/// Several deleted users can share an address.
-pub fn deleted_key(user: &User) -> String {
-    format!("{} {}", user.email, user.id)
+/// A deleted user's place in `Index::deleted_ids`. Several deleted users can share an address.
+pub fn deleted_key(email: &str, id: &str) -> String {
+    format!("{email} {id}")
 }
 
-/// An outside member's id: 21 digits that follow from the address, unlike any user's.
+/// An outside member's id: 21 digits that follow from the address. A user's id starts with 1.
 pub fn outsider_id(address: &str) -> String {
     let hash = digest(&SHA256, address.as_bytes());
-    let number = hash
-        .as_ref()
-        .iter()
-        .take(8)
-        .fold(0, |n, byte| n << 8 | u64::from(*byte));
-    format!("2{number:020}")
+    let first_bytes = hash.as_ref().first_chunk().copied().unwrap_or_default();
+    format!("2{:020}", u64::from_be_bytes(first_bytes))
+}
+
+/// The entries of `map` from the key `start` on.
+pub fn entries_from<'a, V>(
+    map: &'a BTreeMap<String, V>,
+    start: &str,
+) -> btree_map::Range<'a, String, V> {
+    map.range::<str, _>((Bound::Included(start), Bound::Unbounded))
 }
 
 impl Index {
@@ -64,6 +73,20 @@ impl Index {
         }
     }
 
+    pub fn has_domain(&self, name: &str) -> bool {
+        self.domains.iter().any(|known| known == name)
+    }
+
+    /// The id of the user or group that has `address`, as its own or as an alias.
+    pub fn id_by_address(&self, address: &str) -> Option<&str> {
+        let id = self
+            .user_ids
+            .get(address)
+            .or_else(|| self.group_ids.get(address))
+            .or_else(|| self.aliases.get(address))?;
+        Some(id)
+    }
+
     pub fn apply(&mut self, event: Event) {
         match event {
             Event::Domain(name) => self.note_domain(&name),
@@ -75,20 +98,12 @@ impl Index {
                     self.join(&group, address, membership);
                 }
             }
-            Event::MemberGone(group, address) => drop(self.leave(&group, &address)),
-            Event::OrgUnit(unit) => {
-                self.remove_unit(&unit.id);
-                let siblings = self.children.entry(unit.parent.clone()).or_default();
-                siblings.insert(unit.name.to_lowercase(), unit.id.clone());
-                self.units.insert(unit.id.clone(), unit);
+            Event::MemberGone(group, address) => {
+                self.leave(&group, &address);
             }
+            Event::OrgUnit(unit) => self.put_unit(unit),
             Event::OrgUnitGone(id) => self.remove_unit(&id),
-            Event::Schema(schema) => {
-                let name = schema.name.clone();
-                if self.schemas.insert(name.clone(), schema).is_some() {
-                    self.drop_undefined_values(&name);
-                }
-            }
+            Event::Schema(schema) => self.put_schema(schema),
             Event::SchemaGone(name) => {
                 self.schemas.remove(&name);
                 self.drop_undefined_values(&name);
@@ -98,62 +113,76 @@ impl Index {
 
     /// The events that rebuild this state.
     pub fn snapshot(&self) -> Vec<Event> {
-        let mut events: Vec<Event> = self.domains.iter().cloned().map(Event::Domain).collect();
-        events.extend(self.units.values().cloned().map(Event::OrgUnit));
-        events.extend(self.schemas.values().cloned().map(Event::Schema));
-        events.extend(
-            self.users
-                .values()
-                .map(|user| Event::User(Box::new(user.clone()))),
-        );
-        events.extend(
-            self.groups
-                .values()
-                .map(|group| Event::Group(Box::new(group.clone()))),
-        );
-        events.extend(self.members.iter().map(|(group, members)| {
-            Event::Members(group.clone(), members.clone().into_iter().collect())
-        }));
+        let mut events = Vec::new();
+        for name in &self.domains {
+            events.push(Event::Domain(name.clone()));
+        }
+        for unit in self.units.values() {
+            events.push(Event::OrgUnit(unit.clone()));
+        }
+        for schema in self.schemas.values() {
+            events.push(Event::Schema(schema.clone()));
+        }
+        for user in self.users.values() {
+            events.push(Event::User(Box::new(user.clone())));
+        }
+        for group in self.groups.values() {
+            events.push(Event::Group(Box::new(group.clone())));
+        }
+        for (group_id, members) in &self.members {
+            let members = members.clone().into_iter().collect();
+            events.push(Event::Members(group_id.clone(), members));
+        }
         events
     }
 
     fn note_domain(&mut self, name: &str) {
-        if !self.domains.iter().any(|known| known == name) {
+        if !self.has_domain(name) {
             self.domains.push(name.to_owned());
         }
     }
 
     fn put_user(&mut self, user: User) {
-        match self.users.remove(&user.id) {
-            Some(old) if old.deleted.is_some() => drop(self.deleted_ids.remove(&deleted_key(&old))),
-            Some(old) => {
-                self.user_ids.remove(&old.email);
-                self.release_aliases(&old.aliases);
-                self.occupants
-                    .entry(old.org_unit)
-                    .and_modify(|count| *count -= 1);
-                self.move_memberships(&old.email, user.deleted.is_none().then_some(&user.email));
-            }
-            None => {}
+        if let Some(old) = self.users.remove(&user.id) {
+            self.unindex_user(&old, &user);
         }
         if user.deleted.is_some() {
-            self.deleted_ids.insert(deleted_key(&user), user.id.clone());
+            let key = deleted_key(&user.email, &user.id);
+            self.deleted_ids.insert(key, user.id.clone());
         } else {
             self.user_ids.insert(user.email.clone(), user.id.clone());
-            self.claim(&user.id, &user.email, &user.aliases);
+            self.claim_addresses(&user.id, &user.email, &user.aliases);
             *self.occupants.entry(user.org_unit.clone()).or_default() += 1;
         }
         self.users.insert(user.id.clone(), user);
+    }
+
+    /// Takes a user's `old` record out of the indexes, since `new` is about to replace it.
+    fn unindex_user(&mut self, old: &User, new: &User) {
+        if old.deleted.is_some() {
+            self.deleted_ids.remove(&deleted_key(&old.email, &old.id));
+            return;
+        }
+        self.user_ids.remove(&old.email);
+        self.release_aliases(&old.aliases);
+        if let Some(count) = self.occupants.get_mut(&old.org_unit) {
+            *count -= 1;
+        }
+        if new.deleted.is_some() {
+            self.leave_every_group(&old.email);
+        } else {
+            self.move_memberships(&old.email, &new.email);
+        }
     }
 
     fn put_group(&mut self, group: Group) {
         if let Some(old) = self.groups.remove(&group.id) {
             self.group_ids.remove(&old.email);
             self.release_aliases(&old.aliases);
-            self.move_memberships(&old.email, Some(&group.email));
+            self.move_memberships(&old.email, &group.email);
         }
         self.group_ids.insert(group.email.clone(), group.id.clone());
-        self.claim(&group.id, &group.email, &group.aliases);
+        self.claim_addresses(&group.id, &group.email, &group.aliases);
         self.groups.insert(group.id.clone(), group);
     }
 
@@ -163,13 +192,14 @@ impl Index {
         };
         self.group_ids.remove(&old.email);
         self.release_aliases(&old.aliases);
-        self.move_memberships(&old.email, None);
+        self.leave_every_group(&old.email);
         for address in self.members.remove(id).unwrap_or_default().keys() {
             self.leave(id, address);
         }
     }
 
-    fn claim(&mut self, id: &str, email: &str, aliases: &[String]) {
+    /// Indexes the aliases, and makes the domain of every address one of the account's.
+    fn claim_addresses(&mut self, id: &str, email: &str, aliases: &[String]) {
         self.note_domain(domain_of(email));
         for alias in aliases {
             self.note_domain(domain_of(alias));
@@ -183,38 +213,48 @@ impl Index {
         }
     }
 
-    /// Memberships follow a rename, and end when there is no new address.
-    fn move_memberships(&mut self, old: &str, new: Option<&String>) {
-        if new.is_some_and(|new| new == old) {
+    /// Memberships follow a rename.
+    fn move_memberships(&mut self, old: &str, new: &str) {
+        if new == old {
             return;
         }
-        for group in self.groups_of.remove(old).unwrap_or_default() {
-            if let (Some(membership), Some(new)) = (self.leave(&group, old), new) {
-                self.join(&group, new.clone(), membership);
+        for group_id in self.groups_of.remove(old).unwrap_or_default() {
+            if let Some(membership) = self.leave(&group_id, old) {
+                self.join(&group_id, new.to_owned(), membership);
             }
         }
     }
 
-    fn join(&mut self, group: &str, address: String, membership: Membership) {
-        if !self.user_ids.contains_key(&address) && !self.group_ids.contains_key(&address) {
-            self.outsiders
-                .insert(outsider_id(&address), address.clone());
+    fn leave_every_group(&mut self, address: &str) {
+        for group_id in self.groups_of.remove(address).unwrap_or_default() {
+            self.leave(&group_id, address);
         }
-        self.groups_of
-            .entry(address.clone())
-            .or_default()
-            .insert(group.to_owned());
-        self.members
-            .entry(group.to_owned())
-            .or_default()
-            .insert(address, membership);
     }
 
-    fn leave(&mut self, group: &str, address: &str) -> Option<Membership> {
-        if let Some(groups) = self.groups_of.get_mut(address) {
-            groups.remove(group);
+    fn join(&mut self, group_id: &str, address: String, membership: Membership) {
+        if !self.user_ids.contains_key(&address) && !self.group_ids.contains_key(&address) {
+            let id = outsider_id(&address);
+            self.outsiders.insert(id, address.clone());
         }
-        self.members.get_mut(group)?.remove(address)
+        let groups = self.groups_of.entry(address.clone()).or_default();
+        groups.insert(group_id.to_owned());
+        let members = self.members.entry(group_id.to_owned()).or_default();
+        members.insert(address, membership);
+    }
+
+    /// Returns the membership that ended, if there was one.
+    fn leave(&mut self, group_id: &str, address: &str) -> Option<Membership> {
+        if let Some(groups) = self.groups_of.get_mut(address) {
+            groups.remove(group_id);
+        }
+        self.members.get_mut(group_id)?.remove(address)
+    }
+
+    fn put_unit(&mut self, unit: OrgUnit) {
+        self.remove_unit(&unit.id);
+        let siblings = self.children.entry(unit.parent.clone()).or_default();
+        siblings.insert(unit.name.to_lowercase(), unit.id.clone());
+        self.units.insert(unit.id.clone(), unit);
     }
 
     fn remove_unit(&mut self, id: &str) {
@@ -225,16 +265,27 @@ impl Index {
         }
     }
 
+    fn put_schema(&mut self, schema: Schema) {
+        let name = schema.name.clone();
+        let replaced = self.schemas.insert(name.clone(), schema);
+        if replaced.is_some() {
+            self.drop_undefined_values(&name);
+        }
+    }
+
     /// Visits every user, which is tolerable because schemas hardly ever change.
-    fn drop_undefined_values(&mut self, schema: &str) {
-        let fields = self
-            .schemas
-            .get(schema)
-            .map_or(&[][..], |schema| &schema.fields);
+    fn drop_undefined_values(&mut self, schema_name: &str) {
+        let schema = self.schemas.get(schema_name);
         for user in self.users.values_mut() {
-            if let Some(values) = user.custom.get_mut(schema) {
-                values.retain(|name, _| fields.iter().any(|field| field.name == *name));
-                user.custom.retain(|_, values| !values.is_empty());
+            let Some(values) = user.custom.get_mut(schema_name) else {
+                continue;
+            };
+            match schema {
+                Some(schema) => values.retain(|name, _| schema.field(name).is_some()),
+                None => values.clear(),
+            }
+            if values.is_empty() {
+                user.custom.remove(schema_name);
             }
         }
     }

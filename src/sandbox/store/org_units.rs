@@ -1,42 +1,45 @@
-//! Org units and custom schemas. Only the Directory API has them, so their rules live there.
+//! The tree of org units. Only the Directory API has them, so their rules live there.
 
-use super::{Event, OrgUnit, ROOT_UNIT, Refusal, Schema, Store};
+use std::collections::BTreeMap;
+
+use super::records::{Event, OrgUnit, ROOT_UNIT};
+use super::refusal::Refusal;
+use super::state::Store;
 
 impl Store {
     /// By `id:…`, or by path in any case, with or without the leading slash.
     pub fn unit(&self, key: &str) -> Option<&OrgUnit> {
-        if let Some(unit) = self.index.units.get(key) {
+        let units = &self.index().units;
+        if let Some(unit) = units.get(key) {
             return Some(unit);
         }
-        let mut names = key.split('/').filter(|name| !name.is_empty());
-        names.try_fold(self.index.units.get(ROOT_UNIT)?, |unit, name| {
-            self.child_unit(&unit.id, name)
-        })
+        let mut unit = units.get(ROOT_UNIT)?;
+        for name in key.split('/').filter(|name| !name.is_empty()) {
+            unit = self.child_unit(&unit.id, name)?;
+        }
+        Some(unit)
     }
 
     pub fn child_unit(&self, parent_id: &str, name: &str) -> Option<&OrgUnit> {
-        self.index.units.get(
-            self.index
-                .children
-                .get(parent_id)?
-                .get(&name.to_lowercase())?,
-        )
+        let index = self.index();
+        let id = index.children.get(parent_id)?.get(&name.to_lowercase())?;
+        index.units.get(id)
     }
 
+    /// In the order of their names.
     pub fn child_units(&self, id: &str) -> impl DoubleEndedIterator<Item = &OrgUnit> + use<'_> {
-        let ids = self
-            .index
-            .children
-            .get(id)
-            .into_iter()
-            .flat_map(|children| children.values());
-        ids.filter_map(|id| self.index.units.get(id))
+        let index = self.index();
+        let child_ids = index.children.get(id).map(BTreeMap::values);
+        child_ids
+            .unwrap_or_default()
+            .filter_map(|id| index.units.get(id))
     }
 
-    /// A unit and everything under it, parents first.
-    pub fn subtree(&self, id: &str) -> Vec<&OrgUnit> {
+    /// Everything under a unit, parents first.
+    pub fn descendants(&self, id: &str) -> Vec<&OrgUnit> {
         let mut found = Vec::new();
-        let mut unvisited = Vec::from_iter(self.index.units.get(id));
+        // Reversed, so that the first child is the first to be popped.
+        let mut unvisited: Vec<&OrgUnit> = self.child_units(id).rev().collect();
         while let Some(unit) = unvisited.pop() {
             found.push(unit);
             unvisited.extend(self.child_units(&unit.id).rev());
@@ -46,7 +49,7 @@ impl Store {
 
     /// A unit and its ancestors, nearest first, without the root.
     pub fn lineage(&self, id: &str) -> impl Iterator<Item = &OrgUnit> + use<'_> {
-        let units = &self.index.units;
+        let units = &self.index().units;
         std::iter::successors(units.get(id), |unit| units.get(&unit.parent))
             .take_while(|unit| unit.id != ROOT_UNIT)
     }
@@ -58,7 +61,8 @@ impl Store {
     }
 
     pub fn unit_has_users(&self, id: &str) -> bool {
-        self.index.occupants.get(id).is_some_and(|count| *count > 0)
+        let occupants = self.index().occupants.get(id);
+        occupants.is_some_and(|count| *count > 0)
     }
 
     pub fn save_unit(&mut self, unit: OrgUnit) -> Result<(), Refusal> {
@@ -67,23 +71,5 @@ impl Store {
 
     pub fn delete_unit(&mut self, id: &str) -> Result<(), Refusal> {
         self.commit(Event::OrgUnitGone(id.to_owned()))
-    }
-
-    pub fn schemas(&self) -> impl Iterator<Item = &Schema> {
-        self.index.schemas.values()
-    }
-
-    /// By name or id.
-    pub fn schema(&self, key: &str) -> Option<&Schema> {
-        self.schemas()
-            .find(|schema| schema.name == key || schema.id == key)
-    }
-
-    pub fn save_schema(&mut self, schema: Schema) -> Result<(), Refusal> {
-        self.commit(Event::Schema(schema))
-    }
-
-    pub fn delete_schema(&mut self, name: &str) -> Result<(), Refusal> {
-        self.commit(Event::SchemaGone(name.to_owned()))
     }
 }

@@ -1,11 +1,17 @@
 //! Account passwords, which are only ever kept hashed.
+//!
+//! The rules are those of `password` and `hashFunction` in
+//! <https://developers.google.com/workspace/admin/directory/v1/reference/users>
 
 use aws_lc_rs::digest::{SHA1_FOR_LEGACY_USE_ONLY, SHA256, digest};
 use serde::{Deserialize, Serialize};
 use sha_crypt::{PasswordVerifier, ShaCrypt};
 
-use super::Refusal;
-use crate::sandbox::random_hex;
+use super::refusal::Refusal;
+use crate::sandbox::address::is_word;
+use crate::sandbox::random::random_hex;
+
+const MAX_CRYPT_ROUNDS: u32 = 10_000;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -13,7 +19,8 @@ pub enum Password {
     /// Nobody can sign in.
     #[default]
     Unset,
-    /// Arrived in clear. A slow hash would make the sandbox the bottleneck of a rehearsal.
+    /// The salt and hash of a password that arrived in clear. The hash is a fast one, since a slow
+    /// one would make the sandbox the bottleneck of a rehearsal.
     Salted(String, String),
     Md5(String),
     Sha1(String),
@@ -21,28 +28,31 @@ pub enum Password {
 }
 
 impl Password {
-    /// `function` names the hash that `text` already is, if any.
-    pub fn new(text: &str, function: Option<&str>) -> Result<Password, Refusal> {
-        let is_hex = |length| text.len() == length && text.bytes().all(|b| b.is_ascii_hexdigit());
-        match function {
-            None if text.is_ascii() && (8..=100).contains(&text.len()) => {
-                let salt = random_hex();
-                let hash = salted(&salt, text);
-                Ok(Password::Salted(salt, hash))
-            }
-            None => Err(Refusal::BadPassword),
-            Some("MD5") if is_hex(32) => Ok(Password::Md5(text.to_ascii_lowercase())),
-            Some("SHA-1") if is_hex(40) => Ok(Password::Sha1(text.to_ascii_lowercase())),
+    /// `hash_function` names the hash that `text` already is, if any.
+    pub fn new(text: &str, hash_function: Option<&str>) -> Result<Password, Refusal> {
+        match hash_function {
+            None => Password::from_clear(text),
+            Some("MD5") if is_hex(text, 32) => Ok(Password::Md5(text.to_ascii_lowercase())),
+            Some("SHA-1") if is_hex(text, 40) => Ok(Password::Sha1(text.to_ascii_lowercase())),
             Some("crypt") if is_crypt(text) => Ok(Password::Crypt(text.to_owned())),
             Some("MD5" | "SHA-1" | "crypt") => Err(Refusal::BadDigest),
             Some(_) => Err(Refusal::BadHashFunction),
         }
     }
 
+    fn from_clear(text: &str) -> Result<Password, Refusal> {
+        if !text.is_ascii() || !(8..=100).contains(&text.len()) {
+            return Err(Refusal::BadPassword);
+        }
+        let salt = random_hex();
+        let hash = salted_hash(&salt, text);
+        Ok(Password::Salted(salt, hash))
+    }
+
     /// MD5, and the DES and MD5 forms of crypt, are kept but never match.
     pub fn matches(&self, attempt: &str) -> bool {
         match self {
-            Password::Salted(salt, hash) => salted(salt, attempt) == *hash,
+            Password::Salted(salt, hash) => salted_hash(salt, attempt) == *hash,
             Password::Sha1(hash) => {
                 hex::encode(digest(&SHA1_FOR_LEGACY_USE_ONLY, attempt.as_bytes())) == *hash
             }
@@ -54,33 +64,43 @@ impl Password {
     }
 }
 
-fn salted(salt: &str, text: &str) -> String {
+fn salted_hash(salt: &str, text: &str) -> String {
     hex::encode(digest(&SHA256, format!("{salt}{text}").as_bytes()))
 }
 
-/// Google takes DES, `$1$`, `$5$` and `$6$`, with at most 10,000 rounds.
+fn is_hex(text: &str, length: usize) -> bool {
+    text.len() == length && text.bytes().all(|byte| byte.is_ascii_hexdigit())
+}
+
+/// Google takes DES, `$1$` (MD5), `$5$` (SHA-256) and `$6$` (SHA-512).
 fn is_crypt(text: &str) -> bool {
-    let is_hash = |hash: &str, length| {
-        hash.len() == length
-            && hash
-                .bytes()
-                .all(|b| b.is_ascii_alphanumeric() || b"./".contains(&b))
-    };
-    let mut parts: Vec<&str> = text.split('$').collect();
-    if let ["", "5" | "6", rounds, _, _] = parts[..] {
-        let rounds = rounds
-            .strip_prefix("rounds=")
-            .and_then(|n| n.parse::<u32>().ok());
-        if rounds.is_none_or(|rounds| rounds > 10_000) {
-            return false;
-        }
-        parts.remove(2);
-    }
+    let parts: Vec<&str> = text.split('$').collect();
     match parts[..] {
-        [des] => is_hash(des, 13),
-        ["", "1", salt, hash] => salt.len() <= 8 && is_hash(hash, 22),
-        ["", "5", salt, hash] => salt.len() <= 16 && is_hash(hash, 43),
-        ["", "6", salt, hash] => salt.len() <= 16 && is_hash(hash, 86),
+        [des] => is_crypt_hash(des, 13),
+        ["", scheme, salt, hash] => fits_scheme(scheme, salt, hash),
+        ["", scheme @ ("5" | "6"), rounds, salt, hash] => {
+            are_allowed_rounds(rounds) && fits_scheme(scheme, salt, hash)
+        }
         _ => false,
     }
+}
+
+fn fits_scheme(scheme: &str, salt: &str, hash: &str) -> bool {
+    match scheme {
+        "1" => salt.len() <= 8 && is_crypt_hash(hash, 22),
+        "5" => salt.len() <= 16 && is_crypt_hash(hash, 43),
+        "6" => salt.len() <= 16 && is_crypt_hash(hash, 86),
+        _ => false,
+    }
+}
+
+fn are_allowed_rounds(part: &str) -> bool {
+    let count = part.strip_prefix("rounds=").unwrap_or_default();
+    count
+        .parse::<u32>()
+        .is_ok_and(|count| count <= MAX_CRYPT_ROUNDS)
+}
+
+fn is_crypt_hash(hash: &str, length: usize) -> bool {
+    hash.len() == length && is_word(hash, b"./")
 }

@@ -7,10 +7,13 @@ use serde_json::{Map, Value};
 
 use super::password::Password;
 
+/// The id of the org unit `/`.
 pub const ROOT_UNIT: &str = "id:03ph8a2z0000000";
 /// The member key that stands for every user of the organisation.
 pub const EVERYONE: &str = "*";
-pub const DEFAULT_QUOTA_MB: u64 = 25_600;
+
+/// A user's values, by schema name and then by field name.
+pub type CustomValues = BTreeMap<String, Map<String, Value>>;
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
@@ -46,16 +49,29 @@ pub struct User {
     pub unlisted: bool,
     #[serde(skip_serializing_if = "is_default")]
     pub display_name: String,
-    /// Fields that only the Directory API has, under its names. None is empty.
+    /// Fields that only the Directory API has, under its names. An empty one is left out.
     #[serde(skip_serializing_if = "is_default")]
     pub profile: Map<String, Value>,
-    /// Values by schema and field.
     #[serde(skip_serializing_if = "is_default")]
-    pub custom: BTreeMap<String, Map<String, Value>>,
+    pub custom: CustomValues,
     #[serde(skip_serializing_if = "is_default")]
     pub last_login: Option<i64>,
     #[serde(skip_serializing_if = "is_default")]
     pub deleted: Option<i64>,
+}
+
+impl User {
+    pub fn full_name(&self) -> String {
+        format!("{} {}", self.given_name, self.family_name)
+    }
+
+    /// The entries of a list in `profile`, such as `phones`.
+    pub fn profile_list(&self, name: &str) -> &[Value] {
+        match self.profile.get(name) {
+            Some(Value::Array(entries)) => entries,
+            _ => &[],
+        }
+    }
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -124,11 +140,30 @@ pub struct Schema {
     pub fields: Vec<SchemaField>,
 }
 
+impl Schema {
+    pub fn field(&self, name: &str) -> Option<&SchemaField> {
+        self.fields.iter().find(|field| field.name == name)
+    }
+}
+
+/// The stored names are also the Directory API's.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "UPPERCASE")]
+pub enum FieldType {
+    String,
+    Int64,
+    Double,
+    Bool,
+    Date,
+    Email,
+    Phone,
+}
+
 #[derive(Clone, Serialize, Deserialize)]
 pub struct SchemaField {
     pub name: String,
     pub display_name: String,
-    pub kind: String,
+    pub kind: FieldType,
     pub multi_valued: bool,
     pub indexed: bool,
     pub read_access: String,
@@ -143,12 +178,16 @@ pub enum Event {
     Domain(String),
     User(Box<User>),
     Group(Box<Group>),
+    /// A group's id.
     GroupGone(String),
     /// A group's id, and memberships to add or replace.
     Members(String, Vec<(String, Membership)>),
+    /// A group's id, and the member's address.
     MemberGone(String, String),
     OrgUnit(OrgUnit),
+    /// A unit's id.
     OrgUnitGone(String),
     Schema(Schema),
+    /// A schema's name.
     SchemaGone(String),
 }
