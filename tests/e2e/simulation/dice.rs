@@ -1,8 +1,6 @@
 //! Seeded choices.
 
-use serde_json::Value;
-
-/// Text that a spreadsheet, XML or our own markers could damage.
+/// Text that a spreadsheet, XML or Rollbook's own markers could damage.
 const AWKWARD: [&str; 14] = [
     "plain",
     " leading space",
@@ -55,30 +53,20 @@ impl Dice {
 
     /// Each of `choices` with a chance of one in `count`.
     pub fn some<T: Clone>(&mut self, choices: &[T], count: usize) -> Vec<T> {
-        choices
-            .iter()
-            .filter(|_| self.one_in(count))
-            .cloned()
-            .collect()
+        let mut chosen = Vec::new();
+        for choice in choices {
+            if self.one_in(count) {
+                chosen.push(choice.clone());
+            }
+        }
+        chosen
     }
 
-    pub fn awkward(&mut self) -> &'static str {
+    pub fn awkward_text(&mut self) -> &'static str {
         self.pick(&AWKWARD)
     }
 
-    pub fn typed(&mut self) -> &'static str {
+    pub fn typed_text(&mut self) -> &'static str {
         self.pick(&TYPED)
     }
-}
-
-pub fn keys(object: &Value) -> Vec<String> {
-    object
-        .as_object()
-        .into_iter()
-        .flat_map(|object| object.keys().cloned())
-        .collect()
-}
-
-pub fn at(name: impl std::fmt::Display) -> String {
-    format!("{name}@example.com")
 }

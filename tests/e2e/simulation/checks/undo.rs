@@ -1,0 +1,76 @@
+//! Undo restores the domain's start, except for the losses that it announces beforehand.
+
+use serde_json::Value;
+
+use crate::{
+    crash::assert_same,
+    harness::{Output, World},
+    simulation::{
+        domain::is_directory,
+        files::Files,
+        state::{keys, remove},
+        storm::NO_GUARDS,
+    },
+};
+
+/// The deleted accounts that cannot come back. Only the Directory API can undelete.
+fn lost_accounts<'a>(world: &World, files: &'a Files) -> &'a [String] {
+    if is_directory(world) {
+        &[]
+    } else {
+        &files.effects.deleted_users
+    }
+}
+
+/// A dry run warns of each loss, warns of no other, and writes nothing.
+pub fn check_dry_run(world: &World, files: &Files) {
+    let before = world.state();
+    let command = ["undo", "run", "--dry-run", "--out", "undo-plan"];
+    let plan = world.run(&[&command[..], &NO_GUARDS].concat()).stderr;
+    let losses = [
+        ("deleted accounts", !lost_accounts(world, files).is_empty()),
+        ("the old passwords", files.has_password_resets()),
+        ("users' values", !files.effects.erased_fields.is_empty()),
+    ];
+    for (loss, is_expected) in losses {
+        let is_announced = plan.contains(&format!("cannot come back: {loss}"));
+        assert_eq!(is_announced, is_expected, "{loss} in\n{plan}");
+    }
+    assert_same(&world.state(), &before, "a dry run");
+}
+
+pub fn check_outcome(world: &World, files: &Files, start: &Value, output: &Output) {
+    let expected = start_without_losses(world, files, start);
+    assert_same(&world.state(), &expected, "the state after undo");
+
+    for row in world.csv("undo/results.csv") {
+        let status = row["status"].as_str();
+        let is_done = !matches!(status, "failed" | "skipped" | "pending");
+        let is_loss = status == "skipped" && row["detail"].contains("come back");
+        assert!(is_done || is_loss, "{row:?}");
+    }
+
+    let may_skip_rows = files.has_password_resets() || !lost_accounts(world, files).is_empty();
+    let allowed: &[i32] = if may_skip_rows { &[0, 1] } else { &[0] };
+    assert!(allowed.contains(&output.code), "{}", output.stderr);
+}
+
+fn start_without_losses(world: &World, files: &Files, start: &Value) -> Value {
+    let mut state = start.clone();
+    for email in lost_accounts(world, files) {
+        remove(&mut state["users"], email);
+        for group in keys(&start["groups"]) {
+            remove(&mut state["groups"][group]["members"], email);
+        }
+    }
+    // An erased field is defined again, but empty. Only a value that the account's own row cleared
+    // is in the journal, and comes back.
+    for email in keys(&state["users"]) {
+        for field in &files.effects.erased_fields {
+            if !files.effects.has_cell(&email, field) {
+                field.erase_from(&mut state["users"][&email]);
+            }
+        }
+    }
+    state
+}
