@@ -7,8 +7,8 @@ use crate::{
     harness::{Output, World},
     simulation::{
         domain::is_directory,
-        files::Files,
-        state::{keys, remove},
+        files::{Effects, Files},
+        state::{custom_values, keys, remove},
         storm::NO_GUARDS,
     },
 };
@@ -40,8 +40,11 @@ pub fn check_dry_run(world: &World, files: &Files) {
 }
 
 pub fn check_outcome(world: &World, files: &Files, start: &Value, output: &Output) {
-    let expected = start_without_losses(world, files, start);
-    assert_same(&world.state(), &expected, "the state after undo");
+    let found = world.state();
+    let mut expected = start.clone();
+    remove_accounts(&mut expected, lost_accounts(world, files));
+    remove_erased_values(&mut expected, &files.effects, &found);
+    assert_same(&found, &expected, "the state after undo");
 
     for row in world.csv("undo/results.csv") {
         let status = row["status"].as_str();
@@ -55,22 +58,30 @@ pub fn check_outcome(world: &World, files: &Files, start: &Value, output: &Outpu
     assert!(allowed.contains(&output.code), "{}", output.stderr);
 }
 
-fn start_without_losses(world: &World, files: &Files, start: &Value) -> Value {
-    let mut state = start.clone();
-    for email in lost_accounts(world, files) {
+fn remove_accounts(state: &mut Value, emails: &[String]) {
+    for email in emails {
         remove(&mut state["users"], email);
-        for group in keys(&start["groups"]) {
+        for group in keys(&state["groups"]) {
             remove(&mut state["groups"][group]["members"], email);
         }
     }
-    // An erased field is defined again, but empty. Only a value that the account's own row cleared
-    // is in the journal, and comes back.
-    for email in keys(&state["users"]) {
-        for field in &files.effects.erased_fields {
-            if !files.effects.has_cell(&email, field) {
-                field.erase_from(&mut state["users"][&email]);
+}
+
+/// Undo defines an erased field again, and restores only those of its values that the journal holds.
+fn remove_erased_values(expected: &mut Value, effects: &Effects, found: &Value) {
+    for email in keys(&expected["users"]) {
+        for field in &effects.erased_fields {
+            let is_journalled = if effects.deleted_users.contains(&email) {
+                // The journal has a deleted account's values as they were at planning, and after a
+                // crash the field may have gone by then. A value that does return must be right.
+                custom_values(&found["users"][&email]).contains_key(field)
+            } else {
+                // The account's own row cleared the value.
+                effects.has_cell(&email, field)
+            };
+            if !is_journalled {
+                field.erase_from(&mut expected["users"][&email]);
             }
         }
     }
-    state
 }
