@@ -26,7 +26,9 @@ pub fn check(effects: &Effects, start: &Value, end: &Value) {
             );
         }
     }
-    assert_eq!(keys(&end["users"]).len(), staying.len() + effects.newcomers);
+    let accounts = keys(&end["users"]);
+    let expected_count = staying.len() + effects.newcomers;
+    assert_eq!(accounts.len(), expected_count, "{accounts:?}");
 }
 
 fn check_owner(effects: &Effects, email: &str, found: &Value, before: &Value) {

@@ -37,11 +37,11 @@ pub struct Author<'a> {
     /// The domain before the import.
     pub start: &'a Value,
     pub dice: &'a mut Dice,
-    /// The org units that are there after the import.
+    /// The org units that a good users row may name.
     pub units: Vec<String>,
     /// The custom columns that a users row may have, each with a cell that suits it.
     pub custom_cells: Vec<(&'static str, &'static str)>,
-    /// Cells that make a users row fail, because the import deletes what they refer to.
+    /// Cells that make a users row fail, because another row deletes what they refer to.
     pub doomed_cells: Vec<(&'static str, &'static str)>,
     /// The users who are there after the import, other than joiners and namesakes.
     pub people: Vec<Addresses>,

@@ -18,10 +18,9 @@ impl Author<'_> {
         if self.dice.one_in(3) {
             let expect = Status::Deleted.so_that(|state| state["org_units"][EMPTY_UNIT].is_null());
             self.delete_unit(EMPTY_UNIT, expect);
-            self.doomed_cells.push(("org_unit", EMPTY_UNIT));
         }
         if self.dice.one_in(6) {
-            // It has child units.
+            // It has child units, so it stays.
             self.delete_unit("/Pupils", Expect::Problem);
         }
     }
@@ -40,7 +39,10 @@ impl Author<'_> {
         self.units.push(path.into());
     }
 
-    fn delete_unit(&mut self, path: &str, expect: Expect) {
+    /// A users row that names the unit fails, whether or not the deletion goes ahead.
+    fn delete_unit(&mut self, path: &'static str, expect: Expect) {
+        self.units.retain(|unit| unit != path);
+        self.doomed_cells.push(("org_unit", path));
         let cells = [("org_unit", path), ("action", "delete")];
         self.files.add(Table::OrgUnits, &cells, expect);
     }
