@@ -148,7 +148,7 @@ impl Traffic {
         }
     }
 
-    /// Counts one HTTP request, which writes to `targets`, as in flight until the result is dropped.
+    /// Counts an HTTP request that writes to `targets` as in flight until the result is dropped.
     pub fn begin(&self, targets: HashSet<Target>) -> InFlight<'_> {
         lock(&self.0).begin(&targets);
         InFlight {

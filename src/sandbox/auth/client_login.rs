@@ -1,4 +1,6 @@
-//! ClientLogin, the Provisioning API's sign-in: <https://developers.google.com/google-apps/provisioning/>
+//! ClientLogin, the Provisioning API's sign-in.
+//!
+//! <https://developers.google.com/google-apps/provisioning/>
 
 use super::credentials::{Access, Auth};
 use crate::sandbox::address::is_deliverable;

@@ -122,7 +122,8 @@ impl OAuth<'_> {
         for scope in &scopes {
             if !is_granted(scope, self.conditions) {
                 let description = "Client is unauthorized to retrieve access tokens using this \
-                                   method, or client not authorized for any of the scopes requested.";
+                                   method, or client not authorized for any of the scopes \
+                                   requested.";
                 return Err(refusal(401, "unauthorized_client", description));
             }
         }

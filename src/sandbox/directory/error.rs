@@ -50,7 +50,8 @@ impl Reason {
         }
     }
 
-    /// The error's `status`, which only a few reasons have: <https://cloud.google.com/apis/design/errors>
+    /// The error's `status`, which only a few reasons have:
+    /// <https://cloud.google.com/apis/design/errors>
     fn status_name(self) -> Option<&'static str> {
         match self {
             Reason::AuthError => Some("UNAUTHENTICATED"),

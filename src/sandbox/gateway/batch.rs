@@ -1,4 +1,6 @@
-//! Runs the calls of an HTTP batch: <https://developers.google.com/admin-sdk/directory/v1/guides/batch>
+//! Runs the calls of an HTTP batch.
+//!
+//! <https://developers.google.com/admin-sdk/directory/v1/guides/batch>
 
 use super::multipart::{self, Part};
 use super::pipeline::{Admission, Pipeline};

@@ -1,6 +1,7 @@
 //! The Provisioning API 2.0, shaped like traffic recorded from Google in 2009 and 2012.
 //!
-//! Google closed it in 2015. Its guide was at <https://developers.google.com/google-apps/provisioning/>.
+//! Google closed it in 2015. Its guide was at
+//! <https://developers.google.com/google-apps/provisioning/>.
 //!
 //! `routes` is the API as the gateway sees it. Each feed has a file of handlers, which read a
 //! request with `sent` and write their answer with `atom`.

@@ -1,4 +1,5 @@
-//! A random domain, made through the server's own API and holding only what the world's API can show.
+//! A random domain, made through the server's own API and holding only what the world's API can
+//! show.
 
 use serde_json::{Value, json};
 

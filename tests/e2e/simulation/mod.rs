@@ -53,7 +53,7 @@ fn faults_and_crashes_change_nothing_but_the_time_taken() {
     println!("seeds {seeds:?}: {tally}");
     assert!(failed.is_empty(), "these seeds failed: {failed:?}");
     // A seed that is run alone, to study a failure, cannot be expected to meet everything.
-    let includes_default = seeds.start <= DEFAULT_SEEDS.start && seeds.end >= DEFAULT_SEEDS.end;
+    let includes_default = DEFAULT_SEEDS.into_iter().all(|seed| seeds.contains(&seed));
     if includes_default {
         tally.assert_everything_happened();
     }

@@ -67,7 +67,7 @@ fn remove_accounts(state: &mut Value, emails: &[String]) {
     }
 }
 
-/// Undo defines an erased field again, and restores only those of its values that the journal holds.
+/// Undo defines an erased field again, and restores only the values that the journal holds.
 fn remove_erased_values(expected: &mut Value, effects: &Effects, found: &Value) {
     for email in keys(&expected["users"]) {
         for field in &effects.erased_fields {

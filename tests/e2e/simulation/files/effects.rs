@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::simulation::state::CustomField;
 
-/// Accounts are named by the address that they have before the import, unless a field says otherwise.
+/// Accounts are named by their address before the import, unless a field says otherwise.
 #[derive(Default)]
 pub struct Effects {
     pub deleted_users: Vec<String>,
