@@ -56,7 +56,7 @@ pub fn run(request: &Request, observer: &mut dyn Observer) -> Result<Linked> {
     input.desired.move_to(&session.domain, from_domain);
     let folder = RunFolder::take(&request.out)?;
 
-    let read_set = link::wants(&input.desired);
+    let read_set = link::read_set(&input.desired);
     session.read(&mut existing, |_| read_set.clone(), observer)?;
     let plan_options = options.for_planner(&options.absence, None);
     check_has_accounts(&existing, plan_options.population())?;

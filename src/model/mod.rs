@@ -24,7 +24,7 @@ pub use abilities::Abilities;
 pub use address::Address;
 pub use change::{
     Access, Account, AliasChange, Change, Effect, GroupChange, Guard, Holder, Lane, Loss,
-    Membership, Operation, OrgUnitChange, Power, Repeat, Risk, SchemaChange, Task, UserChange,
+    Membership, Operation, OrgUnitChange, Power, Repeat, SchemaChange, Task, UserChange,
 };
 pub use existing::{Existing, Memberships};
 pub use field::{Field, FieldType, GROUP_FIELDS, USER_FIELDS, parse_flag};

@@ -67,6 +67,26 @@ impl Schema {
         }
     }
 
+    /// This schema, with whatever it leaves unsaid of itself and of its fields as `existing` has it.
+    /// Google replaces a schema whole, and would reset those settings to their defaults.
+    /// <https://developers.google.com/workspace/admin/directory/v1/guides/manage-schemas>
+    pub fn completed_from(&self, existing: &Schema) -> Schema {
+        let mut fields = Vec::new();
+        for field in self.fields() {
+            let known = existing.field(Self::field_name(field));
+            match (known.and_then(Value::as_object), field.as_object()) {
+                (Some(known), Some(given)) => fields.push(overlay(known, given).into()),
+                _ => fields.push(field.clone()),
+            }
+        }
+        let mut definition = overlay(&existing.definition, &self.definition);
+        definition.insert("fields".into(), Value::Array(fields));
+        Schema {
+            name: existing.name.clone(),
+            definition,
+        }
+    }
+
     /// A cell as the JSON value that `field` takes. The error says what the field expects.
     pub fn typed(field: &Value, text: &str) -> Result<Value, &'static str> {
         if field["multiValued"] != true && field["multiValued"] != "true" {
@@ -103,4 +123,18 @@ impl Schema {
     pub fn cell(value: &Value) -> String {
         custom_value::cell(value)
     }
+}
+
+/// The `known` keys with the `given` ones laid over them. A field's name keeps its spelling, and a
+/// value is not changed just for its quotes.
+fn overlay(known: &Map<String, Value>, given: &Map<String, Value>) -> Map<String, Value> {
+    let mut merged = known.clone();
+    for (key, value) in given {
+        let is_same =
+            (known.get(key)).is_some_and(|known| Schema::cell(known) == Schema::cell(value));
+        if !is_same && key != "fieldName" {
+            merged.insert(key.clone(), value.clone());
+        }
+    }
+    merged
 }

@@ -76,12 +76,10 @@ impl PlannedSchemas {
             (Action::Update, None) => {
                 return Err("there is no such schema; leave action blank to create it".into());
             }
-            // Only an explicit update may drop fields, which erases every user's value in them.
-            (Action::Update, before) | (_, before @ None) => {
-                self.put(draft, rows, before, wanted.clone());
-            }
+            (_, None) => self.put(draft, rows, None, wanted.clone()),
             (_, Some(before)) => {
-                self.put(draft, rows, Some(before), wanted.keeping_fields_of(before));
+                let after = redefinition(draft, rows[0], before, wanted);
+                self.put(draft, rows, Some(before), after);
             }
         }
         Ok(())
@@ -205,6 +203,22 @@ impl PlannedSchemas {
             "column {field}: there is no such custom field; {hint}define it in the Admin console"
         )
         .into()
+    }
+}
+
+/// What the schema `before` is to become.
+fn redefinition(draft: &Draft, row: RowId, before: &Schema, wanted: &Schema) -> Schema {
+    // A backup's definition is whole, so there a missing setting is one to reset.
+    let after = if draft.desired.is_backup(row) {
+        wanted.clone()
+    } else {
+        wanted.completed_from(before)
+    };
+    // Only an explicit update may drop fields, which erases every user's value in them.
+    if draft.action(row) == Action::Update {
+        after
+    } else {
+        after.keeping_fields_of(before)
     }
 }
 

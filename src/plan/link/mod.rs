@@ -32,20 +32,20 @@ use crate::model::{
 
 /// What [`link`] needs of the domain. Groups that no row names only inform the reader, so it can do
 /// without the right to read them.
-pub fn wants(desired: &Desired) -> ReadSet {
+pub fn read_set(desired: &Desired) -> ReadSet {
     let names_groups = desired.rows.iter().any(|row| match &row.record {
         Record::User(user) => !user.groups.is_empty(),
         record => matches!(record, Record::Member(_)),
     });
-    let mut wants = ReadSet {
+    let mut needed = ReadSet {
         users: Select::all(),
         taken: Select::all(),
         members: Select::all(),
         deleted_users: true,
         ..ReadSet::default()
     };
-    wants.groups.all = names_groups;
-    wants
+    needed.groups.all = names_groups;
+    needed
 }
 
 pub fn link(desired: &Desired, existing: &Existing, options: &Options) -> Links {

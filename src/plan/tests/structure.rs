@@ -102,6 +102,30 @@ fn update_does_not_create_a_schema() {
 }
 
 #[test]
+fn a_definition_leaves_alone_the_settings_that_it_omits() {
+    let mut case = firm();
+    let stored = &mut case.domain.schemas.as_mut().unwrap()[0].definition;
+    stored.insert("displayName".into(), "Human resources".into());
+    stored["fields"][1]["readAccessType"] = "ADMINS_AND_SELF".into();
+    for action in ["", "update"] {
+        let same = schemas_file(action, "hr", &["Badge", "desk", "car"]);
+        assert_eq!(case.plan(&[&same]).steps(), NONE, "{action}");
+
+        let longer = schemas_file(action, "HR", &["badge", "desk", "car", "locker"]);
+        let planned = case.plan(&[&longer]);
+        let Change::Schema(SchemaChange::Put { after, .. }) = &planned.plan.steps[0].change else {
+            panic!("{:?}", planned.steps());
+        };
+        assert_eq!(after.definition["displayName"], "Human resources");
+        assert_eq!(
+            after.field("desk").unwrap()["readAccessType"],
+            "ADMINS_AND_SELF"
+        );
+        assert!(after.field("locker").is_some());
+    }
+}
+
+#[test]
 fn erasing_a_field_counts_the_people_who_have_a_value() {
     let redefined = firm().plan(&[&schemas_file("update", "HR", &["desk"])]);
     assert_eq!(losses(&redefined), ["custom.HR.badge 2", "custom.HR.car 0"]);
