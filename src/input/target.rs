@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 
-use crate::model::{Field, GROUP_FIELDS, Kind, USER_FIELDS};
+use crate::model::{Field, GROUP_FIELDS, Kind, USER_FIELDS, nearest};
 
+/// A stored field, or another thing that a row can say.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Target {
     Field(Field),
@@ -39,7 +40,10 @@ pub enum Target {
 }
 
 pub const PERSON_STATUS: Target = Target::Status("person_status");
+pub const EMPLOYEE_ID: Target = Target::Field(Field::EmployeeId);
+pub const ORG_UNIT: Target = Target::Field(Field::OrgUnit);
 
+/// The name of every target that is not a field.
 const NAMES: &[(&str, Target)] = &[
     ("action", Target::Action),
     ("email", Target::Email),
@@ -74,87 +78,77 @@ impl Target {
     /// The target of this name, in any case and with `-` or a space for `_`.
     pub fn named(name: &str) -> Option<Self> {
         let name = name.trim();
-        if let Some((_, path)) = name
-            .split_once('.')
-            .filter(|(prefix, _)| prefix.eq_ignore_ascii_case("custom"))
+        // A custom field keeps the case of its path.
+        if let Some((prefix, path)) = name.split_once('.')
+            && prefix.eq_ignore_ascii_case("custom")
         {
             return Field::named(&format!("custom.{path}")).map(Self::Field);
         }
         let name = name.to_lowercase().replace(['-', ' '], "_");
-        let listed = NAMES
-            .iter()
-            .find(|(known, _)| *known == name)
-            .map(|(_, target)| target.clone());
-        listed.or_else(|| Field::named(&name).map(Self::Field))
+        match NAMES.iter().find(|(known, _)| *known == name) {
+            Some((_, target)) => Some(target.clone()),
+            None => Field::named(&name).map(Self::Field),
+        }
     }
 
     /// As [`Self::named`], with an error that suggests a name.
     pub fn parse(name: &str) -> Result<Self, String> {
-        Self::named(name).ok_or_else(|| {
-            let names: Vec<_> = Kind::ALL
-                .into_iter()
-                .flat_map(Self::own)
-                .map(|target| target.name())
-                .collect();
-            match crate::model::nearest(name, names.iter().map(|name| &**name)) {
-                Some(near) => format!("there is no field {name:?}; did you mean {near}?"),
-                None => format!("there is no field {name:?}; docs/columns.md lists the fields"),
-            }
-        })
+        if let Some(target) = Self::named(name) {
+            return Ok(target);
+        }
+        let own_names: Vec<_> = Kind::ALL
+            .into_iter()
+            .flat_map(Self::own)
+            .map(|target| target.name())
+            .collect();
+        let hint = match nearest(name, own_names.iter().map(Cow::as_ref)) {
+            Some(near) => format!("did you mean {near}?"),
+            None => "docs/columns.md lists the fields".to_owned(),
+        };
+        Err(format!("there is no field {name:?}; {hint}"))
     }
 
     pub fn name(&self) -> Cow<'static, str> {
-        match self {
-            Self::Field(field) => field.name(),
-            _ => NAMES
-                .iter()
-                .find(|(_, target)| target == self)
-                .map_or("", |(name, _)| name)
-                .into(),
+        if let Self::Field(field) = self {
+            return field.name();
         }
+        let listed = NAMES.iter().find(|(_, target)| target == self);
+        listed.map_or("", |(name, _)| name).into()
     }
 
     /// Our own columns for a kind of file, in the order that they are written, without custom fields.
     pub fn own(kind: Kind) -> Vec<Self> {
-        use Target::*;
-        let fields = |fields: &'static [crate::model::Field]| fields.iter().cloned().map(Field);
-        let mut own: Vec<Self> = match kind {
+        let mut own = Vec::new();
+        match kind {
             Kind::Users => {
-                let others = [
-                    Password,
-                    HashFunction,
-                    NewEmail,
-                    NewEmployeeId,
-                    Aliases,
-                    Groups,
-                    Id,
+                own.push(Self::Email);
+                own.extend(USER_FIELDS.iter().cloned().map(Self::Field));
+                own.extend([
+                    Self::Password,
+                    Self::HashFunction,
+                    Self::NewEmail,
+                    Self::NewEmployeeId,
+                    Self::Aliases,
+                    Self::Groups,
+                    Self::Id,
                     PERSON_STATUS,
-                ];
-                [Email]
-                    .into_iter()
-                    .chain(fields(USER_FIELDS))
-                    .chain(others)
-                    .collect()
+                ]);
             }
-            Kind::Aliases => vec![Alias, Email],
-            Kind::Groups => [Group]
-                .into_iter()
-                .chain(fields(GROUP_FIELDS))
-                .chain([Aliases])
-                .collect(),
-            Kind::Members => vec![Group, Member, Role, OwnerOnly],
-            Kind::OrgUnits => fields(&[
-                crate::model::Field::OrgUnit,
-                crate::model::Field::Description,
-            ])
-            .collect(),
-            Kind::Schemas => vec![Schema, Definition],
-        };
-        own.push(Action);
+            Kind::Aliases => own.extend([Self::Alias, Self::Email]),
+            Kind::Groups => {
+                own.push(Self::Group);
+                own.extend(GROUP_FIELDS.iter().cloned().map(Self::Field));
+                own.push(Self::Aliases);
+            }
+            Kind::Members => own.extend([Self::Group, Self::Member, Self::Role, Self::OwnerOnly]),
+            Kind::OrgUnits => own.extend([ORG_UNIT, Self::Field(Field::Description)]),
+            Kind::Schemas => own.extend([Self::Schema, Self::Definition]),
+        }
+        own.push(Self::Action);
         own
     }
 
-    /// Whether `--set` can give it: a status is read before any template.
+    /// Whether `--set` can give it. A status cannot be set, as it is read before any template.
     pub fn can_be_set(&self) -> bool {
         match self {
             Self::Field(_) => true,
@@ -167,14 +161,26 @@ impl Target {
 
     /// Whether a file of this kind can have such a column.
     pub fn suits(&self, kind: Kind) -> bool {
-        use Target::*;
         match self {
-            Field(crate::model::Field::Custom(_)) => kind == Kind::Users,
-            Status(_) | TerminationDate | HireDate | NewStatus | FullName | ManagerAddress => {
-                kind == Kind::Users
-            }
-            Type => kind == Kind::Members,
+            Self::Field(Field::Custom(_))
+            | Self::Status(_)
+            | Self::TerminationDate
+            | Self::HireDate
+            | Self::NewStatus
+            | Self::FullName
+            | Self::ManagerAddress => kind == Kind::Users,
+            Self::Type => kind == Kind::Members,
             _ => Self::own(kind).contains(self),
         }
+    }
+
+    /// Whether its cell is a list of addresses, to which several columns and templates can add.
+    pub fn is_list(&self) -> bool {
+        matches!(self, Self::Groups | Self::Aliases)
+    }
+
+    /// Whether it is the first or the last name.
+    pub fn is_person_name(&self) -> bool {
+        matches!(self, Self::Field(Field::FirstName | Field::LastName))
     }
 }

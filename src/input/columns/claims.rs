@@ -1,29 +1,25 @@
-//! Decides what each column of a header becomes.
+//! What one heading asks for, whatever the other columns are.
 
 use std::{collections::BTreeMap, sync::LazyLock};
 
-use anyhow::{Result, bail};
-
-use crate::input::{
-    Options,
-    cells::{is_digits, quoted},
-    columns::header::Header,
-    columns::layout::{CATALOGUE, Heading, Layout, key},
-    target::Target,
+use super::{
+    heading::{Heading, key},
+    layout::{CATALOGUE, Layout, Names},
 };
-use crate::model::{Field, Kind, nearest};
+use crate::{
+    input::{cells::is_digits, limits, options::Options, target::Target},
+    model::{Field, Kind},
+};
 
-static OWN: LazyLock<BTreeMap<Kind, Vec<(String, Target)>>> = LazyLock::new(|| {
-    let keyed = |kind| {
-        Target::own(kind)
-            .into_iter()
-            .map(|target| (key(&target.name()), target))
-            .collect()
-    };
-    Kind::ALL
-        .into_iter()
-        .map(|kind| (kind, keyed(kind)))
-        .collect()
+/// Our own columns for each kind of file, with the keys of their names.
+static OWN_COLUMNS: LazyLock<BTreeMap<Kind, Vec<(String, Target)>>> = LazyLock::new(|| {
+    let mut by_kind = BTreeMap::new();
+    for kind in Kind::ALL {
+        let targets = Target::own(kind).into_iter();
+        let keyed = targets.map(|target| (key(&target.name()), target));
+        by_kind.insert(kind, keyed.collect());
+    }
+    by_kind
 });
 
 /// The lists of a flattened user that hold our fields.
@@ -37,12 +33,19 @@ const LISTS: [&str; 7] = [
     "locations",
 ];
 
+/// The keys in those lists that we read and that are not all in lower case.
+const CAMEL_CASE_KEYS: [&str; 4] = ["costCenter", "buildingId", "floorName", "floorSection"];
+
 /// Why a column is taken for a field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Strength {
+    /// `--map` says so.
     Mapped,
+    /// The file's layout says so.
     Layout,
+    /// The heading is our name for the field, or one that means it in any file.
     Name,
+    /// The heading means the field only if no other column has it.
     Fallback,
 }
 
@@ -54,6 +57,7 @@ pub struct Claim {
     pub rank: usize,
 }
 
+/// What becomes of a column.
 #[derive(Clone, Debug)]
 pub enum Use {
     Read(Claim),
@@ -65,7 +69,9 @@ pub enum Use {
     },
     /// Only a template reads it.
     Template,
+    /// By `--ignore`.
     Ignored,
+    /// Known, and of no use to us.
     PassedOver,
     /// Another column has its field.
     Outranked,
@@ -86,13 +92,27 @@ impl Column {
         }
     }
 
-    pub fn is(&self, target: &Target) -> bool {
+    pub fn gives(&self, target: &Target) -> bool {
         self.claim().is_some_and(|claim| claim.target == *target)
     }
 }
 
-/// The field that a heading asks for, whatever the other columns are.
-pub fn claim(
+/// The index of the first column that gives `target`.
+pub fn position_of(columns: &[Column], target: &Target) -> Option<usize> {
+    columns.iter().position(|column| column.gives(target))
+}
+
+pub fn has_column(columns: &[Column], target: &Target) -> bool {
+    position_of(columns, target).is_some()
+}
+
+/// Our own columns for a kind of file, with the keys of their names.
+pub fn own_columns(kind: Kind) -> &'static [(String, Target)] {
+    &OWN_COLUMNS[&kind]
+}
+
+/// The field that a heading asks for.
+pub fn claim_of(
     heading: &Heading,
     kind: Kind,
     layout: Option<&Layout>,
@@ -104,217 +124,132 @@ pub fn claim(
     }
 }
 
-fn use_of(heading: &Heading, kind: Kind, layout: Option<&Layout>, options: &Options) -> Use {
-    let read = |strength, (target, rank)| {
-        Use::Read(Claim {
-            target,
-            strength,
-            rank,
-        })
-    };
+/// The flags decide first, then the layout, then the names that hold in any file.
+pub fn use_of(heading: &Heading, kind: Kind, layout: Option<&Layout>, options: &Options) -> Use {
     if heading.text.is_empty() {
         return Use::Unknown;
     }
-    if options.ignore.iter().any(|name| heading.is_called(name)) {
-        return Use::Ignored;
-    }
-    if let Some((_, target)) = options
-        .map
-        .iter()
-        .find(|(name, target)| heading.is_called(name) && target.suits(kind))
-    {
-        return read(Strength::Mapped, (target.clone(), 0));
-    }
-    if let Some(layout) = layout {
-        if let Some(found) = layout.columns.find(heading) {
-            return read(Strength::Layout, found);
-        }
-        if layout.passed_over.iter().any(|name| name.matches(heading)) {
-            return Use::PassedOver;
-        }
-        if let Some(used) = layout.flattened.then(|| flattened(&heading.text)).flatten() {
-            return used;
-        }
-    }
-    let own = OWN[&kind]
-        .iter()
-        .find(|(key, _)| heading.has_key(key))
-        .map(|(_, target)| target.clone());
-    // `Admin?` may ask who works in the office, and `Password?` who has been given one.
-    let is_weighty = |target: &Target| {
-        matches!(
-            target,
-            Target::Action | Target::Password | Target::Field(Field::Admin)
-        )
-    };
-    let own = own.filter(|target| !(is_weighty(target) && heading.text.contains('?')));
-    let custom = || {
-        heading
-            .text
-            .contains('.')
-            .then(|| Target::named(&heading.text))
-            .flatten()
-    };
-    let named = own
-        .or_else(|| custom().filter(|target| target.suits(kind)))
-        .map(|target| (target, 0));
-    if let Some(found) = named.or_else(|| CATALOGUE.names.get(&kind)?.find(heading)) {
-        read(Strength::Name, found)
-    } else if let Some(found) = CATALOGUE
-        .fallback_names
-        .get(&kind)
-        .and_then(|names| names.find(heading))
-    {
-        read(Strength::Fallback, found)
-    } else if CATALOGUE
-        .passed_over
-        .get(&kind)
-        .is_some_and(|names| names.iter().any(|name| name.matches(heading)))
-    {
-        Use::PassedOver
-    } else {
-        Use::Unknown
-    }
+    use_by_flags(heading, kind, options)
+        .or_else(|| use_by_layout(heading, layout?))
+        .or_else(|| use_by_name(heading, kind))
+        .unwrap_or(Use::Unknown)
 }
 
-fn flattened(heading: &str) -> Option<Use> {
-    let read = |target, rank| {
-        Use::Read(Claim {
-            target,
-            strength: Strength::Layout,
-            rank,
-        })
-    };
-    let index = |text: &str| {
-        text.parse::<usize>()
-            .ok()
-            .filter(|index| *index < crate::input::limits::COLUMNS)
-    };
-    let is = str::eq_ignore_ascii_case;
-    match heading.split('.').collect::<Vec<_>>()[..] {
-        [name] if is(name, "aliases") => Some(read(Target::Aliases, 0)),
-        [name, entry] if is(name, "aliases") => Some(read(Target::Aliases, index(entry)? + 1)),
-        [name, schema, field] if is(name, "customSchemas") && !is_digits(field) => {
-            Some(read(Target::Field(Field::custom(schema, field)), 0))
+fn read_as(target: Target, strength: Strength, rank: usize) -> Use {
+    Use::Read(Claim {
+        target,
+        strength,
+        rank,
+    })
+}
+
+fn use_among(names: &Names, heading: &Heading, strength: Strength) -> Option<Use> {
+    let (target, rank) = names.find(heading)?;
+    Some(read_as(target, strength, rank))
+}
+
+fn use_by_flags(heading: &Heading, kind: Kind, options: &Options) -> Option<Use> {
+    if options.ignore.iter().any(|name| heading.is_called(name)) {
+        return Some(Use::Ignored);
+    }
+    for (name, target) in &options.map {
+        if heading.is_called(name) && target.suits(kind) {
+            return Some(read_as(target.clone(), Strength::Mapped, 0));
         }
-        [name, entry, key] => {
-            let list = LISTS.into_iter().find(|list| is(list, name))?;
-            // The keys that matter are in lower case, but for these.
-            let camel = ["costCenter", "buildingId", "floorName", "floorSection"]
-                .into_iter()
-                .find(|own| is(own, key));
-            Some(Use::Listed {
-                list,
-                entry: index(entry)?,
-                key: camel.map_or_else(|| key.to_lowercase(), str::to_owned),
-            })
+    }
+    None
+}
+
+fn use_by_layout(heading: &Heading, layout: &Layout) -> Option<Use> {
+    if let Some(used) = use_among(&layout.columns, heading, Strength::Layout) {
+        return Some(used);
+    }
+    if layout.passed_over.iter().any(|name| name.matches(heading)) {
+        return Some(Use::PassedOver);
+    }
+    if layout.flattened {
+        return use_of_json_path(&heading.text);
+    }
+    None
+}
+
+fn use_by_name(heading: &Heading, kind: Kind) -> Option<Use> {
+    if let Some(target) = own_target(heading, kind).or_else(|| custom_target(heading, kind)) {
+        return Some(read_as(target, Strength::Name, 0));
+    }
+    for (names_by_kind, strength) in [
+        (&CATALOGUE.names, Strength::Name),
+        (&CATALOGUE.fallback_names, Strength::Fallback),
+    ] {
+        if let Some(names) = names_by_kind.get(&kind)
+            && let Some(used) = use_among(names, heading, strength)
+        {
+            return Some(used);
         }
+    }
+    let passed_over = CATALOGUE.passed_over.get(&kind)?;
+    let is_passed_over = passed_over.iter().any(|name| name.matches(heading));
+    is_passed_over.then_some(Use::PassedOver)
+}
+
+fn own_target(heading: &Heading, kind: Kind) -> Option<Target> {
+    let (_, target) = own_columns(kind)
+        .iter()
+        .find(|(key, _)| heading.has_key(key))?;
+    let is_dangerous = matches!(
+        target,
+        Target::Action | Target::Password | Target::Field(Field::Admin)
+    );
+    // `Admin?` may ask who works in the office, and `Password?` who has been given one.
+    if is_dangerous && heading.text.contains('?') {
+        return None;
+    }
+    Some(target.clone())
+}
+
+/// `custom.SCHEMA.FIELD`.
+fn custom_target(heading: &Heading, kind: Kind) -> Option<Target> {
+    if !heading.text.contains('.') {
+        return None;
+    }
+    Target::named(&heading.text).filter(|target| target.suits(kind))
+}
+
+/// For a heading that is a path into Google's JSON of a user, such as `phones.0.value`.
+fn use_of_json_path(heading: &str) -> Option<Use> {
+    let path: Vec<&str> = heading.split('.').collect();
+    match path[..] {
+        [name] if name.eq_ignore_ascii_case("aliases") => {
+            Some(read_as(Target::Aliases, Strength::Layout, 0))
+        }
+        [name, entry] if name.eq_ignore_ascii_case("aliases") => {
+            let rank = entry_index(entry)? + 1;
+            Some(read_as(Target::Aliases, Strength::Layout, rank))
+        }
+        [name, schema, field]
+            if name.eq_ignore_ascii_case("customSchemas") && !is_digits(field) =>
+        {
+            let target = Target::Field(Field::custom(schema, field));
+            Some(read_as(target, Strength::Layout, 0))
+        }
+        [name, entry, key] => Some(Use::Listed {
+            list: spelling_among(&LISTS, name)?,
+            entry: entry_index(entry)?,
+            key: match spelling_among(&CAMEL_CASE_KEYS, key) {
+                Some(camel_case) => camel_case.to_owned(),
+                None => key.to_lowercase(),
+            },
+        }),
         _ => None,
     }
 }
 
-/// A use for every column, with no field claimed twice unless the layout ranks the claims.
-pub fn resolve(header: &Header, kind: Kind, options: &Options) -> Result<Vec<Column>> {
-    let column = |heading: &Heading| Column {
-        heading: heading.clone(),
-        used: use_of(heading, kind, header.layout, options),
-    };
-    let mut columns: Vec<Column> = header.headings.iter().map(column).collect();
-    if header.layout.is_some_and(|layout| layout.flattened) {
-        pass_over_counts(&mut columns);
-    }
-    let first_only = header.layout.is_some_and(|layout| layout.first_column_only);
-    let claims: Vec<(usize, Claim)> = columns
-        .iter()
-        .enumerate()
-        .filter_map(|(at, column)| Some((at, column.claim()?.clone())))
-        .collect();
-    let rivals = |own: usize, claim: &Claim| {
-        let target = claim.target.clone();
-        claims
-            .iter()
-            .filter(move |(at, other)| *at != own && other.target == target)
-    };
-    let outranks = |a: &Claim, b: &Claim| match (a.strength, b.strength) {
-        (Strength::Fallback, Strength::Fallback) => a.rank < b.rank,
-        (Strength::Layout, Strength::Layout) => first_only && a.rank < b.rank,
-        (a, b) => a != b && (a == Strength::Mapped || b == Strength::Fallback),
-    };
-    for (at, claim) in &claims {
-        if rivals(*at, claim).any(|(_, rival)| outranks(rival, claim)) {
-            columns[*at].used = Use::Outranked;
-        }
-    }
-    let is_read = |at: usize| columns[at].claim().is_some();
-    for (at, claim) in claims.iter().filter(|(at, _)| is_read(*at)) {
-        let is_ranked = |rival: &Claim| {
-            [claim.strength, rival.strength] == [Strength::Layout; 2] && claim.rank != rival.rank
-        };
-        if let Some((other, _)) =
-            rivals(*at, claim).find(|(other, rival)| is_read(*other) && !is_ranked(rival))
-        {
-            let (a, b) = (&columns[*at].heading, &columns[*other].heading);
-            let remedy = match a.key == b.key {
-                true => "rename or remove one of them".to_owned(),
-                false => format!("leave one out, as with --ignore {}", quoted(&b.text)),
-            };
-            let (a, b, field) = (quoted(&a.text), quoted(&b.text), claim.target.name());
-            bail!(
-                "columns {} ({a}) and {} ({b}) both give {field}; {remedy}",
-                at + 1,
-                other + 1
-            );
-        }
-    }
-    Ok(columns)
+/// A list is rebuilt with room for this entry, so the index is bounded.
+fn entry_index(text: &str) -> Option<usize> {
+    text.parse().ok().filter(|index| *index < limits::COLUMNS)
 }
 
-/// `customSchemas.HR.tags` is a count if `customSchemas.HR.tags.0.value` is there too.
-fn pass_over_counts(columns: &mut [Column]) {
-    let parents: Vec<String> = columns
-        .iter()
-        .filter_map(|column| Some(column.heading.text.split_once(".0.")?.0.to_owned()))
-        .collect();
-    for column in columns
-        .iter_mut()
-        .filter(|column| parents.contains(&column.heading.text))
-    {
-        column.used = Use::PassedOver;
-    }
-}
-
-/// The field that an unknown column may have meant, if no column has it yet.
-pub fn suggestion(heading: &Heading, kind: Kind, columns: &[Column]) -> Option<Target> {
-    let mut known: Vec<(String, Target)> = OWN[&kind].clone();
-    for (target, names) in CATALOGUE
-        .names
-        .get(&kind)
-        .into_iter()
-        .flat_map(|names| &names.0)
-    {
-        known.extend(names.iter().map(|name| (key(&name.text), target.clone())));
-    }
-    if kind == Kind::Users {
-        let likely = [
-            ("status", "status"),
-            ("active", "enabled"),
-            ("enabled", "enabled"),
-            ("phone", "work_phone"),
-            ("name", "full_name"),
-            ("fullname", "full_name"),
-        ];
-        known.extend(
-            likely
-                .into_iter()
-                .filter_map(|(name, target)| Some((name.into(), Target::named(target)?))),
-        );
-    }
-    known.retain(|(_, target)| {
-        *target != Target::Id && !columns.iter().any(|column| column.is(target))
-    });
-    let near = nearest(&heading.key, known.iter().map(|(key, _)| key.as_str()))?;
-    known
-        .iter()
-        .find(|(key, _)| key == near)
-        .map(|(_, target)| target.clone())
+fn spelling_among(spellings: &[&'static str], name: &str) -> Option<&'static str> {
+    let mut spellings = spellings.iter().copied();
+    spellings.find(|spelling| spelling.eq_ignore_ascii_case(name))
 }

@@ -4,84 +4,18 @@ use std::{collections::BTreeMap, sync::LazyLock};
 
 use serde::Deserialize;
 
-use crate::input::{cells, target::Target};
-use crate::model::{Kind, Standing, parse_flag};
+use super::heading::{Heading, key};
+use crate::{
+    input::target::Target,
+    model::{Kind, Standing, parse_flag},
+};
 
 pub static CATALOGUE: LazyLock<Catalogue> =
     LazyLock::new(|| toml::from_str(include_str!("layouts.toml")).expect("layouts.toml is valid"));
 
-/// A name without its case, accents, spaces and punctuation.
-pub fn key(name: &str) -> String {
-    let name = cells::trim(name);
-    let spelled = name
-        .strip_suffix('#')
-        .map_or_else(|| name.to_owned(), |rest| format!("{rest}number"));
-    let mut key = String::new();
-    for c in spelled.chars().filter(|c| c.is_alphanumeric()) {
-        key.extend(
-            any_ascii::any_ascii_char(c)
-                .chars()
-                .filter(char::is_ascii_alphanumeric),
-        );
-    }
-    key.make_ascii_lowercase();
-    key
-}
-
-/// A cell of the header.
-#[derive(Clone, Debug)]
-pub struct Heading {
-    pub text: String,
-    pub key: String,
-    /// The key without a note such as `[Required]` or `(optional)`.
-    plain: String,
-    /// The key of the part in square brackets.
-    tag: Option<String>,
-}
-
-impl Heading {
-    pub fn new(cell: &str) -> Self {
-        let text = cells::trim(crate::model::cell::unprotect(cell));
-        let bracketed = text
-            .split_once('[')
-            .and_then(|(name, rest)| Some((name, key(rest.split_once(']')?.0))));
-        let is_note = |tag: &str| {
-            ["required", "optional", "uploadonly", "readonly"].contains(&tag)
-                || tag.starts_with("mustbe")
-        };
-        let whole = key(text);
-        let plain = match &bracketed {
-            Some((name, tag)) if is_note(tag) => key(name),
-            _ if text.ends_with(')') => whole
-                .trim_end_matches("required")
-                .trim_end_matches("optional")
-                .to_owned(),
-            _ => whole.clone(),
-        };
-        Self {
-            text: text.to_owned(),
-            key: whole,
-            plain,
-            tag: bracketed.map(|(_, tag)| tag),
-        }
-    }
-
-    /// Whether the user means this column by `name`.
-    pub fn is_called(&self, name: &str) -> bool {
-        let wanted = key(name);
-        if wanted.is_empty() {
-            self.text == name.trim()
-        } else {
-            wanted == self.key || wanted == self.plain
-        }
-    }
-
-    pub fn has_key(&self, key: &str) -> bool {
-        self.key == key || self.plain == key
-    }
-}
-
 /// A column's name in the catalogue.
+///
+/// `[tag]` matches a heading with that tag, `=Name` only that spelling, and `Name*` any ending.
 #[derive(Debug, Deserialize)]
 #[serde(from = "String")]
 pub struct Name {
@@ -120,32 +54,34 @@ pub struct Names(pub Vec<(Target, Vec<Name>)>);
 impl TryFrom<BTreeMap<String, Vec<Name>>> for Names {
     type Error = String;
 
-    fn try_from(names: BTreeMap<String, Vec<Name>>) -> Result<Self, String> {
-        names
-            .into_iter()
-            .map(|(target, names)| Ok((Target::parse(&target)?, names)))
-            .collect::<Result<_, _>>()
-            .map(Self)
+    fn try_from(by_target: BTreeMap<String, Vec<Name>>) -> Result<Self, String> {
+        let mut parsed = Vec::new();
+        for (target, names) in by_target {
+            parsed.push((Target::parse(&target)?, names));
+        }
+        Ok(Self(parsed))
     }
 }
 
 impl Names {
     /// The heading's target, and the place of its name in that target's list.
     pub fn find(&self, heading: &Heading) -> Option<(Target, usize)> {
-        self.0.iter().find_map(|(target, names)| {
-            Some((
-                target.clone(),
-                names.iter().position(|name| name.matches(heading))?,
-            ))
-        })
+        for (target, names) in &self.0 {
+            if let Some(rank) = names.iter().position(|name| name.matches(heading)) {
+                return Some((target.clone(), rank));
+            }
+        }
+        None
     }
 }
 
+/// The file that one program writes.
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Layout {
     pub name: String,
     pub kind: Kind,
+    /// A header has this layout if it has all the names of any one of these lists.
     pub when: Vec<Vec<Name>>,
     #[serde(default)]
     pub columns: Names,
@@ -178,6 +114,18 @@ pub struct Layout {
     pub void_with: Option<Name>,
 }
 
+impl Layout {
+    fn fits(&self, headings: &[Heading]) -> bool {
+        self.when.iter().any(|names| has_all(headings, names))
+    }
+}
+
+fn has_all(headings: &[Heading], names: &[Name]) -> bool {
+    names
+        .iter()
+        .all(|name| headings.iter().any(|heading| name.matches(heading)))
+}
+
 /// The words of one kind of status column.
 #[derive(Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -192,28 +140,29 @@ pub struct Status {
 
 impl Status {
     pub fn lists(&self) -> [(Standing, &[Name]); 4] {
-        use Standing::*;
         [
-            (Current, &self.current),
-            (Left, &self.left),
-            (Dormant, &self.dormant),
-            (Guest, &self.guest),
+            (Standing::Current, &self.current),
+            (Standing::Left, &self.left),
+            (Standing::Dormant, &self.dormant),
+            (Standing::Guest, &self.guest),
         ]
     }
 
     pub fn standing(&self, word: &str) -> Option<Standing> {
-        if let Some(yes) = self.yes_no.then(|| parse_flag(word)).flatten() {
-            return Some(if yes {
-                Standing::Current
-            } else {
-                Standing::Left
-            });
+        if self.yes_no {
+            match parse_flag(word) {
+                Some(true) => return Some(Standing::Current),
+                Some(false) => return Some(Standing::Left),
+                None => {}
+            }
         }
         let word = key(word);
-        self.lists()
-            .into_iter()
-            .find(|(_, names)| names.iter().any(|name| name.key == word))
-            .map(|(found, _)| found)
+        for (standing, names) in self.lists() {
+            if names.iter().any(|name| name.key == word) {
+                return Some(standing);
+            }
+        }
+        None
     }
 }
 
@@ -221,6 +170,7 @@ impl Status {
 #[serde(deny_unknown_fields)]
 pub struct Catalogue {
     pub names: BTreeMap<Kind, Names>,
+    /// Names that count only if no other column has the field.
     pub fallback_names: BTreeMap<Kind, Names>,
     pub passed_over: BTreeMap<Kind, Vec<Name>>,
     pub statuses: BTreeMap<String, Status>,
@@ -231,9 +181,6 @@ pub struct Catalogue {
 impl Catalogue {
     /// The layouts that this header has the marks of.
     pub fn layouts_of<'a>(&'a self, headings: &[Heading]) -> impl Iterator<Item = &'a Layout> {
-        let has = move |name: &Name| headings.iter().any(|heading| name.matches(heading));
-        self.layouts
-            .iter()
-            .filter(move |layout| layout.when.iter().any(|names| names.iter().all(has)))
+        self.layouts.iter().filter(|layout| layout.fits(headings))
     }
 }

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 
 use anyhow::Result;
 
-use crate::input::formats::table::Table;
+use super::table::Table;
 
 pub const SEPARATORS: [u8; 4] = *b",;\t|";
 
@@ -20,14 +20,9 @@ pub struct Dialect {
 
 /// The separator that Excel's `sep=;` first line names.
 pub fn declared_separator(text: &str) -> Option<u8> {
-    match text.trim_start_matches('"').as_bytes() {
-        [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', separator, ..]
-            if can_separate(*separator) =>
-        {
-            Some(*separator)
-        }
-        _ => None,
-    }
+    let (prefix, rest) = text.trim_start_matches('"').split_at_checked(4)?;
+    let separator = rest.bytes().next()?;
+    (prefix.eq_ignore_ascii_case("sep=") && can_separate(separator)).then_some(separator)
 }
 
 pub fn can_separate(byte: u8) -> bool {
@@ -44,33 +39,19 @@ pub fn separator_name(separator: u8) -> String {
     }
 }
 
-/// Reads at most `most_rows` rows. A row with a stray quote ends with its line, so the rest are unharmed.
-pub fn parse(text: &str, dialect: Dialect, most_rows: usize) -> Result<Table> {
+/// Reads at most `max_rows` rows. A row with a stray quote ends with its line, so the rest are unharmed.
+pub fn parse(text: &str, dialect: Dialect, max_rows: usize) -> Result<Table> {
     let mut table = Table::with_capacity(text.len());
     let mut scanner = Scanner {
         text,
         dialect,
-        at: 0,
+        position: 0,
         line: 1,
-        bad_quote: false,
-        orphan_quote: None,
+        row_has_stray_quote: false,
+        false_closing_quote: None,
     };
-    while scanner.at < text.len() && table.len() < most_rows {
-        let line = scanner.line;
-        loop {
-            let cell = scanner.cell(table.next_column());
-            table.push_cell(&cell, line)?;
-            if scanner.peek(scanner.at) != Some(dialect.separator) {
-                break;
-            }
-            scanner.at += 1;
-        }
-        let holds_orphan = scanner
-            .orphan_quote
-            .take_if(|quote| *quote < scanner.at)
-            .is_some();
-        table.end_row(line, std::mem::take(&mut scanner.bad_quote) || holds_orphan)?;
-        scanner.pass_line_end();
+    while scanner.position < text.len() && table.len() < max_rows {
+        scanner.read_row(&mut table)?;
     }
     Ok(table)
 }
@@ -78,83 +59,80 @@ pub fn parse(text: &str, dialect: Dialect, most_rows: usize) -> Result<Table> {
 struct Scanner<'a> {
     text: &'a str,
     dialect: Dialect,
-    at: usize,
+    position: usize,
     line: u32,
-    bad_quote: bool,
-    /// Where the quote is that seemed to close a stray one.
-    orphan_quote: Option<usize>,
+    row_has_stray_quote: bool,
+    /// The position of a quote, some rows on, that seemed to close a stray one. It is stray too.
+    false_closing_quote: Option<usize>,
 }
 
 impl<'a> Scanner<'a> {
-    fn peek(&self, at: usize) -> Option<u8> {
-        self.text.as_bytes().get(at).copied()
-    }
-
-    fn pass_line_end(&mut self) {
-        // CR CR LF is what a Windows program writes when it translates a line end twice.
-        let rest = &self.text.as_bytes()[self.at..];
-        self.at += [&b"\r\r\n"[..], b"\r\n"]
-            .into_iter()
-            .find(|end| rest.starts_with(end))
-            .map_or(1, <[u8]>::len);
-        self.line += 1;
-    }
-
-    fn cell_end(&self, from: usize) -> usize {
-        let ends = |byte: &u8| *byte == self.dialect.separator || matches!(byte, b'\r' | b'\n');
-        self.text.as_bytes()[from..]
-            .iter()
-            .position(ends)
-            .map_or(self.text.len(), |length| from + length)
-    }
-
-    fn closing_quote(&self, mut from: usize) -> Option<usize> {
+    fn read_row(&mut self, table: &mut Table) -> Result<()> {
+        let line = self.line;
         loop {
-            let quote = from + self.text[from..].find('"')?;
-            if self.peek(quote + 1) != Some(b'"') {
-                return Some(quote);
+            let cell = self.read_cell(table.next_column());
+            table.push_cell(&cell, line)?;
+            if self.byte_at(self.position) != Some(self.dialect.separator) {
+                break;
             }
-            from = quote + 2;
+            self.position += 1;
         }
+        if self
+            .false_closing_quote
+            .is_some_and(|quote| quote < self.position)
+        {
+            self.false_closing_quote = None;
+            self.row_has_stray_quote = true;
+        }
+        if std::mem::take(&mut self.row_has_stray_quote) {
+            table.mark_stray_quote();
+        }
+        table.end_row(line)?;
+        self.skip_line_end();
+        Ok(())
     }
 
-    fn literal(&mut self, end: usize) -> Cow<'a, str> {
-        self.text[std::mem::replace(&mut self.at, end)..end].into()
-    }
-
-    fn cell(&mut self, column: usize) -> Cow<'a, str> {
-        let plain_end = self.cell_end(self.at);
+    fn read_cell(&mut self, column: usize) -> Cow<'a, str> {
+        let unquoted_end = self.cell_end(self.position);
         let unpadded =
-            self.text[self.at..plain_end].trim_start_matches([' ', '\u{a0}', '\u{feff}']);
-        if !unpadded.starts_with('"') {
-            return self.literal(plain_end);
-        }
-        let start = plain_end - unpadded.len() + 1;
-        if let Some(close) = self.closing_quote(start) {
-            let (inside, end) = (&self.text[start..close], self.cell_end(close + 1));
-            let after = self.text[close + 1..end].trim();
-            let breaks = line_breaks(inside);
-            if after.is_empty() && (breaks == 0 || !self.holds_rows(inside, column)) {
-                self.at = end;
-                self.line += breaks;
-                return if inside.contains('"') {
-                    inside.replace("\"\"", "\"").into()
-                } else {
-                    inside.into()
-                };
+            self.text[self.position..unquoted_end].trim_start_matches([' ', '\u{a0}', '\u{feff}']);
+        if unpadded.starts_with('"') {
+            let opening_quote = unquoted_end - unpadded.len();
+            if let Some(cell) = self.read_quoted_cell(opening_quote, column) {
+                return cell;
             }
-            if after.is_empty() {
-                self.orphan_quote = Some(close);
-            } else if breaks == 0
-                && !after.contains('"')
-                && (close < plain_end || after.starts_with('<'))
-            {
-                // `"Bo" Smith` and `"Ruiz, Ana" <ana@example.com>`: the quotes are part of the text.
-                return self.literal(end);
-            }
+            self.row_has_stray_quote = true;
         }
-        self.bad_quote = true;
-        self.literal(plain_end)
+        self.take_until(unquoted_end).into()
+    }
+
+    /// `None`, without moving on, if the opening quote is a stray one.
+    fn read_quoted_cell(&mut self, opening_quote: usize, column: usize) -> Option<Cow<'a, str>> {
+        let closing_quote = self.closing_quote(opening_quote + 1)?;
+        let end = self.cell_end(closing_quote + 1);
+        let inside = &self.text[opening_quote + 1..closing_quote];
+        let after = self.text[closing_quote + 1..end].trim();
+        let line_breaks = count_line_breaks(inside);
+        if !after.is_empty() {
+            // `"Bo" Smith` and `"Ruiz, Ana" <ana@example.com>`: the quotes are part of the text.
+            let holds_separator = inside.as_bytes().contains(&self.dialect.separator);
+            let is_one_value = !holds_separator || after.starts_with('<');
+            if line_breaks == 0 && is_one_value && !after.contains('"') {
+                return Some(self.take_until(end).into());
+            }
+            return None;
+        }
+        if line_breaks > 0 && self.holds_rows(inside, column) {
+            self.false_closing_quote = Some(closing_quote);
+            return None;
+        }
+        self.position = end;
+        self.line += line_breaks;
+        if inside.contains('"') {
+            Some(inside.replace("\"\"", "\"").into())
+        } else {
+            Some(inside.into())
+        }
     }
 
     /// Whether the lines of a quoted cell look like the rest of this row and the rows after it.
@@ -162,34 +140,84 @@ impl<'a> Scanner<'a> {
         let Some(width) = self.dialect.width else {
             return false;
         };
-        let separator = char::from(self.dialect.separator);
         let lines: Vec<&str> = inside
             .split(['\r', '\n'])
             .filter(|line| !line.is_empty())
             .collect();
-        let cells = |line: &str| line.split(separator).count();
-        let [first, between @ .., _] = &lines[..] else {
+        let [first, between @ .., _last] = &lines[..] else {
             return false;
         };
+        if width == 1 {
+            return true;
+        }
+        let completes_this_row = column + self.split(first).count() == width;
+        completes_this_row
+            && between.iter().all(|line| self.split(line).count() == width)
+            && lines[1..]
+                .iter()
+                .any(|line| self.looks_like_row(line, width))
+    }
+
+    fn looks_like_row(&self, line: &str, width: usize) -> bool {
         // Prose has a space after its commas, and rows do not.
-        let is_packed = |line: &&str| {
-            line.split(separator)
-                .skip(1)
-                .any(|cell| !cell.starts_with(' '))
+        let is_packed = self.split(line).skip(1).any(|cell| !cell.starts_with(' '));
+        let is_whole_row_with_address = line.contains('@') && self.split(line).count() == width;
+        is_packed || is_whole_row_with_address
+    }
+
+    fn split<'l>(&self, line: &'l str) -> std::str::Split<'l, char> {
+        line.split(char::from(self.dialect.separator))
+    }
+
+    fn byte_at(&self, position: usize) -> Option<u8> {
+        self.text.as_bytes().get(position).copied()
+    }
+
+    fn take_until(&mut self, end: usize) -> &'a str {
+        let taken = &self.text[self.position..end];
+        self.position = end;
+        taken
+    }
+
+    fn skip_line_end(&mut self) {
+        self.position += match self.text.as_bytes()[self.position..] {
+            // What a Windows program writes when it translates a line end twice.
+            [b'\r', b'\r', b'\n', ..] => 3,
+            [b'\r', b'\n', ..] => 2,
+            _ => 1,
         };
-        width == 1
-            || column + cells(first) == width
-                && between.iter().all(|line| cells(line) == width)
-                && lines[1..]
-                    .iter()
-                    .any(|line| is_packed(line) || line.contains('@') && cells(line) == width)
+        self.line += 1;
+    }
+
+    /// The position of the next separator or line end.
+    fn cell_end(&self, from: usize) -> usize {
+        let length = self.text.as_bytes()[from..]
+            .iter()
+            .position(|byte| *byte == self.dialect.separator || matches!(byte, b'\r' | b'\n'));
+        length.map_or(self.text.len(), |length| from + length)
+    }
+
+    /// The position of the next quote that is not doubled.
+    fn closing_quote(&self, mut from: usize) -> Option<usize> {
+        loop {
+            let quote = from + self.text[from..].find('"')?;
+            if self.byte_at(quote + 1) != Some(b'"') {
+                return Some(quote);
+            }
+            from = quote + 2;
+        }
     }
 }
 
-fn line_breaks(text: &str) -> u32 {
-    let bytes = text.as_bytes();
-    let ends_line = |at: &usize| {
-        bytes[*at] == b'\n' || bytes[*at] == b'\r' && bytes.get(at + 1) != Some(&b'\n')
-    };
-    (0..bytes.len()).filter(ends_line).count() as u32
+/// CR LF counts once.
+fn count_line_breaks(text: &str) -> u32 {
+    let mut count = 0;
+    let mut previous = 0;
+    for byte in text.bytes() {
+        if byte == b'\r' || (byte == b'\n' && previous != b'\r') {
+            count += 1;
+        }
+        previous = byte;
+    }
+    count
 }

@@ -1,26 +1,37 @@
 //! Rows of cells as the file had them, held in one string.
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 
-use crate::input::limits;
+use crate::input::{cells::is_padding, limits};
 
+/// Where a row's cells are in its table.
 #[derive(Clone, Copy)]
 struct Span {
+    /// An index into `cell_ends`.
     first_cell: u32,
+    /// The number of cells up to the last filled one.
     stored: u16,
     width: u16,
     line: u32,
-    bad_quote: bool,
+    has_stray_quote: bool,
+}
+
+/// The row that is being added.
+#[derive(Default)]
+struct OpenRow {
+    /// Its cells so far, stored or not.
+    width: usize,
+    has_stray_quote: bool,
 }
 
 /// Blank rows are not kept, nor the empty cells that end a row.
 #[derive(Default)]
 pub struct Table {
     text: String,
+    /// Where each stored cell ends in `text`.
     cell_ends: Vec<u32>,
     rows: Vec<Span>,
-    /// Cells pushed since the last row ended, stored or not.
-    open_width: usize,
+    open_row: OpenRow,
 }
 
 #[derive(Clone, Copy)]
@@ -47,11 +58,6 @@ impl Table {
         self.rows.is_empty()
     }
 
-    /// The bytes that the same cells would take as CSV.
-    pub fn size(&self) -> usize {
-        self.text.len() + self.cell_ends.len()
-    }
-
     pub fn row(&self, index: usize) -> TableRow<'_> {
         TableRow {
             table: self,
@@ -63,83 +69,82 @@ impl Table {
         (first..self.len()).map(|index| self.row(index))
     }
 
-    fn open_row_start(&self) -> usize {
-        self.rows.last().map_or(0, |span| {
-            span.first_cell as usize + usize::from(span.stored)
-        })
-    }
-
     /// The column that the next cell will be in.
     pub fn next_column(&self) -> usize {
-        self.open_width
+        self.open_row.width
     }
 
     pub fn push_cell(&mut self, cell: &str, line: u32) -> Result<()> {
-        self.put_cell(self.open_width, cell, line)
+        self.put_cell(self.next_column(), cell, line)
     }
 
     /// Skips to `column`, which is not before [`Self::next_column`].
     pub fn put_cell(&mut self, column: usize, cell: &str, line: u32) -> Result<()> {
-        self.open_width = column + 1;
+        self.open_row.width = column + 1;
         if cell.is_empty() {
             return Ok(());
         }
-        ensure!(
-            column < limits::COLUMNS,
-            "line {line} has more than the limit of 1,000 columns; remove those not needed"
-        );
-        ensure!(
-            cell.len() <= limits::CELL_BYTES,
-            "line {line} has a cell larger than the limit of 1 MB; look there for a quote that is not closed"
-        );
-        self.cell_ends
-            .resize(self.open_row_start() + column, self.text.len() as u32);
+        limits::check_cell(column, cell.len(), line)?;
+        // The cells that were skipped end where this one starts.
+        let start = self.text.len() as u32;
+        self.cell_ends.resize(self.open_row_start() + column, start);
         self.text.push_str(cell);
-        self.cell_ends
-            .push(u32::try_from(self.text.len()).map_err(|_| limits::file_too_large())?);
+        let end = u32::try_from(self.text.len()).map_err(|_| limits::file_too_large())?;
+        self.cell_ends.push(end);
         Ok(())
     }
 
-    pub fn end_row(&mut self, line: u32, bad_quote: bool) -> Result<()> {
-        let first = self.open_row_start();
-        let width = std::mem::take(&mut self.open_width).min(limits::COLUMNS + 1);
-        let start = self.cell_start(first);
-        if self.text[start..]
-            .chars()
-            .all(crate::input::cells::is_padding)
-        {
+    /// Notes that a quote in the open row has no partner.
+    pub fn mark_stray_quote(&mut self) {
+        self.open_row.has_stray_quote = true;
+    }
+
+    pub fn end_row(&mut self, line: u32) -> Result<()> {
+        let row = std::mem::take(&mut self.open_row);
+        let first_cell = self.open_row_start();
+        let start = self.cell_start(first_cell);
+        if self.text[start..].chars().all(is_padding) {
             self.text.truncate(start);
-            self.cell_ends.truncate(first);
+            self.cell_ends.truncate(first_cell);
             return Ok(());
         }
         if self.rows.len() >= limits::ROWS + limits::HEADER_SEARCH {
             return Err(limits::too_many_rows());
         }
-        let stored = (self.cell_ends.len() - first) as u16;
         self.rows.push(Span {
-            first_cell: first as u32,
-            stored,
-            width: width as u16,
+            first_cell: first_cell as u32,
+            stored: (self.cell_ends.len() - first_cell) as u16,
+            width: row.width.min(limits::COLUMNS + 1) as u16,
             line,
-            bad_quote,
+            has_stray_quote: row.has_stray_quote,
         });
         Ok(())
     }
 
-    pub fn push_row<'a>(
+    pub fn push_row(
         &mut self,
-        cells: impl IntoIterator<Item = &'a str>,
+        cells: impl IntoIterator<Item = impl AsRef<str>>,
         line: u32,
     ) -> Result<()> {
-        cells
-            .into_iter()
-            .try_for_each(|cell| self.push_cell(cell, line))?;
-        self.end_row(line, false)
+        for cell in cells {
+            self.push_cell(cell.as_ref(), line)?;
+        }
+        self.end_row(line)
+    }
+
+    /// The index in `cell_ends` of the open row's first cell.
+    fn open_row_start(&self) -> usize {
+        match self.rows.last() {
+            Some(last) => last.first_cell as usize + usize::from(last.stored),
+            None => 0,
+        }
     }
 
     fn cell_start(&self, cell: usize) -> usize {
-        cell.checked_sub(1)
-            .map_or(0, |before| self.cell_ends[before] as usize)
+        match cell.checked_sub(1) {
+            Some(before) => self.cell_ends[before] as usize,
+            None => 0,
+        }
     }
 }
 
@@ -154,8 +159,8 @@ impl<'a> TableRow<'a> {
     }
 
     /// A quote in this row has no partner, so its cells may be split wrongly.
-    pub fn has_bad_quote(self) -> bool {
-        self.span.bad_quote
+    pub fn has_stray_quote(self) -> bool {
+        self.span.has_stray_quote
     }
 
     /// Empty beyond the row's end.

@@ -2,8 +2,10 @@
 
 use serde_json::{Value, json};
 
-use super::Options;
-use crate::input::options::template::{Part, Template};
+use super::{
+    Options,
+    template::{Part, Template},
+};
 
 impl Options {
     /// A line `name=JSON` for each option that differs from its default.

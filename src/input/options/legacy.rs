@@ -4,13 +4,12 @@
 //! out, so that its unfinished runs are still found whatever becomes of the types. It is frozen:
 //! `{:?}` is used on the standard library's types only.
 
-use super::Options;
+use super::{
+    Options,
+    template::{Part, Template},
+};
 use crate::{
-    input::{
-        formats::encoding::Encoding,
-        options::template::{Part, Template},
-        target::Target,
-    },
+    input::{formats::encoding::Encoding, target::Target},
     model::Field,
 };
 

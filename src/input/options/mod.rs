@@ -2,11 +2,12 @@
 
 mod fingerprint;
 mod legacy;
+pub mod style;
 pub mod template;
 #[cfg(test)]
 mod tests;
 
-use self::template::Template;
+use self::{style::Umlauts, template::Template};
 use super::{formats::encoding::Encoding, target::Target};
 use crate::model::Kind;
 
@@ -30,5 +31,13 @@ impl Options {
     pub(super) fn templates(&self) -> impl Iterator<Item = &Template> {
         let set = self.set.iter().map(|(_, template)| template);
         self.username.iter().chain(set)
+    }
+
+    pub(super) fn umlaut_spelling(&self) -> Umlauts {
+        if self.umlauts {
+            Umlauts::SpelledOut
+        } else {
+            Umlauts::Dropped
+        }
     }
 }

@@ -1,121 +1,144 @@
 //! Dates as reports write them, for deciding whether someone has left.
 
-use jiff::{ToSpan, civil::Date};
+use jiff::{
+    ToSpan,
+    civil::{Date, date},
+};
+
+use crate::input::cells;
 
 const MONTHS: [&str; 12] = [
     "jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec",
 ];
-
-/// The dates that the text can mean, day first and month first. Both are `None` if it is no date.
-fn readings(text: &str) -> [Option<Date>; 2] {
-    let text = text.to_lowercase();
-    let parts: Vec<&str> = text
-        .split(|c: char| !c.is_alphanumeric())
-        .filter(|part| !part.is_empty())
-        .collect();
-    let month_named = |part: &str| {
-        MONTHS
-            .iter()
-            .position(|name| part.starts_with(name))
-            .map(|at| at as i8 + 1)
-    };
-    let date = |year: &str, month: &str, day: &str| {
-        let year = match (year.len(), year.parse::<i16>().ok()?) {
-            (4, year) => year,
-            (2, year) => year + if year < 70 { 2000 } else { 1900 },
-            _ => return None,
-        };
-        // The day may run on, as in `15T09:00` or `15th`.
-        let day = day
-            .split(|c: char| !c.is_ascii_digit())
-            .next()?
-            .parse()
-            .ok()?;
-        Date::new(
-            year,
-            month_named(month).or_else(|| month.parse().ok())?,
-            day,
-        )
-        .ok()
-    };
-    match parts[..] {
-        [packed] if packed.len() == 8 && packed.is_ascii() => {
-            [date(&packed[..4], &packed[4..6], &packed[6..]); 2]
-        }
-        // A spreadsheet's count of days, from a cell that lost its format.
-        [serial] if serial.len() == 5 => {
-            let days = serial.parse::<i32>().ok();
-            [days.and_then(|days| {
-                jiff::civil::date(1899, 12, 30)
-                    .checked_add(days.days())
-                    .ok()
-            }); 2]
-        }
-        [year, month, day, ..] if year.len() == 4 && crate::input::cells::is_digits(year) => {
-            [date(year, month, day); 2]
-        }
-        [month, day, year, ..] if month_named(month).is_some() => [date(year, month, day); 2],
-        [day, month, year, ..] if month_named(month).is_some() || text.contains('.') => {
-            [date(year, month, day); 2]
-        }
-        [a, b, year, ..] => [date(year, b, a), date(year, a, b)],
-        _ => [None; 2],
-    }
-}
+/// Day 0 of a spreadsheet's count of days.
+const SPREADSHEET_EPOCH: Date = date(1899, 12, 30);
+const UNIX_EPOCH: Date = date(1970, 1, 1);
 
 /// How one file writes its dates.
 #[derive(Clone, Copy)]
 pub struct Calendar {
     today: Date,
-    /// Whether the file can be day first, and whether it can be month first.
-    orders: [bool; 2],
+    may_be_day_first: bool,
+    may_be_month_first: bool,
 }
 
 impl Calendar {
     /// A date such as 25/01/2026 shows the order of all the others.
     pub fn of<'a>(cells: impl Iterator<Item = &'a str>) -> Self {
-        let mut shown = [false; 2];
+        let mut shows_day_first = false;
+        let mut shows_month_first = false;
         for cell in cells.filter(|cell| !cell.is_empty()) {
-            match readings(cell) {
-                [Some(_), None] => shown[0] = true,
-                [None, Some(_)] => shown[1] = true,
-                _ => {}
-            }
+            let date = WrittenDate::parse(cell);
+            shows_day_first |= date.day_first.is_some() && date.month_first.is_none();
+            shows_month_first |= date.month_first.is_some() && date.day_first.is_none();
         }
         Self {
             today: jiff::ZonedDateTime::now().date(),
-            orders: if shown == [false; 2] {
-                [true; 2]
-            } else {
-                shown
-            },
+            may_be_day_first: shows_day_first || !shows_month_first,
+            may_be_month_first: shows_month_first || !shows_day_first,
         }
     }
 
     /// Whether the last day has passed with no later hiring. The error says what is wrong with `last_day`.
     pub fn has_left(self, last_day: &str, hired: &str) -> Result<bool, &'static str> {
         // Some systems write "no date" as a word, or as zeros.
-        if crate::input::cells::stands_for_nothing(last_day)
-            || !last_day.contains(|c: char| c.is_alphanumeric() && c != '0')
-        {
+        let is_only_zeros = !last_day.contains(|c: char| c.is_alphanumeric() && c != '0');
+        if is_only_zeros || cells::stands_for_nothing(last_day) {
             return Ok(false);
         }
-        let (last_day, hired) = (readings(last_day), readings(hired));
-        let verdict = |order: usize| {
-            let last_day = last_day[order].filter(|_| self.orders[order])?;
-            // The first day that a database can store also means "no date".
-            let is_real = last_day.year() > 1900 && last_day != jiff::civil::date(1970, 1, 1);
-            Some(
-                is_real
-                    && last_day < self.today
-                    && hired[order].is_none_or(|hired| hired <= last_day),
-            )
-        };
-        match (verdict(0), verdict(1)) {
-            (Some(a), Some(b)) if a != b => {
+        let last_day = WrittenDate::parse(last_day);
+        let hired = WrittenDate::parse(hired);
+        let mut if_day_first = None;
+        let mut if_month_first = None;
+        if self.may_be_day_first {
+            if_day_first = last_day
+                .day_first
+                .map(|day| self.is_over(day, hired.day_first));
+        }
+        if self.may_be_month_first {
+            if_month_first = last_day
+                .month_first
+                .map(|day| self.is_over(day, hired.month_first));
+        }
+        match (if_day_first, if_month_first) {
+            (Some(one), Some(other)) if one != other => {
                 Err("can be read day first or month first; write it as YYYY-MM-DD")
             }
-            (a, b) => a.or(b).ok_or("is not a date; write it as YYYY-MM-DD"),
+            (Some(has_left), _) | (_, Some(has_left)) => Ok(has_left),
+            (None, None) => Err("is not a date; write it as YYYY-MM-DD"),
         }
     }
+
+    fn is_over(self, last_day: Date, hired: Option<Date>) -> bool {
+        // The first day that a database can store also means "no date".
+        let is_real = last_day.year() > 1900 && last_day != UNIX_EPOCH;
+        let was_rehired = hired.is_some_and(|hired| hired > last_day);
+        is_real && last_day < self.today && !was_rehired
+    }
+}
+
+/// The dates that a text can mean. Both are `None` if it is no date.
+struct WrittenDate {
+    day_first: Option<Date>,
+    month_first: Option<Date>,
+}
+
+impl WrittenDate {
+    fn parse(text: &str) -> Self {
+        let text = text.to_lowercase();
+        let parts: Vec<&str> = text
+            .split(|c: char| !c.is_alphanumeric())
+            .filter(|part| !part.is_empty())
+            .collect();
+        let only_meaning = match parts[..] {
+            [packed] if packed.len() == 8 && packed.is_ascii() => {
+                parse_date(&packed[..4], &packed[4..6], &packed[6..])
+            }
+            [days] if days.len() == 5 => spreadsheet_date(days),
+            [year, month, day, ..] if year.len() == 4 && cells::is_digits(year) => {
+                parse_date(year, month, day)
+            }
+            [month, day, year, ..] if named_month(month).is_some() => parse_date(year, month, day),
+            // Dates with dots are day first wherever they are used.
+            [day, month, year, ..] if named_month(month).is_some() || text.contains('.') => {
+                parse_date(year, month, day)
+            }
+            [first, second, year, ..] => {
+                return Self {
+                    day_first: parse_date(year, second, first),
+                    month_first: parse_date(year, first, second),
+                };
+            }
+            _ => None,
+        };
+        Self {
+            day_first: only_meaning,
+            month_first: only_meaning,
+        }
+    }
+}
+
+/// From a cell that lost its format.
+fn spreadsheet_date(days: &str) -> Option<Date> {
+    let days: i32 = days.parse().ok()?;
+    SPREADSHEET_EPOCH.checked_add(days.days()).ok()
+}
+
+fn parse_date(year: &str, month: &str, day: &str) -> Option<Date> {
+    let number: i16 = year.parse().ok()?;
+    let year = match year.len() {
+        4 => number,
+        2 if number < 70 => 2000 + number,
+        2 => 1900 + number,
+        _ => return None,
+    };
+    let month = named_month(month).or_else(|| month.parse().ok())?;
+    // The day may run on, as in `15T09:00` or `15th`.
+    let day = day.split(|c: char| !c.is_ascii_digit()).next()?;
+    Date::new(year, month, day.parse().ok()?).ok()
+}
+
+fn named_month(text: &str) -> Option<i8> {
+    let index = MONTHS.iter().position(|name| text.starts_with(name))?;
+    Some(index as i8 + 1)
 }

@@ -1,9 +1,20 @@
-//! Rows to records.
+//! Rows to records. A bad row gets faults, and never stops the reading.
+//!
+//! For each row, `gather` puts the cells under their targets, `fill` adds what the templates give,
+//! and `user` or `records` makes the record, reading each value through a `RowReader`.
 
-pub mod dates;
-pub mod fill;
-pub mod reader;
+mod dates;
+mod derived;
+mod fill;
+mod gather;
+mod password;
+pub mod records;
 pub mod rehires;
-pub mod row_cells;
+mod row_reader;
 pub mod shape;
-pub mod user;
+mod shared_addresses;
+pub mod sheet_reader;
+mod standing;
+mod user;
+mod values;
+mod void;

@@ -1,9 +1,12 @@
 //! Rows whose cells cannot be trusted to be in their columns.
 
-use crate::input::{
-    cells, columns::layout::key, columns::sheet::Sheet, formats::table::TableRow, target::Target,
+use crate::{
+    input::{cells, columns::sheet::Sheet, formats::table::TableRow, target::Target},
+    model::Fault,
 };
-use crate::model::Fault;
+
+/// Headings of which nearly every table has one.
+const KEY_HEADINGS: [&str; 5] = ["email", "e-mail", "email address", "group", "alias"];
 
 /// What the rows of a table have in common.
 pub struct Shape {
@@ -15,40 +18,43 @@ pub struct Shape {
 
 impl Shape {
     pub fn of(sheet: &Sheet) -> Self {
-        let named = sheet
-            .columns
+        let columns = &sheet.outline.columns;
+        let last_named = columns
             .iter()
-            .rposition(|column| !column.heading.text.is_empty())
-            .map_or(0, |at| at + 1);
-        let count = sheet.rows().count();
-        let first_short = sheet.rows().position(|row| row.width() < named);
-        let wide = sheet
-            .rows()
-            .filter(|row| row.width() > sheet.columns.len())
-            .count();
+            .rposition(|column| !column.heading.text.is_empty());
+        let named_width = last_named.map_or(0, |index| index + 1);
+        let first_short = sheet.rows().position(|row| row.width() < named_width);
+        let only_last_is_short = first_short.is_some_and(|index| index + 1 == sheet.row_count());
         Self {
-            is_cut_off: sheet.ends_abruptly && first_short.is_some_and(|at| at + 1 == count),
-            is_padded: count > 1 && wide == count,
+            is_cut_off: sheet.outline.origin.ends_abruptly && only_last_is_short,
+            is_padded: sheet.row_count() > 1 && sheet.rows().all(|row| row.width() > columns.len()),
         }
     }
 
+    /// Of the sheet's row at `index`.
     pub fn fault(&self, sheet: &Sheet, index: usize) -> Option<Fault> {
-        let (row, width) = (sheet.table.row(index), sheet.columns.len());
-        let message = if row.has_bad_quote() {
-            "a quote on this line has no partner, and would swallow what follows; close it or remove it".to_owned()
-        } else if sheet.separator.is_some() && row.width() > width && self.overflows(row, width) {
-            let count = row.width();
+        let outline = &sheet.outline;
+        let row = sheet.row(index);
+        let count = row.width();
+        let width = outline.columns.len();
+        let message = if row.has_stray_quote() {
+            "a quote on this line has no partner, and would swallow what follows; \
+             close it or remove it"
+                .to_owned()
+        } else if outline.is_delimited() && count > width && self.overflows(row, width) {
             format!(
                 "the row has {count} cells but the header has {width}; \
                  put quotes around a value that holds the separator"
             )
-        } else if self.is_cut_off && index + 1 == sheet.table.len() {
-            let count = row.width();
+        } else if self.is_cut_off && index + 1 == sheet.row_count() {
             format!(
-                "the file stops after {count} of this row's {width} cells, so it seems cut off; copy or export it again"
+                "the file stops after {count} of this row's {width} cells, so it seems cut off; \
+                 copy or export it again"
             )
-        } else if !sheet.mode.is_backup() && is_another_header(sheet, row) {
-            "the row looks like the header of another table; give each table a file or sheet of its own".to_owned()
+        } else if !outline.is_backup() && width > 1 && is_another_header(row) {
+            "the row looks like the header of another table; \
+             give each table a file or sheet of its own"
+                .to_owned()
         } else {
             return None;
         };
@@ -58,56 +64,37 @@ impl Shape {
         })
     }
 
+    /// Whether a row that is wider than the header has more than a harmless trailing separator.
     fn overflows(&self, row: TableRow, width: usize) -> bool {
-        // `Lead, Sales` without quotes pushes only a blank cell off the end if the last column is blank.
-        let is_split_prose = || {
-            !self.is_padded
-                && row
-                    .cells()
-                    .any(|cell| cell.starts_with(' ') && !cell.trim().is_empty())
-        };
-        row.cells()
+        if row
+            .cells()
             .skip(width)
             .any(|cell| !cells::trim(cell).is_empty())
-            || is_split_prose()
+        {
+            return true;
+        }
+        // `Lead, Sales` without quotes pushes only a blank cell off the end if the last column is
+        // blank. The space after its comma gives it away.
+        !self.is_padded
+            && row
+                .cells()
+                .any(|cell| cell.starts_with(' ') && !cell.trim().is_empty())
     }
 }
 
-/// A line of dashes, or the total that ends a report. Read as data, it would be the bare name `total`.
-pub fn is_decoration(row: TableRow, is_last: bool) -> bool {
-    let is_total = || {
-        let words: String = row
-            .cells()
-            .map(key)
-            .collect::<String>()
-            .replace(|c: char| c.is_ascii_digit(), "");
-        [
-            "total",
-            "totals",
-            "grandtotal",
-            "totalrows",
-            "totalrecords",
-            "summe",
-            "gesamt",
-        ]
-        .contains(&words.as_str())
-    };
-    row.cells()
-        .all(|cell| cell.chars().all(|c| "-=_`~ ".contains(c)))
-        || is_last && is_total()
+/// Read as data, `email,first_name` would be someone with the bare name `email`.
+fn is_another_header(row: TableRow) -> bool {
+    !row.cells().any(|cell| cell.contains('@'))
+        && row.cells().any(is_key_heading)
+        && row.cells().filter(|cell| is_own_heading(cell)).count() > 1
 }
 
-/// Read as data, `email,first_name` would be someone with the bare name `email`.
-fn is_another_header(sheet: &Sheet, row: TableRow) -> bool {
-    let is_key = |cell: &str| {
-        ["email", "e-mail", "email address", "group", "alias"]
-            .iter()
-            .any(|name| cell.trim().eq_ignore_ascii_case(name))
-    };
-    let is_column = |cell: &&str| cell.len() < 20 && Target::named(cell).is_some();
-    let has_address = || row.cells().any(|cell| cell.contains('@'));
-    sheet.columns.len() > 1
-        && !has_address()
-        && row.cells().any(is_key)
-        && row.cells().filter(is_column).count() > 1
+fn is_key_heading(cell: &str) -> bool {
+    KEY_HEADINGS
+        .iter()
+        .any(|heading| cell.trim().eq_ignore_ascii_case(heading))
+}
+
+fn is_own_heading(cell: &str) -> bool {
+    cell.len() < 20 && Target::named(cell).is_some()
 }

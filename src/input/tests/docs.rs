@@ -1,5 +1,7 @@
 //! The reference half of `docs/columns.md` is generated from the tables that the reader uses.
 
+use std::collections::BTreeMap;
+
 use super::*;
 use crate::input::columns::layout::{CATALOGUE, Name, Names};
 

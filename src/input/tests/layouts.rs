@@ -1,3 +1,5 @@
+use std::collections::HashSet;
+
 use super::*;
 use crate::input::columns::layout::CATALOGUE;
 

@@ -5,13 +5,22 @@ mod damage;
 mod docs;
 mod headers;
 mod layouts;
+mod memory;
+mod opendocument;
 mod properties;
 mod templates;
+mod workbook_limits;
 mod workbooks;
 
-use std::fs;
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
+
+use anyhow::Result;
 
 use super::*;
+use crate::model::{Kind, Manifest, Row};
 
 /// Reads a folder that holds these files.
 fn read_files(files: &[(&str, &[u8])], options: &Options) -> Result<Input> {

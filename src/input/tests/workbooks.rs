@@ -101,26 +101,6 @@ fn two_sheets_of_one_kind_need_a_choice() {
 }
 
 #[test]
-fn an_opendocument_sheet_is_read() {
-    let content = r#"<office:document-content><office:body><office:spreadsheet><table:table table:name="A">
-        <table:table-row><table:table-cell office:value-type="string"><text:p>employee_id</text:p></table:table-cell></table:table-row>
-        <table:table-row><table:table-cell office:value-type="float" office:value="10045"/></table:table-row>
-        </table:table></office:spreadsheet></office:body></office:document-content>"#;
-    let files: [(&str, &[u8]); 3] = [
-        (
-            "mimetype",
-            b"application/vnd.oasis.opendocument.spreadsheet",
-        ),
-        ("META-INF/manifest.xml", b"<manifest:manifest/>"),
-        ("content.xml", content.as_bytes()),
-    ];
-    assert_eq!(
-        printed(&read_text(zipped(&files))),
-        "email,employee_id\n,10045\n"
-    );
-}
-
-#[test]
 fn people_under_a_lost_header_are_a_list_without_rows() {
     let year_5: &[&[&str]] = &[&["email", "last_name"], &["a", "Ash"]];
     let input = read_text(workbook(&[

@@ -1,31 +1,31 @@
-//! Rows as CSV again: records in our own columns, and failed rows in their original ones.
+//! Records as CSV in our own columns. Passwords are masked.
 
-use std::{borrow::Cow, collections::BTreeSet, io};
+use std::{collections::BTreeSet, io};
 
-use crate::input::{
-    cells::Cell,
-    columns::sheet::Sheet,
-    formats::table::TableRow,
-    rows::user::MASK,
-    target::{PERSON_STATUS, Target},
+use crate::{
+    input::{
+        cells::PASSWORD_MASK,
+        target::{PERSON_STATUS, Target},
+    },
+    model::{
+        Address, AliasRecord, Desired, Field, GroupRecord, HashFunction, Kind, MemberRecord,
+        MemberRef, OrgUnitRecord, Record, Role, Row, Schema, Standing, UserRecord,
+        cell::{CLEAR, protect},
+        profile,
+    },
 };
-use crate::model::{
-    Address, Desired, Field, Kind, MemberRef, Record, Role, Row, Standing, UserRecord, Values,
-    cell::{CLEAR, protect},
-};
 
-pub const BOM: &[u8] = "\u{feff}".as_bytes();
-
+/// `None` for a row that asks for nothing.
 pub fn kind_of(record: &Record) -> Option<Kind> {
-    Some(match record {
-        Record::User(_) => Kind::Users,
-        Record::Alias(_) => Kind::Aliases,
-        Record::Group(_) => Kind::Groups,
-        Record::Member(_) => Kind::Members,
-        Record::OrgUnit(_) => Kind::OrgUnits,
-        Record::Schema(_) => Kind::Schemas,
-        Record::Nothing { .. } => return None,
-    })
+    match record {
+        Record::User(_) => Some(Kind::Users),
+        Record::Alias(_) => Some(Kind::Aliases),
+        Record::Group(_) => Some(Kind::Groups),
+        Record::Member(_) => Some(Kind::Members),
+        Record::OrgUnit(_) => Some(Kind::OrgUnits),
+        Record::Schema(_) => Some(Kind::Schemas),
+        Record::Nothing { .. } => None,
+    }
 }
 
 /// Whether to write a generated name, which a clash may yet change, where there is no address.
@@ -35,144 +35,184 @@ pub enum Usernames {
     Withheld,
 }
 
-/// Writes rows of one kind under a header of the columns that any of them uses. Passwords are masked.
-pub fn records(
-    desired: &Desired,
-    kind: Kind,
-    rows: &[&Row],
-    usernames: Usernames,
-    out: impl io::Write,
-) -> io::Result<()> {
-    let custom: BTreeSet<&Field> = (rows.iter())
-        .filter_map(|row| {
-            if let Record::User(user) = &row.record {
-                Some(&user.values)
-            } else {
-                None
+pub struct RecordWriter<'a> {
+    /// For the people that memberships refer to by row.
+    pub desired: &'a Desired,
+    pub usernames: Usernames,
+}
+
+impl RecordWriter<'_> {
+    /// Writes rows of one kind under a header of the columns that any of them uses.
+    pub fn write(&self, kind: Kind, rows: &[&Row], out: impl io::Write) -> io::Result<()> {
+        let columns = self.columns(kind, rows);
+        let mut writer = csv::Writer::from_writer(out);
+        let header = columns.iter().map(|target| target.name().into_owned());
+        writer.write_record(header).map_err(io_error)?;
+        for row in rows {
+            let cells = columns.iter().map(|target| self.cell(row, target));
+            writer.write_record(cells).map_err(io_error)?;
+        }
+        writer.flush()
+    }
+
+    /// The columns that say what a row is about, and those of the rest that some row fills.
+    fn columns(&self, kind: Kind, rows: &[&Row]) -> Vec<Target> {
+        let key_columns = match kind {
+            Kind::Aliases | Kind::Members => 2,
+            Kind::Users | Kind::Groups | Kind::OrgUnits | Kind::Schemas => 1,
+        };
+        let mut columns = Target::own(kind);
+        let mut optional = columns.split_off(key_columns);
+        optional.extend(custom_fields(rows).into_iter().cloned().map(Target::Field));
+        for target in optional {
+            if rows.iter().any(|row| !self.cell(row, &target).is_empty()) {
+                columns.push(target);
             }
-        })
-        .flat_map(|values| {
-            values
-                .iter()
-                .map(|(field, _)| field)
-                .filter(|field| field.custom_path().is_some())
-        })
-        .collect();
-    let cell = |row, target: &Target| cell(desired, row, target, usernames);
-    let keys = if matches!(kind, Kind::Aliases | Kind::Members) {
-        2
-    } else {
-        1
-    };
-    let mut columns = Target::own(kind);
-    columns.extend(custom.into_iter().cloned().map(Target::Field));
-    let optional = columns.split_off(keys);
-    columns.extend(
-        optional
-            .into_iter()
-            .filter(|target| rows.iter().any(|row| !cell(row, target).is_empty())),
-    );
-
-    let mut writer = csv::Writer::from_writer(out);
-    writer
-        .write_record(columns.iter().map(|target| target.name().into_owned()))
-        .map_err(io_error)?;
-    for row in rows {
-        writer
-            .write_record(columns.iter().map(|target| cell(row, target)))
-            .map_err(io_error)?;
+        }
+        columns
     }
-    writer.flush()
-}
 
-/// Keeps the error's kind, by which a closed pipe is known.
-fn io_error(error: csv::Error) -> io::Error {
-    match error.into_kind() {
-        csv::ErrorKind::Io(error) => error,
-        other => io::Error::other(format!("{other:?}")),
+    fn cell(&self, row: &Row, target: &Target) -> String {
+        if *target == Target::Action {
+            return row.action.name().into();
+        }
+        match &row.record {
+            Record::User(user) => self.user_cell(user, target),
+            Record::Alias(alias) => alias_cell(alias, target),
+            Record::Group(group) => group_cell(group, target),
+            Record::Member(member) => self.member_cell(member, target),
+            Record::OrgUnit(unit) => org_unit_cell(unit, target),
+            Record::Schema(schema) => schema_cell(schema, target),
+            Record::Nothing { .. } => String::new(),
+        }
     }
-}
 
-fn cell(desired: &Desired, row: &Row, target: &Target, usernames: Usernames) -> String {
-    let text = |text: &str| protect(text).into_owned();
-    let address = |address: Option<&Address>| text(address.map_or("", Address::as_str));
-    let list = |addresses: &[Address]| {
-        text(
-            &addresses
-                .iter()
-                .map(Address::as_str)
-                .collect::<Vec<_>>()
-                .join(";"),
-        )
-    };
-    let stored = |value: Option<&str>| {
-        if value == Some("") {
-            CLEAR.to_owned()
-        } else {
-            text(value.unwrap_or_default())
+    fn user_cell(&self, user: &UserRecord, target: &Target) -> String {
+        match target {
+            Target::Email => self.person_cell(user),
+            Target::Field(field) => user_field_cell(user, field),
+            Target::Password if user.password.is_some() => PASSWORD_MASK.into(),
+            Target::HashFunction => {
+                let function = user
+                    .password
+                    .as_ref()
+                    .and_then(|password| password.hash_function);
+                function.map_or("", HashFunction::name).into()
+            }
+            Target::NewEmail => address_cell(user.new_email.as_ref()),
+            Target::NewEmployeeId => text_cell(user.new_employee_id.as_deref().unwrap_or_default()),
+            Target::Aliases => list_cell(&user.aliases),
+            Target::Groups => list_cell(&user.groups),
+            Target::Id => text_cell(user.id.as_deref().unwrap_or_default()),
+            _ if *target == PERSON_STATUS => standing_name(user.standing).into(),
+            _ => String::new(),
         }
-    };
-    let field = |values: &Values, field: &Field| stored(values.get(field));
-    let person = |user: &UserRecord| {
-        address(
-            user.email.as_ref().or(user
-                .username
-                .as_ref()
-                .filter(|_| usernames == Usernames::Shown)),
-        )
-    };
-    match (&row.record, target) {
-        (_, Target::Action) => row.action.name().into(),
-        (Record::User(user), Target::Email) => person(user),
-        (Record::User(user), Target::Field(wanted)) => {
-            let further = user.further.iter().filter(|(field, _)| field == wanted);
-            further.fold(field(&user.values, wanted), |cell, (_, value)| {
-                format!("{cell},{value}")
-            })
+    }
+
+    fn person_cell(&self, user: &UserRecord) -> String {
+        match self.usernames {
+            Usernames::Shown => address_cell(user.email.as_ref().or(user.username.as_ref())),
+            Usernames::Withheld => address_cell(user.email.as_ref()),
         }
-        (Record::User(user), Target::Password) if user.password.is_some() => MASK.into(),
-        (Record::User(user), Target::HashFunction) => user
-            .password
-            .as_ref()
-            .and_then(|password| password.hash_function)
-            .map_or("", |function| function.name())
-            .into(),
-        (Record::User(user), Target::NewEmail) => address(user.new_email.as_ref()),
-        (Record::User(user), Target::NewEmployeeId) => {
-            text(user.new_employee_id.as_deref().unwrap_or_default())
-        }
-        (Record::User(user), Target::Aliases) => list(&user.aliases),
-        (Record::User(user), Target::Groups) => list(&user.groups),
-        (Record::User(user), Target::Id) => text(user.id.as_deref().unwrap_or_default()),
-        (Record::User(user), _) if *target == PERSON_STATUS => standing_name(user.standing).into(),
-        (Record::Alias(alias), Target::Alias) => address(alias.alias.as_ref()),
-        (Record::Alias(alias), Target::Email) => address(alias.holder.as_ref()),
-        (Record::Group(group), Target::Group) => address(group.email.as_ref()),
-        (Record::Group(group), Target::Field(wanted)) => field(&group.values, wanted),
-        (Record::Group(group), Target::Aliases) => list(&group.aliases),
-        (Record::Member(member), Target::Group) => address(member.group.as_ref()),
-        (Record::Member(member), Target::Member) => match &member.member {
-            Some(MemberRef::Address(member)) => address(Some(member)),
-            Some(MemberRef::Row(id)) => match desired.rows.get(*id).map(|row| &row.record) {
-                Some(Record::User(user)) => person(user),
-                _ => String::new(),
+    }
+
+    fn member_cell(&self, membership: &MemberRecord, target: &Target) -> String {
+        match target {
+            Target::Group => address_cell(membership.group.as_ref()),
+            Target::Member => match &membership.member {
+                Some(MemberRef::Address(address)) => address_cell(Some(address)),
+                Some(MemberRef::Row(id)) => {
+                    let person = self.desired.rows.get(*id).and_then(Row::user);
+                    person
+                        .map(|user| self.person_cell(user))
+                        .unwrap_or_default()
+                }
+                None => String::new(),
             },
-            None => String::new(),
-        },
-        (Record::Member(member), Target::Role) => member.role.map_or("", Role::name).into(),
-        (Record::Member(member), Target::OwnerOnly) if member.role == Some(Role::OwnerOnly) => {
-            "true".into()
+            Target::Role => membership.role.map_or("", Role::name).into(),
+            Target::OwnerOnly if membership.role == Some(Role::OwnerOnly) => "true".into(),
+            _ => String::new(),
         }
-        (Record::OrgUnit(unit), Target::Field(Field::OrgUnit)) => text(&unit.path),
-        (Record::OrgUnit(unit), Target::Field(Field::Description)) => {
-            stored(unit.description.as_deref())
+    }
+}
+
+fn custom_fields<'a>(rows: &[&'a Row]) -> BTreeSet<&'a Field> {
+    let mut fields = BTreeSet::new();
+    for user in rows.iter().filter_map(|row| row.user()) {
+        for (field, _) in user.values.iter() {
+            if field.custom_path().is_some() {
+                fields.insert(field);
+            }
         }
-        (Record::Schema(schema), Target::Schema) => text(&schema.name),
-        (Record::Schema(schema), Target::Definition) => {
-            crate::model::profile::extra_cell(schema.definition.clone())
+    }
+    fields
+}
+
+/// The field's value, and after commas any further ones.
+fn user_field_cell(user: &UserRecord, wanted: &Field) -> String {
+    let mut cell = value_cell(user.values.get(wanted));
+    for (field, value) in &user.further {
+        if field == wanted {
+            cell.push(',');
+            cell.push_str(value);
         }
+    }
+    cell
+}
+
+fn alias_cell(alias: &AliasRecord, target: &Target) -> String {
+    match target {
+        Target::Alias => address_cell(alias.alias.as_ref()),
+        Target::Email => address_cell(alias.holder.as_ref()),
         _ => String::new(),
     }
+}
+
+fn group_cell(group: &GroupRecord, target: &Target) -> String {
+    match target {
+        Target::Group => address_cell(group.email.as_ref()),
+        Target::Field(field) => value_cell(group.values.get(field)),
+        Target::Aliases => list_cell(&group.aliases),
+        _ => String::new(),
+    }
+}
+
+fn org_unit_cell(unit: &OrgUnitRecord, target: &Target) -> String {
+    match target {
+        Target::Field(Field::OrgUnit) => text_cell(&unit.path),
+        Target::Field(Field::Description) => value_cell(unit.description.as_deref()),
+        _ => String::new(),
+    }
+}
+
+fn schema_cell(schema: &Schema, target: &Target) -> String {
+    match target {
+        Target::Schema => text_cell(&schema.name),
+        Target::Definition => profile::extra_cell(schema.definition.clone()),
+        _ => String::new(),
+    }
+}
+
+fn text_cell(text: &str) -> String {
+    protect(text).into_owned()
+}
+
+/// A field that is absent is left alone, and one that is empty is cleared.
+fn value_cell(value: Option<&str>) -> String {
+    match value {
+        None => String::new(),
+        Some("") => CLEAR.to_owned(),
+        Some(text) => text_cell(text),
+    }
+}
+
+fn address_cell(address: Option<&Address>) -> String {
+    text_cell(address.map_or("", Address::as_str))
+}
+
+fn list_cell(addresses: &[Address]) -> String {
+    let texts: Vec<&str> = addresses.iter().map(Address::as_str).collect();
+    text_cell(&texts.join(";"))
 }
 
 fn standing_name(standing: Standing) -> &'static str {
@@ -184,63 +224,10 @@ fn standing_name(standing: Standing) -> &'static str {
     }
 }
 
-/// The header and these rows of the table, so that reading them as an ordinary file gives the same records.
-pub fn originals(sheet: &Sheet, rows: &[usize], out: &mut Vec<u8>) -> io::Result<()> {
-    let mut builder = csv::WriterBuilder::new();
-    builder
-        .flexible(true)
-        .delimiter(sheet.separator.unwrap_or(b','))
-        .terminator(csv::Terminator::CRLF);
-    let mut writer = builder.from_writer(&mut *out);
-    writer.write_record(
-        sheet
-            .columns
-            .iter()
-            .map(|column| protect(&column.heading.text).into_owned()),
-    )?;
-    for row in rows.iter().map(|index| sheet.table.row(*index)) {
-        // In a workbook, cells beyond the header are notes; in text they are the row's fault.
-        let width = if sheet.separator.is_some() {
-            row.width()
-        } else {
-            sheet.columns.len()
-        };
-        writer.write_record((0..width).map(|at| original(sheet, row, at).into_owned()))?;
-    }
-    writer.flush()?;
-    drop(writer);
-    // A row that may be cut short must not come back looking whole.
-    if sheet.ends_abruptly
-        && rows
-            .last()
-            .is_some_and(|last| last + 1 == sheet.table.len())
-        && crate::input::rows::shape::Shape::of(sheet).is_cut_off
-    {
-        out.truncate(out.len().saturating_sub(2));
-    }
-    Ok(())
-}
-
-fn original<'a>(sheet: &Sheet, row: TableRow<'a>, at: usize) -> Cow<'a, str> {
-    let target = sheet
-        .columns
-        .get(at)
-        .and_then(|column| column.claim())
-        .map(|claim| &claim.target);
-    let can_clear = |target: &Target| {
-        sheet.is_value(target)
-            && !matches!(target, Target::Field(Field::FirstName | Field::LastName))
-    };
-    match Cell::read(row.cell(at), sheet.mode) {
-        // Reading never alters a password, so a protecting `'` would become part of it.
-        _ if target == Some(&Target::Password) => row.cell(at).into(),
-        Cell::Blank if sheet.mode.is_backup() && target.is_some_and(can_clear) => CLEAR.into(),
-        Cell::Blank => "".into(),
-        Cell::Clear => CLEAR.into(),
-        // A leading space is the sign of a value split at its comma.
-        Cell::Text(text) if row.width() > sheet.columns.len() && protect(&text) == text => {
-            row.cell(at).into()
-        }
-        Cell::Text(text) => protect(&text).into_owned().into(),
+/// Keeps the error's kind, by which a closed pipe is known.
+fn io_error(error: csv::Error) -> io::Error {
+    match error.into_kind() {
+        csv::ErrorKind::Io(error) => error,
+        other => io::Error::other(format!("{other:?}")),
     }
 }

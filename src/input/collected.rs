@@ -1,0 +1,195 @@
+//! All that was read, and what is kept of each sheet to describe it and to write its failed rows.
+
+use std::{io, ops::Range};
+
+use super::{
+    columns::{
+        reading::Reading,
+        sheet::{Outline, Sheet},
+    },
+    rows::sheet_reader,
+    write::{
+        file_names::FileNames,
+        originals::Originals,
+        records::{RecordWriter, Usernames, kind_of},
+    },
+};
+use crate::model::{Desired, Kind, Manifest, Row, RowId, Source};
+
+/// Tells Excel that a file is UTF-8.
+const BYTE_ORDER_MARK: &str = "\u{feff}";
+
+#[derive(Default)]
+pub struct Input {
+    pub desired: Desired,
+    pub warnings: Vec<String>,
+    /// Of the export folders read.
+    pub manifests: Vec<Manifest>,
+    /// SHA-256, in hex, of the tables' bytes in the order read.
+    pub fingerprint: String,
+    /// One for each source.
+    sheets: Vec<KeptSheet>,
+    is_delta: bool,
+}
+
+struct KeptSheet {
+    outline: Outline,
+    rows: Range<RowId>,
+    failed_rows: FailedRows,
+}
+
+/// What a sheet's failed rows are written from.
+enum FailedRows {
+    Originals(Originals),
+    /// For OneRoster's enrolments, whose own cells mean nothing without the other tables.
+    Records,
+}
+
+impl Input {
+    /// Whether some of the input lists only changes, so that absence from it means nothing.
+    pub fn is_delta(&self) -> bool {
+        self.is_delta
+    }
+
+    /// Whether some of the input was written by `rollbook link`, and so lists only some people.
+    pub fn holds_links(&self) -> bool {
+        self.outlines().any(Outline::holds_links)
+    }
+
+    /// How each source was read.
+    pub fn readings(&self) -> Vec<Reading> {
+        self.sheets.iter().map(KeptSheet::reading).collect()
+    }
+
+    /// Writes the good rows in our own columns: a table for each kind, with a blank line between.
+    pub fn print(&self, mut out: impl io::Write) -> io::Result<()> {
+        let writer = RecordWriter {
+            desired: &self.desired,
+            usernames: Usernames::Shown,
+        };
+        let mut is_first = true;
+        for kind in Kind::ALL {
+            let rows: Vec<&Row> = self
+                .desired
+                .rows
+                .iter()
+                .filter(|row| row.faults.is_empty() && kind_of(&row.record) == Some(kind))
+                .collect();
+            let has_source = self.outlines().any(|outline| outline.kind == kind);
+            if rows.is_empty() && !has_source {
+                continue;
+            }
+            if !is_first {
+                writeln!(out)?;
+            }
+            is_first = false;
+            writer.write(kind, &rows, &mut out)?;
+        }
+        Ok(())
+    }
+
+    /// The name and content of a CSV file for each source of these rows, to fix and import with the same flags.
+    ///
+    /// A OneRoster enrolment is written with the `email` that its person's record has by now.
+    pub fn failed_files(&self, rows: &[RowId]) -> Vec<(String, Vec<u8>)> {
+        let mut ids = rows.to_vec();
+        // A row that asked for nothing must not come back as one that does.
+        ids.retain(|id| self.desired.rows.get(*id).is_some_and(asks_or_fails));
+        ids.sort_unstable();
+        ids.dedup();
+        let mut files = Vec::new();
+        let mut names = FileNames::default();
+        for sheet in &self.sheets {
+            let start = ids.partition_point(|id| *id < sheet.rows.start);
+            let end = ids.partition_point(|id| *id < sheet.rows.end);
+            if start == end {
+                continue;
+            }
+            let mut content = Vec::from(BYTE_ORDER_MARK);
+            let written = sheet.write_rows(&ids[start..end], &self.desired, &mut content);
+            debug_assert!(written.is_ok(), "writing to memory does not fail");
+            files.push((names.take(&sheet.outline.origin.stem), content));
+        }
+        files
+    }
+
+    pub(super) fn outlines(&self) -> impl Iterator<Item = &Outline> {
+        self.sheets.iter().map(|sheet| &sheet.outline)
+    }
+
+    pub(super) fn mark_as_delta(&mut self) {
+        self.is_delta = true;
+    }
+
+    /// Reads the sheet's rows, and returns their ids. Its table is dropped.
+    pub(super) fn add_sheet(&mut self, sheet: Sheet) -> Range<RowId> {
+        let first = self.desired.rows.len();
+        sheet_reader::read(&sheet, self.desired.sources.len(), &mut self.desired.rows);
+        let rows = first..self.desired.rows.len();
+        self.keep(KeptSheet {
+            failed_rows: FailedRows::Originals(Originals::of(&sheet)),
+            outline: sheet.outline,
+            rows: rows.clone(),
+        });
+        rows
+    }
+
+    /// Adds rows that were made by joining a sheet to others.
+    pub(super) fn add_joined(&mut self, outline: Outline, rows: Vec<Row>) {
+        let first = self.desired.rows.len();
+        self.desired.rows.reserve_exact(rows.len());
+        self.desired.rows.extend(rows);
+        self.keep(KeptSheet {
+            outline,
+            rows: first..self.desired.rows.len(),
+            failed_rows: FailedRows::Records,
+        });
+    }
+
+    fn keep(&mut self, sheet: KeptSheet) {
+        let outline = &sheet.outline;
+        self.desired.sources.push(Source {
+            name: outline.origin.name.clone(),
+            kind: outline.kind,
+            backup: outline.is_backup(),
+            ends_abruptly: outline.origin.ends_abruptly,
+        });
+        self.sheets.push(sheet);
+    }
+}
+
+fn asks_or_fails(row: &Row) -> bool {
+    kind_of(&row.record).is_some() || !row.faults.is_empty()
+}
+
+impl KeptSheet {
+    fn reading(&self) -> Reading {
+        let reading = Reading::new(&self.outline, self.rows.len());
+        match self.failed_rows {
+            FailedRows::Originals(_) => reading,
+            FailedRows::Records => Reading {
+                layout: Some("OneRoster enrolments"),
+                columns: Vec::new(),
+                ..reading
+            },
+        }
+    }
+
+    /// `ids` are of this sheet's rows, in order.
+    fn write_rows(&self, ids: &[RowId], desired: &Desired, out: &mut Vec<u8>) -> io::Result<()> {
+        match &self.failed_rows {
+            FailedRows::Originals(originals) => {
+                let indexes: Vec<usize> = ids.iter().map(|id| id - self.rows.start).collect();
+                originals.write(&self.outline, &indexes, out)
+            }
+            FailedRows::Records => {
+                let rows: Vec<&Row> = ids.iter().map(|id| &desired.rows[*id]).collect();
+                let writer = RecordWriter {
+                    desired,
+                    usernames: Usernames::Withheld,
+                };
+                writer.write(self.outline.kind, &rows, out)
+            }
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! Works out from its headings what a file lists.
+
+use super::{
+    claims::{Claim, Strength, claim_of},
+    heading::Heading,
+};
+use crate::{
+    input::{
+        options::Options,
+        target::{EMPLOYEE_ID, ORG_UNIT, Target},
+    },
+    model::{Field, Kind},
+};
+
+#[derive(Clone, Copy)]
+pub enum KindGuess {
+    Sure(Kind),
+    /// The header fits both, and the user must choose.
+    Either(Kind, Kind),
+}
+
+/// What the headings would give in a file of one kind.
+struct Claims(Vec<Claim>);
+
+impl Claims {
+    fn new(headings: &[Heading], kind: Kind, options: &Options) -> Self {
+        let claims = headings
+            .iter()
+            .filter_map(|heading| claim_of(heading, kind, None, options));
+        Self(claims.collect())
+    }
+
+    /// Counts a fallback name too.
+    fn may_have(&self, target: &Target) -> bool {
+        self.0.iter().any(|claim| claim.target == *target)
+    }
+
+    fn has(&self, target: &Target) -> bool {
+        self.0
+            .iter()
+            .any(|claim| claim.target == *target && claim.strength != Strength::Fallback)
+    }
+
+    fn has_field(&self, field: Field) -> bool {
+        self.has(&Target::Field(field))
+    }
+}
+
+/// The first rule that fits decides. `title` is the name of the file or sheet.
+pub fn guess(headings: &[Heading], title: &str, options: &Options) -> Option<KindGuess> {
+    use KindGuess::{Either, Sure};
+    let claims_as = |kind| Claims::new(headings, kind, options);
+    let users = claims_as(Kind::Users);
+    let groups = claims_as(Kind::Groups);
+    let members = claims_as(Kind::Members);
+
+    let has_email = users.may_have(&Target::Email);
+    let has_password = users.has(&Target::Password);
+    let has_names = users.has_field(Field::FirstName) || users.has_field(Field::LastName);
+    let describes_account = has_password || users.has(&ORG_UNIT);
+    let describes_person = has_names || has_password || users.has(&EMPLOYEE_ID);
+    let names_a_user = describes_person || has_email;
+    let has_group = members.has(&Target::Group);
+    let may_pair = members.may_have(&Target::Group) && members.may_have(&Target::Member);
+    let has_permission = groups.has_field(Field::EmailPermission);
+    let describes_group = has_permission || groups.has_field(Field::Description);
+
+    if claims_as(Kind::Schemas).has(&Target::Schema) && !has_email {
+        return Some(Sure(Kind::Schemas));
+    }
+    if members.has(&Target::Member) && (has_group || !names_a_user) {
+        return Some(Sure(Kind::Members));
+    }
+    if may_pair && members.has(&Target::Role) && !describes_account {
+        return Some(if has_names {
+            Either(Kind::Members, Kind::Users)
+        } else {
+            Sure(Kind::Members)
+        });
+    }
+    if describes_person || (describes_account && has_email) {
+        return Some(Sure(Kind::Users));
+    }
+    if claims_as(Kind::Aliases).has(&Target::Alias) && !has_group {
+        return Some(Sure(Kind::Aliases));
+    }
+    if may_pair {
+        return Some(if has_group && !describes_group {
+            Sure(Kind::Members)
+        } else if describes_group && !has_group {
+            Sure(Kind::Groups)
+        } else {
+            Either(Kind::Members, Kind::Groups)
+        });
+    }
+    if has_group {
+        return Some(Sure(Kind::Groups));
+    }
+    if has_email {
+        let is_named_group = describes_group && groups.has_field(Field::Name);
+        // All that GAM prints for groups by default is `email`.
+        let is_bare_group_list = users.0.len() == 1 && is_titled_groups(title);
+        let lists_groups = has_permission || is_named_group || is_bare_group_list;
+        return Some(Sure(if lists_groups {
+            Kind::Groups
+        } else {
+            Kind::Users
+        }));
+    }
+    if claims_as(Kind::OrgUnits).has(&ORG_UNIT) {
+        return Some(Sure(Kind::OrgUnits));
+    }
+    (count_used_by_templates(headings, options) > 0).then_some(Sure(Kind::Users))
+}
+
+fn is_titled_groups(title: &str) -> bool {
+    let (stem, _) = title.split_once('.').unwrap_or((title, ""));
+    stem.to_lowercase().ends_with("groups")
+}
+
+/// How many headings a template names, not counting our own columns.
+pub fn count_used_by_templates(headings: &[Heading], options: &Options) -> usize {
+    let their_columns: Vec<&str> = options
+        .templates()
+        .flat_map(|template| template.placeholders())
+        .filter(|name| Target::named(name).is_none())
+        .collect();
+    headings
+        .iter()
+        .filter(|heading| their_columns.iter().any(|name| heading.is_called(name)))
+        .count()
+}

@@ -1,0 +1,69 @@
+//! Counts a workbook's cells against the limits, before they take memory.
+
+use anyhow::Result;
+
+use crate::input::limits;
+
+/// How much memory the tables may take before the whole workbook is known to be within the limits.
+const UNMEASURED_MEMORY: usize = 64 * limits::MB;
+
+#[derive(Clone, Copy, Default)]
+pub struct Size {
+    pub cells: usize,
+    pub text_bytes: usize,
+}
+
+impl Size {
+    pub fn plus(self, other: Self) -> Self {
+        Self {
+            cells: self.cells.saturating_add(other.cells),
+            text_bytes: self.text_bytes.saturating_add(other.text_bytes),
+        }
+    }
+
+    pub fn times(self, factor: usize) -> Self {
+        Self {
+            cells: self.cells.saturating_mul(factor),
+            text_bytes: self.text_bytes.saturating_mul(factor),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Budget {
+    spent: Size,
+    max_memory: usize,
+}
+
+impl Budget {
+    pub fn for_first_reading() -> Self {
+        Self {
+            spent: Size::default(),
+            max_memory: UNMEASURED_MEMORY,
+        }
+    }
+
+    pub fn for_measured_workbook() -> Self {
+        Self {
+            spent: Size::default(),
+            max_memory: usize::MAX,
+        }
+    }
+
+    pub fn charge(&mut self, size: Size) -> Result<()> {
+        let spent = self.spent.plus(size);
+        if spent.cells > limits::WORKBOOK_CELLS {
+            return Err(limits::too_many_cells());
+        }
+        if spent.text_bytes > limits::FILE_BYTES {
+            return Err(limits::too_much_text());
+        }
+        self.spent = spent;
+        Ok(())
+    }
+
+    /// Once this is false, cells are only counted, and the tables are incomplete.
+    pub fn allows_storing(&self) -> bool {
+        self.spent.text_bytes + self.spent.cells * size_of::<u32>() <= self.max_memory
+    }
+}

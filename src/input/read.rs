@@ -1,0 +1,108 @@
+//! Runs the stages, from paths to an [`Input`].
+
+use std::{
+    collections::BTreeMap,
+    path::{Path, PathBuf},
+};
+
+use anyhow::{Context, Result, bail};
+
+use super::{
+    collected::Input,
+    columns::{sheet::Sheet, warnings::sheet_warnings},
+    load::{self, Contents, Loaded},
+    options::Options,
+    rosters::{
+        files::{File, FileSet},
+        oneroster::{self, PartFile},
+    },
+    rows::rehires,
+    unused_flags,
+};
+use crate::model::Kind;
+
+/// Reads files, folders and zips; `-` is standard input. A bad row is not an error, but an unusable file is.
+pub fn read(paths: &[PathBuf], options: &Options) -> Result<Input> {
+    let set = FileSet::read(paths)?;
+    let mut input = Input::default();
+    input.fingerprint = set.fingerprint();
+    input.warnings = set.warnings;
+    input.manifests = set.manifests;
+
+    let mut tables = Tables::default();
+    for file in set.files {
+        tables.add_file(file, options, &mut input.warnings)?;
+    }
+    // Growing the rows sheet by sheet would copy them, and for a moment hold them twice.
+    let row_count = tables.sheets.iter().map(Sheet::row_count).sum();
+    input.desired.rows.reserve_exact(row_count);
+    for sheet in tables.sheets {
+        input.add_sheet(sheet);
+    }
+    for files in tables.rosters_by_folder.into_values() {
+        oneroster::read(files, &mut input, options)?;
+    }
+
+    if input.desired.sources.is_empty() && input.manifests.is_empty() {
+        let names: Vec<String> = paths
+            .iter()
+            .map(|path| path.display().to_string())
+            .collect();
+        bail!(
+            "there is no table of users, groups or the like in {}",
+            names.join(", ")
+        );
+    }
+    let flag_warnings = unused_flags::check(input.outlines(), options)?;
+    input.warnings.extend(flag_warnings);
+    rehires::prefer_current_rows(&mut input.desired);
+    Ok(input)
+}
+
+/// The tables of all the files, before their rows are read.
+#[derive(Default)]
+struct Tables {
+    sheets: Vec<Sheet>,
+    rosters_by_folder: BTreeMap<Option<PathBuf>, Vec<PartFile>>,
+}
+
+impl Tables {
+    fn add_file(
+        &mut self,
+        file: File,
+        options: &Options,
+        warnings: &mut Vec<String>,
+    ) -> Result<()> {
+        let name = file.name.clone();
+        let kind_if_empty = file.kind.or(options.kind).unwrap_or(Kind::Users);
+        let tables =
+            load::tables(file, options, warnings).with_context(|| format!("cannot read {name}"))?;
+        for loaded in tables {
+            let Loaded {
+                origin,
+                table,
+                contents,
+            } = loaded;
+            let sheet = match contents {
+                Contents::Empty => Sheet::without_columns(origin, table, kind_if_empty),
+                Contents::List(header) => {
+                    let context = format!("cannot read {}", origin.name);
+                    Sheet::new(origin, table, &header, options).context(context)?
+                }
+                Contents::OneRoster(part) => {
+                    let folder = Path::new(&name).parent().map(Path::to_owned);
+                    let roster = self.rosters_by_folder.entry(folder).or_default();
+                    roster.push(PartFile {
+                        part,
+                        origin,
+                        table,
+                    });
+                    continue;
+                }
+            };
+            warnings.extend(sheet_warnings(&sheet));
+            self.sheets.push(sheet);
+        }
+        Ok(())
+    }
+}

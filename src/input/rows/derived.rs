@@ -1,0 +1,79 @@
+//! Turns the columns that stand in for a user's fields into those fields, unless the row has the fields too.
+
+use super::row_reader::RowReader;
+use crate::{
+    input::{cells, target::Target},
+    model::{Field, parse_flag},
+};
+
+pub fn add_fields(reader: &mut RowReader) {
+    add_manager(reader);
+    add_names(reader);
+    add_new_status(reader);
+}
+
+/// A fault in the field will name the column of `source`.
+fn add(reader: &mut RowReader, source: &Target, field: Field, text: String) {
+    let column = reader.entry(source).and_then(|entry| entry.column);
+    reader.add_unless_given(field, text, column);
+}
+
+/// Other systems often write the manager's name, such as `Ruiz`, which is not read.
+fn add_manager(reader: &mut RowReader) {
+    let manager = reader.text(&Target::ManagerAddress);
+    let looks_like_address =
+        manager.contains('@') || manager.starts_with(|c: char| c.is_ascii_lowercase());
+    if looks_like_address && cells::address(manager).is_ok() {
+        let manager = manager.to_owned();
+        add(reader, &Target::ManagerAddress, Field::Manager, manager);
+    }
+}
+
+fn add_names(reader: &mut RowReader) {
+    if reader
+        .entries
+        .iter()
+        .any(|entry| entry.target.is_person_name())
+    {
+        return;
+    }
+    if let Some((first, last)) = split_name(reader.text(&Target::FullName)) {
+        add(reader, &Target::FullName, Field::FirstName, first);
+        add(reader, &Target::FullName, Field::LastName, last);
+    }
+}
+
+/// Only `Ana Ruiz` and `Ruiz Vega, Ana` can be split without guessing.
+fn split_name(name: &str) -> Option<(String, String)> {
+    let (first, last) = match name.split_once(',') {
+        Some((last, first)) => (first.trim(), last.trim()),
+        None if name.matches(' ').count() == 1 => name.split_once(' ')?,
+        None => return None,
+    };
+    if first.is_empty() || last.is_empty() {
+        return None;
+    }
+    Some((first.to_owned(), last.to_owned()))
+}
+
+fn add_new_status(reader: &mut RowReader) {
+    let Some((field, value)) = reader.parse(&Target::NewStatus, parse_new_status) else {
+        return;
+    };
+    let given = parse_flag(reader.text(&Target::Field(field.clone())));
+    if given.is_some_and(|given| given != value) {
+        let message = format!("it contradicts the {field} column; keep one of them");
+        reader.add_fault_in(&Target::NewStatus, message);
+    }
+    add(reader, &Target::NewStatus, field, value.to_string());
+}
+
+/// The field that a word of the Admin console sets, and to what.
+fn parse_new_status(word: &str) -> Result<(Field, bool), String> {
+    match word.to_lowercase().as_str() {
+        "active" => Ok((Field::Suspended, false)),
+        "suspended" => Ok((Field::Suspended, true)),
+        "archived" => Ok((Field::Archived, true)),
+        _ => Err("is not a status; use Active, Suspended or Archived".into()),
+    }
+}
