@@ -20,20 +20,24 @@ fn start(flags: &[&str], input: &str) -> Child {
     child
 }
 
-/// The exit code, standard output and standard error.
-fn check(flags: &[&str], input: &str) -> (i32, String, String) {
+struct Checked {
+    code: i32,
+    out: String,
+    err: String,
+}
+
+fn check(flags: &[&str], input: &str) -> Checked {
     let output = start(flags, input).wait_with_output().unwrap();
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    (
-        output.status.code().unwrap(),
-        text(output.stdout),
-        text(output.stderr),
-    )
+    Checked {
+        code: output.status.code().unwrap(),
+        out: String::from_utf8(output.stdout).unwrap(),
+        err: String::from_utf8(output.stderr).unwrap(),
+    }
 }
 
 #[test]
 fn it_says_how_the_file_was_read_and_lists_every_fault() {
-    let (code, out, _) = check(
+    let Checked { code, out, .. } = check(
         &[],
         "Staff\nE-mail;admin;Allergies\na b;no;peanuts\nbo;\u{1b}[2J;\n",
     );
@@ -62,7 +66,7 @@ fn print_keeps_standard_output_for_the_records() {
         "--set",
         "org_unit=/{Site}",
     ];
-    let (code, out, err) = check(&flags, "Who,password,Site\nana,hunter2hunter2,Leeds\n");
+    let Checked { code, out, err } = check(&flags, "Who,password,Site\nana,hunter2hunter2,Leeds\n");
     assert_eq!(
         (code, out.as_str()),
         (0, "email,org_unit,password\nana@example.com,/Leeds,****\n")
@@ -72,7 +76,7 @@ fn print_keeps_standard_output_for_the_records() {
 
 #[test]
 fn json_has_the_faults() {
-    let (_, out, _) = check(&["--json"], "group,member,role\ng,a,boss\n");
+    let Checked { out, .. } = check(&["--json"], "group,member,role\ng,a,boss\n");
     let summary: serde_json::Value = serde_json::from_str(&out).unwrap();
     assert_eq!(
         (&summary["files"][0]["kind"], &summary["faults"][0]["line"]),
@@ -82,8 +86,8 @@ fn json_has_the_faults() {
 
 #[test]
 fn an_unusable_file_or_flag_exits_2() {
-    assert_eq!(check(&[], "who,what\na,b\n").0, 2);
-    let (code, _, err) = check(&["--set", "org_unti=/A"], "email\na\n");
+    assert_eq!(check(&[], "who,what\na,b\n").code, 2);
+    let Checked { code, err, .. } = check(&["--set", "org_unti=/A"], "email\na\n");
     assert!(code == 2 && err.contains("did you mean org_unit"), "{err}");
 }
 

@@ -124,10 +124,14 @@ impl Input {
     /// Reads the sheet's rows, and returns their ids. Its table is dropped.
     pub(super) fn add_sheet(&mut self, sheet: Sheet) -> Range<RowId> {
         let first = self.desired.rows.len();
-        sheet_reader::read(&sheet, self.desired.sources.len(), &mut self.desired.rows);
+        let source = self.desired.sources.len();
+        let ((), originals) = rayon::join(
+            || sheet_reader::read(&sheet, source, &mut self.desired.rows),
+            || Originals::of(&sheet),
+        );
         let rows = first..self.desired.rows.len();
         self.keep(KeptSheet {
-            failed_rows: FailedRows::Originals(Originals::of(&sheet)),
+            failed_rows: FailedRows::Originals(originals),
             outline: sheet.outline,
             rows: rows.clone(),
         });

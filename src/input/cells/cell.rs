@@ -83,8 +83,7 @@ fn inside_text_formula(text: &str) -> Option<&str> {
 
 /// One spelling for text that looks the same: plain spaces, LF, and composed accents.
 fn normalise(text: &str) -> Cow<'_, str> {
-    let needs_replacing =
-        text.contains(|c| matches!(c, '\r' | '\u{a0}' | '\u{202f}' | '\u{200b}' | '\u{feff}'));
+    let needs_replacing = text.contains(['\r', '\u{a0}', '\u{202f}', '\u{200b}', '\u{feff}']);
     if !needs_replacing && (text.is_ascii() || is_nfc(text)) {
         return text.into();
     }

@@ -40,9 +40,10 @@ pub fn read(reader: &mut RowReader, calendar: Calendar) -> (Action, Record) {
 fn placement(reader: &RowReader, standing: Standing) -> Placement {
     // The action is not parsed yet, as a `--set` may give it.
     let action = reader.text(&Target::Action);
-    let is_removed =
-        action.eq_ignore_ascii_case("delete") || action.eq_ignore_ascii_case("suspend");
-    if standing == Standing::Left || is_removed {
+    let is_leaving = standing == Standing::Left
+        || action.eq_ignore_ascii_case("delete")
+        || action.eq_ignore_ascii_case("suspend");
+    if is_leaving {
         Placement::NotNeeded
     } else {
         Placement::Required

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::*;
-use crate::input::columns::layout::{CATALOGUE, Name, Names};
+use crate::input::columns::layout::{CATALOGUE, Layout, Name, Names};
 
 const MARK: &str = "<!-- The rest is generated: UPDATE_DOCS=1 cargo test columns_page -->\n";
 
@@ -53,48 +53,52 @@ fn listed(names: &[Name], joint: &str) -> String {
         .join(joint)
 }
 
+fn names_of(by_kind: &BTreeMap<Kind, Names>, kind: Kind) -> &[(Target, Vec<Name>)] {
+    by_kind.get(&kind).map_or(&[], |names| &names.0)
+}
+
+/// The cell of the column "Also read from".
+fn other_names(kind: Kind, wanted: &Target) -> String {
+    let mut lists = Vec::new();
+    for (by_kind, condition) in [
+        (&CATALOGUE.names, ""),
+        (&CATALOGUE.fallback_names, "if no other column has it, "),
+    ] {
+        for (target, names) in names_of(by_kind, kind) {
+            if target == wanted {
+                lists.push(format!("{condition}{}", listed(names, ", ")));
+            }
+        }
+    }
+    lists.join("; ")
+}
+
 fn kind_section(kind: Kind) -> Vec<String> {
-    let of = |names: &'static BTreeMap<Kind, Names>| {
-        names.get(&kind).into_iter().flat_map(|names| &names.0)
-    };
     let mut targets = Target::own(kind);
-    targets.extend(
-        of(&CATALOGUE.names)
-            .map(|(target, _)| target.clone())
-            .filter(|target| !Target::own(kind).contains(target)),
-    );
-    let mut lines = vec![format!(
-        "\n### {}\n\n| Column | Holds | Also read from |\n| --- | --- | --- |",
-        kind.name()
-    )];
+    for (target, _) in names_of(&CATALOGUE.names, kind) {
+        if !targets.contains(target) {
+            targets.push(target.clone());
+        }
+    }
+    let mut lines = vec![
+        format!("\n### {}\n", kind.name()),
+        "| Column | Holds | Also read from |".to_owned(),
+        "| --- | --- | --- |".to_owned(),
+    ];
     for target in targets {
-        let find = |names| {
-            of(names)
-                .find(|(named, _)| *named == target)
-                .map(|(_, names)| listed(names, ", "))
-        };
-        let fallbacks = find(&CATALOGUE.fallback_names)
-            .map(|names| format!("if no other column has it, {names}"));
-        let names: Vec<String> = find(&CATALOGUE.names)
-            .into_iter()
-            .chain(fallbacks)
-            .collect();
-        lines.push(format!(
-            "| `{}` | {} | {} |",
-            target.name(),
-            about(kind, &target),
-            names.join("; ")
-        ));
+        let holds = about(kind, &target);
+        let names = other_names(kind, &target);
+        lines.push(format!("| `{}` | {holds} | {names} |", target.name()));
     }
     lines
 }
 
-fn reference() -> String {
-    let mut lines = vec!["\n## Columns by kind".to_owned()];
-    lines.extend(Kind::ALL.into_iter().flat_map(kind_section));
-    lines.push(
-        "\n## Status words\n\n| Field | Current | Left | Dormant | Guest |\n| --- | --- | --- | --- | --- |".into(),
-    );
+fn status_section() -> Vec<String> {
+    let mut lines = vec![
+        "\n## Status words\n".to_owned(),
+        "| Field | Current | Left | Dormant | Guest |".to_owned(),
+        "| --- | --- | --- | --- | --- |".to_owned(),
+    ];
     for (name, status) in &CATALOGUE.statuses {
         let [mut current, mut left, dormant, guest] =
             status.lists().map(|(_, words)| listed(words, ", "));
@@ -106,27 +110,41 @@ fn reference() -> String {
             "| `{name}` | {current} | {left} | {dormant} | {guest} |"
         ));
     }
-    lines.push("\n## Layouts".into());
-    for layout in &CATALOGUE.layouts {
-        let marks: Vec<String> = layout
-            .when
-            .iter()
-            .map(|names| listed(names, " with "))
-            .collect();
+    lines
+}
+
+fn layout_section(layout: &Layout) -> Vec<String> {
+    let marks: Vec<String> = layout
+        .when
+        .iter()
+        .map(|names| listed(names, " with "))
+        .collect();
+    let mut lines = vec![
+        format!("\n### {}\n", layout.name),
+        format!("- Known by: {}", marks.join("; or ")),
+    ];
+    for (target, names) in &layout.columns.0 {
         lines.push(format!(
-            "\n### {}\n\n- Known by: {}",
-            layout.name,
-            marks.join("; or ")
+            "- `{}` from {}",
+            target.name(),
+            listed(names, ", then ")
         ));
-        let sources = layout.columns.0.iter().map(|(target, names)| {
-            format!("- `{}` from {}", target.name(), listed(names, ", then "))
-        });
-        lines.extend(sources);
-        lines.extend(
-            (!layout.passed_over.is_empty())
-                .then(|| format!("- Passed over: {}", listed(&layout.passed_over, ", "))),
-        );
     }
+    if !layout.passed_over.is_empty() {
+        lines.push(format!(
+            "- Passed over: {}",
+            listed(&layout.passed_over, ", ")
+        ));
+    }
+    lines
+}
+
+fn reference() -> String {
+    let mut lines = vec!["\n## Columns by kind".to_owned()];
+    lines.extend(Kind::ALL.into_iter().flat_map(kind_section));
+    lines.extend(status_section());
+    lines.push("\n## Layouts".into());
+    lines.extend(CATALOGUE.layouts.iter().flat_map(layout_section));
     lines.join("\n") + "\n"
 }
 

@@ -4,7 +4,7 @@ use encoding_rs::{MACINTOSH, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
 use fastrand::Rng;
 
 use super::*;
-use crate::model::{Field, Record, cell::protect};
+use crate::model::{Field, cell::protect};
 
 const NAMES: [&str; 12] = [
     "José",
@@ -22,14 +22,10 @@ const NAMES: [&str; 12] = [
 ];
 
 fn names(input: &Input, field: &Field) -> Vec<String> {
-    let name = |row: &Row| {
-        if let Record::User(user) = &row.record {
-            user.values.text(field).into()
-        } else {
-            String::new()
-        }
-    };
-    input.desired.rows.iter().map(name).collect()
+    let users = input.desired.rows.iter().map(Row::user);
+    users
+        .map(|user| user.map_or("", |user| user.values.text(field)).to_owned())
+        .collect()
 }
 
 fn encode(text: &str, rng: &mut Rng) -> Vec<u8> {
@@ -45,47 +41,52 @@ fn encode(text: &str, rng: &mut Rng) -> Vec<u8> {
     }
 }
 
-#[test]
-fn any_dialect_gives_the_same_values() {
+/// Text made of the pieces that a CSV writer must quote or protect.
+fn awkward_value(rng: &mut Rng) -> String {
     let pieces = [
         "a", "Zoë", "王", ",", ";", "|", "\t", "\"\"", " ", "'", "=", "\\", "x\ny", "<clear>",
     ];
+    let mut value = String::new();
+    for _ in 0..rng.usize(..5) {
+        value += pieces[rng.usize(..pieces.len())];
+    }
+    value.trim().to_owned()
+}
+
+/// A file of these home addresses, with any separator, line end and style of quoting.
+fn in_any_dialect(addresses: &[String], rng: &mut Rng) -> String {
+    let line_ends = [
+        csv::Terminator::CRLF,
+        csv::Terminator::Any(b'\n'),
+        csv::Terminator::Any(b'\r'),
+    ];
+    let mut writer = csv::WriterBuilder::new()
+        .delimiter(formats::delimited::SEPARATORS[rng.usize(..4)])
+        .terminator(line_ends[rng.usize(..3)])
+        .quote_style(if rng.bool() {
+            csv::QuoteStyle::Always
+        } else {
+            csv::QuoteStyle::Necessary
+        })
+        .from_writer(Vec::new());
+    writer
+        .write_record(["Email", "Home address", "Note"])
+        .unwrap();
+    for address in addresses {
+        writer
+            .write_record(["a@example.com", &protect(address), "n"])
+            .unwrap();
+    }
+    String::from_utf8(writer.into_inner().unwrap()).unwrap()
+}
+
+#[test]
+fn any_dialect_gives_the_same_values() {
     for seed in 0..300 {
         let rng = &mut Rng::with_seed(seed);
-        let value = |rng: &mut Rng| {
-            (0..rng.usize(..5))
-                .map(|_| pieces[rng.usize(..pieces.len())])
-                .collect::<String>()
-        };
-        let values: Vec<String> = (0..rng.usize(1..6))
-            .map(|_| value(rng).trim().to_owned())
-            .collect();
-        let ends = [
-            csv::Terminator::CRLF,
-            csv::Terminator::Any(b'\n'),
-            csv::Terminator::Any(b'\r'),
-        ];
-        let mut writer = csv::WriterBuilder::new()
-            .delimiter(formats::delimited::SEPARATORS[rng.usize(..4)])
-            .terminator(ends[rng.usize(..3)])
-            .quote_style(if rng.bool() {
-                csv::QuoteStyle::Always
-            } else {
-                csv::QuoteStyle::Necessary
-            })
-            .from_writer(Vec::new());
-        writer
-            .write_record(["Email", "Home address", "Note"])
-            .unwrap();
-        values.iter().for_each(|value| {
-            writer
-                .write_record(["a@example.com", &protect(value), "n"])
-                .unwrap()
-        });
-        let input = read_text(encode(
-            &String::from_utf8(writer.into_inner().unwrap()).unwrap(),
-            rng,
-        ));
+        let values: Vec<String> = (0..rng.usize(1..6)).map(|_| awkward_value(rng)).collect();
+        let text = in_any_dialect(&values, rng);
+        let input = read_text(encode(&text, rng));
         assert_eq!(
             names(&input, &Field::HomeAddress),
             values,

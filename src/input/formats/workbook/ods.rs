@@ -40,10 +40,8 @@ pub fn read(bytes: &[u8], wanted: Wanted, budget: &mut Budget) -> Result<Vec<Wor
     while let Some(element) = xml.next_element(&mut buffer)? {
         match element.name().as_ref() {
             "style:style" => open_style = attribute(&element, "style:name")?.map(String::from),
-            "style:table-properties" => {
-                if attribute(&element, "table:display")?.as_deref() == Some("false") {
-                    hidden_styles.extend(open_style.take());
-                }
+            "style:table-properties" if hides_table(&element)? => {
+                hidden_styles.extend(open_style.take());
             }
             "table:table" => {
                 // A table without a name is the cache of a link to another file.
@@ -65,6 +63,10 @@ pub fn read(bytes: &[u8], wanted: Wanted, budget: &mut Budget) -> Result<Vec<Wor
         }
     }
     Ok(worksheets)
+}
+
+fn hides_table(properties: &BytesStart) -> Result<bool> {
+    Ok(attribute(properties, "table:display")?.as_deref() == Some("false"))
 }
 
 fn open_part(archive: &mut Archive, name: &str) -> Result<impl BufRead> {
