@@ -1,5 +1,7 @@
 //! Groups and their settings.
 
+use std::collections::HashSet;
+
 use serde_json::Value;
 
 use crate::{
@@ -226,13 +228,30 @@ fn delete(draft: &mut Draft, rows: &[RowId], group: &Group, member_of: Vec<(Addr
     draft.addresses.set_deleted(&group.email, step);
 }
 
-/// The group that a row names. `--create-missing` makes it if need be.
-pub fn require(draft: &mut Draft, address: &Address) -> Result<PlannedHolder, Obstacle> {
+/// The addresses of the groups that rows delete, whether or not they still exist.
+pub fn deleted_by_rows<'a>(draft: &Draft<'a>) -> HashSet<&'a Address> {
+    let mut deleted = HashSet::new();
+    for (row, (email, _)) in draft.desired.rows_with(record) {
+        if draft.action(row) == Action::Delete && !draft.rows.is_rejected(row) {
+            deleted.insert(email);
+        }
+    }
+    deleted
+}
+
+/// The group that a row names. `--create-missing` makes it if need be, unless it is among `deleted`:
+/// it would then come and go on alternate runs.
+pub fn require(
+    draft: &mut Draft,
+    address: &Address,
+    deleted: &HashSet<&Address>,
+) -> Result<PlannedHolder, Obstacle> {
     match draft.addresses.holder(address)? {
         Some(holder) if holder.is_group() => Ok(holder),
         Some(_) => {
             Err(format!("{address} is a user, not a group; correct the group's address").into())
         }
+        None if deleted.contains(address) => Err(Obstacle::deleted(address)),
         None if draft.options.create_missing => create(draft, &[], address, Values::default()),
         None => {
             let hint = match nearest_group(draft, address) {

@@ -136,6 +136,7 @@ fn find_groups<'r>(
     draft: &mut Draft,
     by_address: BTreeMap<&Address, Vec<Request<'r>>>,
 ) -> BTreeMap<Address, GroupRequests<'r>> {
+    let deleted = groups::deleted_by_rows(draft);
     let mut by_group: BTreeMap<Address, GroupRequests> = BTreeMap::new();
     for (address, requests) in by_address {
         // Whoever is to leave a group that is not there is gone already.
@@ -143,7 +144,7 @@ fn find_groups<'r>(
         if only_removes && !matches!(draft.addresses.holder(address), Ok(Some(_))) {
             continue;
         }
-        match groups::require(draft, address) {
+        match groups::require(draft, address, &deleted) {
             Ok(group) => match by_group.get_mut(&group.listed_as) {
                 Some(known) => known.requests.extend(requests),
                 None => {

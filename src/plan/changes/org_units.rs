@@ -107,8 +107,14 @@ impl PlannedOrgUnits {
             return Ok(());
         };
         match (action, existing) {
-            (Action::Delete, None) => {}
-            (Action::Delete, Some(unit)) => self.delete(draft, rows, unit),
+            (Action::Delete, _) => {
+                // Also if it is gone already, or `--create-missing` would make it on every other run.
+                self.deleted.insert(org_unit::key(path), rows[0]);
+                if let Some(before) = existing.cloned() {
+                    let change = Change::OrgUnit(OrgUnitChange::Delete { before });
+                    draft.steps.push(rows, change, []);
+                }
+            }
             (_, Some(unit)) => update(draft, rows, unit, description)?,
             (Action::Update, None) => {
                 return Err("there is no such org unit; leave action blank to create it".into());
@@ -142,13 +148,6 @@ impl PlannedOrgUnits {
         };
         self.insert(created.clone());
         Ok(created)
-    }
-
-    fn delete(&mut self, draft: &mut Draft, rows: &[RowId], unit: &OrgUnit) {
-        let before = unit.clone();
-        let change = Change::OrgUnit(OrgUnitChange::Delete { before });
-        draft.steps.push(rows, change, []);
-        self.deleted.insert(org_unit::key(&unit.path), rows[0]);
     }
 
     /// Whether the org unit exists today, or some row or `--create-missing` means to create it.

@@ -65,10 +65,7 @@ impl<'a> Addresses<'a> {
         let primary = self.existing.primary(address);
         match self.fates.get(address).or_else(|| self.fates.get(primary)) {
             Some(Fate::Held(holder)) => Ok(Some(holder.clone())),
-            Some(Fate::Deleted(_)) => Err(format!(
-                "{address} is deleted by this import; take out one of the two rows"
-            )
-            .into()),
+            Some(Fate::Deleted(_)) => Err(Obstacle::deleted(address)),
             Some(Fate::RowFailed(row)) => Err(Obstacle::Row(*row)),
             None => Ok(self.existing_holder(primary)),
         }

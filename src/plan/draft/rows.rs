@@ -16,6 +16,11 @@ pub enum Obstacle {
 }
 
 impl Obstacle {
+    /// The row names a user or group that another row deletes.
+    pub fn deleted(address: &Address) -> Self {
+        format!("{address} is deleted by this import; take out one of the two rows").into()
+    }
+
     /// Says in which column a fault lies.
     pub fn in_column(self, column: &str) -> Self {
         match self {

@@ -62,6 +62,22 @@ fn create_missing_makes_nothing_below_a_deleted_org_unit() {
 }
 
 #[test]
+fn create_missing_does_not_bring_back_what_an_earlier_run_deleted() {
+    let case = firm().with(|options| options.create_missing = true);
+    for files in [
+        [
+            "org_unit,action\n/Gone,delete\n",
+            "email,org_unit\ncy,/Gone\n",
+        ],
+        ["group,action\ngone,delete\n", "email,groups\ncy,gone\n"],
+    ] {
+        let planned = case.plan(&files);
+        assert_eq!(planned.steps(), NONE);
+        assert!(planned.detail(1).contains("is deleted by "), "{files:?}");
+    }
+}
+
+#[test]
 fn an_org_unit_that_stays_occupied_is_not_deleted() {
     firm()
         .plan(&["org_unit,action\n/Staff,delete\n"])
