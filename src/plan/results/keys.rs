@@ -5,7 +5,7 @@ use crate::{
         Address, Change, Desired, Field, Key, Kind, MemberRecord, MemberRef, Record, RowId,
         UserRecord,
     },
-    plan::Plan,
+    plan::draft::Plan,
 };
 
 pub fn of_row(desired: &Desired, plan: &Plan, id: RowId) -> Key {

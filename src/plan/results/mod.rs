@@ -11,7 +11,7 @@ use self::{
     parts::{Part, Parts},
     summary::Summary,
 };
-use super::Plan;
+use super::draft::Plan;
 use crate::model::{
     Action, Applied, Desired, Note, Record, ResultRow, Row, RowId, RowOutcome, Source, Status,
     StepOutcome, SuspensionCause,
