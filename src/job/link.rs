@@ -96,7 +96,7 @@ fn check_has_ids(desired: &Desired) -> Result<()> {
 }
 
 fn check_has_accounts(existing: &Existing, population: &str) -> Result<()> {
-    let mut accounts = existing.users.values();
+    let mut accounts = existing.users.iter();
     ensure!(
         population == "/" || accounts.any(|user| org_unit::is_within(user.org_unit(), population)),
         "no account is in {population} or below it, so there is nothing to link; check its \

@@ -1,13 +1,16 @@
 //! Email addresses, and when two spellings mean one person.
 
-use std::{borrow::Cow, fmt, sync::Arc};
+use std::{borrow::Cow, fmt};
 
+use arcstr::ArcStr;
 use serde::{Deserialize, Serialize};
 
 /// A lower-case address, a bare name that still awaits its domain, or `*`.
+///
+/// A large plan holds millions of these, so each is one pointer, and a clone shares the text.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(transparent)]
-pub struct Address(Arc<str>);
+pub struct Address(ArcStr);
 
 impl Address {
     /// Takes the text on trust: for what a server or our own files say.

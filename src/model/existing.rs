@@ -9,6 +9,7 @@ use super::{
     org_unit::OrgUnit,
     read_set::ReadSet,
     schema::Schema,
+    user_list::UserList,
 };
 
 /// The groups that each user or group is in, with its role in each.
@@ -22,7 +23,7 @@ pub struct Existing {
     pub abilities: Abilities,
     /// Within these parts, what is absent below does not exist.
     pub read: ReadSet,
-    pub users: BTreeMap<Address, User>,
+    pub users: UserList,
     pub groups: BTreeMap<Address, Group>,
     /// Direct members, by group.
     pub members: BTreeMap<Address, Vec<Member>>,
@@ -53,9 +54,11 @@ impl Existing {
         }
     }
 
-    pub fn add_user(&mut self, user: User) {
-        self.index(&user.email, user.aliases.iter().chain(&user.fixed_aliases));
-        self.users.insert(user.email.clone(), user);
+    pub fn add_users(&mut self, users: Vec<User>) {
+        for user in &users {
+            self.index(&user.email, user.aliases.iter().chain(&user.fixed_aliases));
+        }
+        self.users.add(users);
     }
 
     pub fn add_group(&mut self, group: Group) {
@@ -80,7 +83,7 @@ impl Existing {
     pub fn holder_of(&self, alias: &Address) -> Option<&Address> {
         let holder = self.holders.get(alias)?;
         // A listing that lags behind a rename can show one address as both; the primary one wins.
-        if self.users.contains_key(alias) || self.groups.contains_key(alias) {
+        if self.users.contains(alias) || self.groups.contains_key(alias) {
             return None;
         }
         Some(holder)
@@ -107,7 +110,7 @@ impl Existing {
 
     /// Whether a user, group or alias has this address.
     pub fn has(&self, address: &Address) -> bool {
-        self.users.contains_key(address)
+        self.users.contains(address)
             || self.groups.contains_key(address)
             || self.holders.contains_key(address)
     }

@@ -17,6 +17,7 @@ mod read_set;
 mod record;
 mod schema;
 mod step;
+mod user_list;
 mod values;
 pub mod words;
 

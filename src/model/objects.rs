@@ -1,7 +1,6 @@
 //! Users, groups and members as a domain holds them. The journal stores these as JSON.
 
-use std::sync::Arc;
-
+use arcstr::ArcStr;
 use serde::{Deserialize, Serialize};
 
 use super::{address::Address, field::Field, values::Values};
@@ -119,5 +118,5 @@ pub struct Member {
     pub address: Address,
     pub role: Role,
     /// Removing an outsider by address can fail, so the listed id is kept.
-    pub id: Option<Arc<str>>,
+    pub id: Option<ArcStr>,
 }

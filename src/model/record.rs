@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use arcstr::ArcStr;
 use secrecy::SecretString;
 use serde::{Deserialize, Serialize};
 
@@ -262,8 +263,8 @@ pub enum Record {
     Schema(Box<Schema>),
     /// A row that asks for nothing, such as a template's example.
     Nothing {
-        key: Box<str>,
-        reason: Box<str>,
+        key: ArcStr,
+        reason: ArcStr,
     },
 }
 

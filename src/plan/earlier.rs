@@ -42,7 +42,7 @@ impl Earlier {
                 self.deleted.insert(row, Address::new(change.target()));
             }
             Effect::Renames { to } => {
-                if existing.users.contains_key(to) {
+                if existing.users.contains(to) {
                     self.renamed.insert(row, to.clone());
                 }
             }

@@ -71,7 +71,7 @@ fn is_for_a_delete_row(draft: &Draft, step: &Step) -> bool {
 /// Nobody leaves when an account that this run creates or restores ends up suspended.
 fn is_about_a_new_account(draft: &Draft, step: &Step) -> bool {
     let user = Address::new(step.change.target());
-    !draft.existing.users.contains_key(&user) || draft.earlier.created_for_any(&step.rows)
+    !draft.existing.users.contains(&user) || draft.earlier.created_for_any(&step.rows)
 }
 
 fn share(count: usize, of: usize) -> String {
@@ -96,7 +96,7 @@ fn too_many_leavers_in(draft: &Draft, leavers: &[&str], subtree: &str) -> Option
     if count <= ALWAYS_ALLOWED {
         return None;
     }
-    let users = draft.existing.users.values();
+    let users = draft.existing.users.iter();
     let active = users
         .filter(|user| user.is_active() && org_unit::is_within(user.org_unit(), subtree))
         .count();

@@ -271,7 +271,7 @@ impl<'a> Survey<'a> {
         match &user.email {
             Some(email) => self.existing.user(email),
             None if self.has_stored_id(user) => {
-                let mut accounts = self.existing.users.values();
+                let mut accounts = self.existing.users.iter();
                 accounts.find(|account| account.values.employee_id() == user.values.employee_id())
             }
             None => None,

@@ -91,9 +91,7 @@ fn store(
     read.members.named.extend(groups.with_members().cloned());
     existing.read.extend(read);
 
-    for user in users.found {
-        existing.add_user(user);
-    }
+    existing.add_users(users.found);
     groups.store_in(existing);
     for address in users.group_addresses {
         add_group_at(reader, address, existing)?;

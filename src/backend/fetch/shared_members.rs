@@ -1,10 +1,9 @@
 //! Keeps member lists small. Most people are in several groups, and one copy of each person's
 //! address and id serves all their entries.
 
-use std::{
-    collections::HashMap,
-    sync::{Arc, Mutex},
-};
+use std::{collections::HashMap, sync::Mutex};
+
+use arcstr::ArcStr;
 
 use crate::{
     backend::lock::lock,
@@ -13,7 +12,7 @@ use crate::{
 
 /// The address and id under which each member was first listed.
 #[derive(Default)]
-pub struct SharedMembers(Mutex<HashMap<Address, Option<Arc<str>>>>);
+pub struct SharedMembers(Mutex<HashMap<Address, Option<ArcStr>>>);
 
 impl SharedMembers {
     /// The same list, without spare capacity, and sharing its text with earlier lists.

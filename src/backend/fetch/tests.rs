@@ -65,7 +65,10 @@ fn a_few_users_are_looked_up() {
     let fake = with_users(50);
     let existing = read(&fake, users(named(["u07", "nobody"]))).unwrap();
     assert_eq!(fake.reads(), ["find nobody", "find u07"]);
-    assert_eq!(Vec::from_iter(existing.users.keys()), [&address("u07")]);
+    assert_eq!(
+        Vec::from_iter(existing.users.iter().map(|user| &user.email)),
+        [&address("u07")]
+    );
     assert!(!existing.read.users.all);
     assert!(existing.read.taken.covers(&address("nobody")));
 }
@@ -96,7 +99,7 @@ fn a_listing_that_fails_part_way_is_an_error_and_counts_as_unread() {
     let mut existing = Existing::new("example.com", fake.abilities());
     let error = fetch(&fake, users(Select::all()), &mut existing).unwrap_err();
     assert_eq!(error.message, "reading users: refused");
-    assert!(existing.users.is_empty());
+    assert_eq!(existing.users.iter().count(), 0);
     assert!(existing.read.is_empty());
 }
 

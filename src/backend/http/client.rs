@@ -158,6 +158,11 @@ impl Http {
     }
 }
 
+/// Each connection keeps its two buffers, which by default are 128 KB each. A response's head must
+/// fit in the input buffer.
+const INPUT_BUFFER: usize = 64 * 1024;
+const OUTPUT_BUFFER: usize = 16 * 1024;
+
 fn config(connections: usize, timeout: Duration) -> ConfigBuilder<AgentScope> {
     Agent::config_builder()
         .http_status_as_error(false)
@@ -165,6 +170,8 @@ fn config(connections: usize, timeout: Duration) -> ConfigBuilder<AgentScope> {
         .user_agent(USER_AGENT)
         .max_idle_connections(connections * 2 + 2)
         .max_idle_connections_per_host(connections + 1)
+        .output_buffer_size(OUTPUT_BUFFER)
+        .input_buffer_size(INPUT_BUFFER)
         .timeout_connect(Some(timeout.min(LONGEST_CONNECT)))
 }
 

@@ -81,6 +81,6 @@ fn check_whole(existing: &Existing) -> Result<()> {
 }
 
 fn has_custom_values(existing: &Existing) -> bool {
-    let mut values = existing.users.values().flat_map(|user| user.values.iter());
+    let mut values = existing.users.iter().flat_map(|user| user.values.iter());
     values.any(|(field, _)| field.custom_path().is_some())
 }

@@ -112,7 +112,7 @@ fn keep_groups(existing: &mut Existing, addresses: &BTreeSet<Address>) -> Result
     for member in existing.members.values().flatten() {
         members.insert(existing.primary(&member.address).clone());
     }
-    existing.users.retain(|user, _| members.contains(user));
+    existing.users.retain(|user| members.contains(&user.email));
     Ok(())
 }
 
@@ -127,7 +127,7 @@ fn keep_subtree(existing: &mut Existing, subtree: &str) -> Result<()> {
     });
     existing
         .users
-        .retain(|_, user| org_unit::is_within(user.org_unit(), subtree));
+        .retain(|user| org_unit::is_within(user.org_unit(), subtree));
 
     let mut lists = std::mem::take(&mut existing.members);
     for members in lists.values_mut() {

@@ -1,7 +1,8 @@
 //! Changes to who is in a group.
 
-use std::{borrow::Cow, sync::Arc};
+use std::borrow::Cow;
 
+use arcstr::ArcStr;
 use serde::{Deserialize, Serialize};
 
 use super::{Effect, Facts, Guard, Lane, Repeat, Risk};
@@ -13,7 +14,7 @@ pub struct Membership {
     pub group: Address,
     pub member: Address,
     /// The id that the member is listed under, if the member is listed.
-    pub id: Option<Arc<str>>,
+    pub id: Option<ArcStr>,
     pub before: Option<Role>,
     pub after: Option<Role>,
 }

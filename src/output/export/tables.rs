@@ -139,7 +139,7 @@ fn users(table: &Table, existing: &Existing) -> io::Result<FileEntry> {
 
     let mut sheet = table.start(&header)?;
     let mut row = Vec::new();
-    for user in existing.users.values() {
+    for user in existing.users.iter() {
         row.push(user.email.as_str());
         row.extend(cells(&fields, &user.values));
         if abilities.user_ids_and_dates {
@@ -162,7 +162,7 @@ fn custom_fields(existing: &Existing) -> BTreeSet<Field> {
             }
         }
     }
-    for user in existing.users.values() {
+    for user in existing.users.iter() {
         for (field, _) in user.values.iter() {
             if field.is_custom() {
                 fields.insert(field.clone());
@@ -174,7 +174,7 @@ fn custom_fields(existing: &Existing) -> BTreeSet<Field> {
 
 fn aliases(table: &Table, existing: &Existing) -> io::Result<FileEntry> {
     let mut rows = Vec::new();
-    for user in existing.users.values() {
+    for user in existing.users.iter() {
         for alias in &user.aliases {
             rows.push([alias.as_str(), user.email.as_str()]);
         }

@@ -47,22 +47,22 @@ fn add_users(domain: &mut Existing) {
             r#"{"phones":[{"type":"work"},{"type":"work","value":"2"}]}"#,
         ),
     ]);
-    domain.add_user(User {
+    domain.add_users(vec![User {
         id: Some("100000000000000000001".into()),
         created: Some("2020-01-02T03:04:05.000Z".into()),
         aliases: vec![address("z"), address("-zoe")],
         fixed_aliases: vec![address("zoe@alias.example.com")],
         ..User::new(address("zoe"), zoe)
-    });
+    }]);
     let mei = Values::from_iter([
         (Field::FirstName, "美"),
         (Field::LastName, "O'Neil"),
         (Field::Suspended, "true"),
     ]);
-    domain.add_user(User {
+    domain.add_users(vec![User {
         id: Some("100000000000000000002".into()),
         ..User::new(address("mei.o'neil"), mei)
-    });
+    }]);
 }
 
 fn add_group(domain: &mut Existing) {
@@ -330,7 +330,7 @@ fn assert_reads_as(dir: &Path, domain: &Existing) {
         assert_eq!(row.faults, []);
         match row.record.clone() {
             Record::User(user) => {
-                let held = &domain.users[&user.email.unwrap()];
+                let held = domain.users.get(&user.email.unwrap()).unwrap();
                 assert_eq!(user.id.as_deref(), held.id.as_deref());
                 assert_same(&user.values, &held.values);
             }

@@ -26,7 +26,7 @@ pub fn suspend_absent_users(
     let listed = people.listed();
     let mut new_namesakes = creations_by_namesake(newcomers);
     let mut replaced = Vec::new();
-    for user in draft.existing.users.values() {
+    for user in draft.existing.users.iter() {
         let is_absent = !listed.contains(&user.email) && !holds.spared.contains(&user.email);
         if !is_absent || !may_suspend(draft, user, subtree) {
             continue;

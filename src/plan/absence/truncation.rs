@@ -102,7 +102,7 @@ fn has_start_of_a_value(record: &UserRecord, account: &User) -> bool {
 
 fn starts_an_absent_account(existing: &Existing, people: &Identities, record: &UserRecord) -> bool {
     let listed = people.listed();
-    existing.users.values().any(|account| {
+    existing.users.iter().any(|account| {
         account.is_active() && !listed.contains(&account.email) && is_cut_copy(record, account)
     })
 }

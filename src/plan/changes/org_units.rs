@@ -269,7 +269,7 @@ pub fn reject_occupied_deletions(draft: &mut Draft) {
             held.push(&unit.path);
         }
     }
-    for user in draft.existing.users.values() {
+    for user in draft.existing.users.iter() {
         let held = occupants.entry(org_unit::key(user.org_unit())).or_default();
         held.push(user.email.as_str());
     }

@@ -123,7 +123,7 @@ impl PlannedSchemas {
         for field in fields {
             self.erased.insert(field.name().to_lowercase(), row);
             if knows_every_user {
-                let users = existing.users.values();
+                let users = existing.users.iter();
                 let holders = users.filter(|user| !user.values.text(&field).is_empty());
                 let count = holders.count();
                 users_with_values.insert(field, count);

@@ -185,7 +185,7 @@ impl<'a> Addresses<'a> {
             return Ok(());
         }
         let primary = self.existing.primary(address);
-        let kind = if self.existing.users.contains_key(primary) {
+        let kind = if self.existing.users.contains(primary) {
             "user"
         } else {
             "group"
@@ -204,7 +204,7 @@ impl<'a> Addresses<'a> {
         let existing = self.existing;
         let was_deleted = existing.deleted_users.contains_key(address);
         let will_be_deleted =
-            self.deletion_of(address).is_some() && existing.users.contains_key(address);
+            self.deletion_of(address).is_some() && existing.users.contains(address);
         if existing.abilities.undelete && (was_deleted || will_be_deleted) {
             return Err(format!(
                 "{address} belongs to a recently deleted user, who could no longer be restored; \

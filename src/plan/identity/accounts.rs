@@ -47,7 +47,7 @@ impl<'a> Accounts<'a> {
             deleted_by_google_id: HashMap::new(),
             by_name: OnceCell::new(),
         };
-        for user in existing.users.values() {
+        for user in existing.users.iter() {
             if !has_no_id(user) {
                 let key = id_key(user.values.employee_id());
                 accounts.by_employee_id.entry(key).or_default().push(user);
@@ -100,6 +100,6 @@ impl<'a> Accounts<'a> {
 
     pub fn by_name(&self) -> &NameIndex<'a> {
         self.by_name
-            .get_or_init(|| NameIndex::new(self.existing.users.values()))
+            .get_or_init(|| NameIndex::new(self.existing.users.iter()))
     }
 }

@@ -213,7 +213,7 @@ impl<'c, 'a> Lookalikes<'c, 'a> {
 
     /// The active accounts that have neither an id nor a row.
     fn unlinked(&self) -> impl Iterator<Item = &'a User> {
-        let accounts = self.context.existing.users.values();
+        let accounts = self.context.existing.users.iter();
         accounts.filter(|account| {
             has_no_id(account) && account.is_active() && !self.claimed.has(account)
         })

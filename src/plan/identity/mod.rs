@@ -33,7 +33,7 @@ pub use name_index::NameIndex;
 pub use names::{FirstNames, Likeness, Name, Surnames, likeness};
 pub use verdict::{Cause, Evidence, Verdict};
 
-use crate::model::{Address, RowId, Standing, User};
+use crate::model::{Address, Row, RowId, Standing, User};
 
 /// The verdict of every users row, faulty ones included.
 pub struct Identities<'a> {
@@ -57,7 +57,7 @@ pub fn identify(context: Context<'_>) -> Identities<'_> {
 
 /// The passes that find accounts, without those that decide about the people who are left.
 pub fn find_accounts<'a>(context: &Context<'a>) -> Vec<Finding<'a>> {
-    let mut findings = Vec::new();
+    let mut findings = Vec::with_capacity(context.desired.rows_with(Row::user).count());
     for (id, row) in context.desired.rows.iter().enumerate() {
         let Some(record) = row.user() else { continue };
         let mut finding = Finding {

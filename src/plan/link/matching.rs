@@ -55,7 +55,7 @@ impl<'a> Matching<'a> {
         claimed: &Claimed,
         memberships: &Memberships,
     ) -> Self {
-        let accounts: Vec<&User> = (context.existing.users.values())
+        let accounts: Vec<&User> = (context.existing.users.iter())
             .filter(|account| has_no_id(account) && !claimed.has(account))
             .filter(|account| context.is_in_population(account.org_unit()))
             .collect();
@@ -221,7 +221,7 @@ fn learn_habits<'a>(
             listed.insert(account);
         }
     }
-    let population = (context.existing.users.values())
+    let population = (context.existing.users.iter())
         .filter(|account| account.is_active() && context.is_in_population(account.org_unit()))
         .map(|account| (account, listed.has(account)));
     Habits::learn(people, &sole_pairs, population, memberships)

@@ -111,7 +111,7 @@ pub fn link(desired: &Desired, existing: &Existing, options: &Options) -> Links 
         .warnings
         .extend(namesakes_outside(&with_namesakes, options.population()));
     let contested = contested(&people, &matching);
-    let left_over = existing.users.values().filter(|account| {
+    let left_over = existing.users.iter().filter(|account| {
         context.is_in_population(account.org_unit())
             && !claimed.has(account)
             && !contested.has(account)

@@ -36,7 +36,7 @@ impl<'r, 'a> Review<'r, 'a> {
         memberships: &'r Memberships<'a>,
         matching: &'r Matching<'a>,
     ) -> Self {
-        let open: Vec<&User> = (context.existing.users.values())
+        let open: Vec<&User> = (context.existing.users.iter())
             .filter(|account| has_no_id(account) && account.is_active() && !claimed.has(account))
             .filter(|account| context.is_in_population(account.org_unit()))
             .collect();

@@ -85,9 +85,7 @@ impl Case {
         };
         let mut domain = Existing::new("example.com", abilities);
         domain.read.users = Select::all();
-        for text in users {
-            domain.add_user(user(text.as_ref()));
-        }
+        domain.add_users(users.into_iter().map(|text| user(text.as_ref())).collect());
         domain.org_units = Some(
             ["/Pupils", "/Staff"]
                 .map(|path| OrgUnit {

@@ -95,7 +95,7 @@ impl<'a> RolesToday<'a> {
         }
         // A member's id need not be a user's id, so a mismatch counts only if some user has it.
         let mut deleted = existing.deleted_users.values().flatten();
-        existing.users.values().any(|user| has_id(user, removed_id))
+        existing.users.iter().any(|user| has_id(user, removed_id))
             || deleted.any(|deleted| has_id(&deleted.user, removed_id))
     }
 }

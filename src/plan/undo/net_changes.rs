@@ -1,9 +1,8 @@
 //! A run's journal, folded into one net change for each thing that it touched.
 
-use std::{
-    collections::{BTreeMap, BTreeSet, HashMap, HashSet},
-    sync::Arc,
-};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+
+use arcstr::ArcStr;
 
 use super::losses::Losses;
 use crate::model::{
@@ -82,7 +81,7 @@ pub struct NetChanges {
     /// By group and member.
     pub(super) members: BTreeMap<(Address, Address), Changed<Role>>,
     /// The id that each member whom the run removed was listed under.
-    pub(super) removed_member_ids: HashMap<Address, Arc<str>>,
+    pub(super) removed_member_ids: HashMap<Address, ArcStr>,
     /// By [`org_unit::key`].
     pub(super) org_units: BTreeMap<String, Changed<OrgUnit>>,
     pub(super) schemas: BTreeMap<String, Changed<Schema>>,

@@ -44,7 +44,7 @@ fn description(unit: Option<&OrgUnit>) -> Option<&str> {
 }
 
 fn keeps_a_user(state: &State, path: &str) -> bool {
-    state.existing.users.values().any(|user| {
+    state.existing.users.iter().any(|user| {
         org_unit::same(user.org_unit(), path)
             && !state.to_delete.contains(&user.email)
             && !state.to_move.contains(&user.email)

@@ -18,7 +18,7 @@ pub fn decide(state: &State, name: &str, changed: &Changed<Schema>) -> Decision 
         return Decision::LeaveAlone(CHANGED_SINCE);
     }
     let old_columns = columns(before).unwrap_or_default();
-    let mut users = state.existing.users.values();
+    let mut users = state.existing.users.iter();
     if users.any(|user| would_lose_a_value(state, user, name, &old_columns)) {
         return Decision::LeaveAlone("users have values in its new fields");
     }

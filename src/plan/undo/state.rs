@@ -108,7 +108,7 @@ fn find_accounts<'a>(
     existing: &'a Existing,
 ) -> HashMap<&'a Address, &'a User> {
     let mut by_id: HashMap<&str, &User> = HashMap::new();
-    for user in existing.users.values() {
+    for user in existing.users.iter() {
         if let Some(id) = &user.id {
             by_id.insert(id, user);
         }

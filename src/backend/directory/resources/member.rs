@@ -2,8 +2,7 @@
 //!
 //! <https://developers.google.com/workspace/admin/directory/reference/rest/v1/members>
 
-use std::sync::Arc;
-
+use arcstr::ArcStr;
 use serde::Deserialize;
 
 use crate::model::{Address, Member, Role};
@@ -14,7 +13,7 @@ pub const MEMBER_MASK: &str = "id,email,role,type";
 /// Typed, as an export reads half a million of these.
 #[derive(Deserialize)]
 pub struct MemberJson {
-    id: Option<Arc<str>>,
+    id: Option<ArcStr>,
     email: Option<String>,
     role: Option<String>,
     #[serde(rename = "type")]

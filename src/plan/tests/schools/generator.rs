@@ -84,7 +84,7 @@ pub fn invent(seed: u64, upkeep: Upkeep) -> School {
     let mut maker = Maker {
         random: Rng::with_seed(seed),
         upkeep,
-        case: Case::new(NONE).school_job(),
+        accounts: BTreeMap::new(),
         classes: BTreeMap::new(),
     };
     let mut pupils = maker.pupils();
@@ -104,7 +104,9 @@ pub fn invent(seed: u64, upkeep: Upkeep) -> School {
     for (number, pupil) in pupils.iter_mut().enumerate() {
         pupil.id = format!("P{}", 10_000 + number);
     }
-    let mut case = maker.case;
+    let mut case = Case::new(NONE).school_job();
+    case.domain
+        .add_users(maker.accounts.into_values().collect());
     for (group, members) in maker.classes {
         case.domain
             .add_group(Group::new(group.clone(), Values::default()));
@@ -120,7 +122,7 @@ pub fn invent(seed: u64, upkeep: Upkeep) -> School {
 struct Maker {
     random: Rng,
     upkeep: Upkeep,
-    case: Case,
+    accounts: BTreeMap<Address, User>,
     classes: BTreeMap<Address, Vec<Member>>,
 }
 
@@ -288,7 +290,7 @@ impl Maker {
         };
         let mut email = address(&name);
         for number in 2.. {
-            if !self.case.domain.has(&email) {
+            if !self.accounts.contains_key(&email) {
                 break;
             }
             email = address(&format!("{name}{number}"));
@@ -301,7 +303,8 @@ impl Maker {
         if is_suspended {
             values.set(Field::Suspended, "true");
         }
-        self.case.domain.add_user(User::new(email.clone(), values));
+        self.accounts
+            .insert(email.clone(), User::new(email.clone(), values));
         email
     }
 }

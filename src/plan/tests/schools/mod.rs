@@ -98,13 +98,16 @@ fn import_ids(school: &mut School, pairs: &str) {
     let job = std::mem::take(&mut case.options);
     let planned = case.plan(&[pairs]);
     assert!(planned.plan.rejected.is_empty());
+    let mut linked = Vec::new();
     for step in planned.plan.steps {
         let Change::User(UserChange::Update { user, after, .. }) = step.change else {
             panic!("a link does more than give an id: {step:?}");
         };
-        let account = case.domain.users.get_mut(&user.email).unwrap();
+        let mut account = case.domain.users.get(&user.email).unwrap().clone();
         account.values = account.values.with(&after);
+        linked.push(account);
     }
+    case.domain.add_users(linked);
     case.options = job;
     school.case = case;
 }
