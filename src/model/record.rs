@@ -323,6 +323,7 @@ impl fmt::Display for Fault {
 /// An index into [`Desired::rows`].
 pub type RowId = usize;
 
+/// A backup has hundreds of thousands, so this is kept small.
 #[derive(Clone, Debug)]
 pub struct Row {
     /// An index into [`Desired::sources`].
@@ -331,7 +332,7 @@ pub struct Row {
     pub line: u32,
     pub action: Action,
     pub record: Record,
-    pub faults: Vec<Fault>,
+    pub faults: Box<[Fault]>,
 }
 
 impl Row {

@@ -55,10 +55,11 @@ pub fn run(args: Args) -> Result<Exit> {
         input.desired.move_to(&domain, None);
     }
     for (row, message) in plan::contradictions(&input.desired) {
-        input.desired.rows[row].faults.push(Fault {
+        // Only a row without faults can contradict another.
+        input.desired.rows[row].faults = Box::new([Fault {
             column: None,
             message,
-        });
+        }]);
     }
     let rows = input.desired.rows.iter();
     let invalid_rows = rows.filter(|row| !row.faults.is_empty()).count();

@@ -1,81 +1,54 @@
-//! A table's rows in a fraction of its memory, for keeping until a run ends.
+//! A table's rows, compressed, for keeping until a run ends. They can be read in order only.
 //!
-//! Most cells repeat the one above, or end as it does (`@example.com`). So only the start of each
-//! cell is stored, with the length of the ending that it shares. The rows can be read in order only.
+//! Each row is stored as its width, and then each cell as its length and its text.
+
+use std::io::{self, BufWriter, Read, Write};
+
+use flate2::{Compression, bufread::DeflateDecoder, write::DeflateEncoder};
 
 use super::table::TableRow;
 
-#[derive(Default)]
-pub struct PackedRows {
-    /// For each row its width, and then for each cell either 0 if it is empty, or the length of its
-    /// own start plus one and the length of its shared ending. Each is a LEB128 number.
-    lengths: Vec<u8>,
-    starts: String,
-}
+pub struct PackedRows(Vec<u8>);
 
 impl PackedRows {
     pub fn new<'a>(rows: impl Iterator<Item = TableRow<'a>>) -> Self {
-        let mut packed = Self::default();
-        let mut above: Vec<&str> = Vec::new();
-        for row in rows {
-            packed.push_length(row.width());
-            above.resize(row.width(), "");
-            for (cell, cell_above) in row.cells().zip(&mut above) {
-                packed.push_cell(cell, cell_above);
-                *cell_above = cell;
-            }
-        }
-        packed.lengths.shrink_to_fit();
-        packed.starts.shrink_to_fit();
-        packed
+        // Writing to memory does not fail. If it did, reading the rows would say so.
+        Self(compress(rows).unwrap_or_default())
     }
 
     pub fn reader(&self) -> PackedReader<'_> {
         PackedReader {
-            lengths: self.lengths.iter(),
-            starts: &self.starts,
+            bytes: io::BufReader::new(DeflateDecoder::new(&self.0)),
             rows_read: 0,
             cells: Vec::new(),
         }
     }
-
-    fn push_cell(&mut self, cell: &str, above: &str) {
-        if cell.is_empty() {
-            self.lengths.push(0);
-            return;
-        }
-        let shared = shared_ending(cell, above);
-        let start = &cell[..cell.len() - shared];
-        self.push_length(start.len() + 1);
-        self.push_length(shared);
-        self.starts.push_str(start);
-    }
-
-    fn push_length(&mut self, mut length: usize) {
-        while length >= 0x80 {
-            self.lengths.push(length as u8 | 0x80);
-            length >>= 7;
-        }
-        self.lengths.push(length as u8);
-    }
 }
 
-/// The length in bytes of the whole characters that both texts end with.
-fn shared_ending(cell: &str, above: &str) -> usize {
-    if cell == above {
-        return cell.len();
+fn compress<'a>(rows: impl Iterator<Item = TableRow<'a>>) -> io::Result<Vec<u8>> {
+    let encoder = DeflateEncoder::new(Vec::new(), Compression::fast());
+    let mut out = BufWriter::with_capacity(64 * 1024, encoder);
+    for row in rows {
+        write_length(&mut out, row.width())?;
+        for cell in row.cells() {
+            write_length(&mut out, cell.len())?;
+            out.write_all(cell.as_bytes())?;
+        }
     }
-    let from_the_end = cell.bytes().rev().zip(above.bytes().rev());
-    let mut shared = from_the_end.take_while(|(a, b)| a == b).count();
-    while !cell.is_char_boundary(cell.len() - shared) {
-        shared -= 1;
+    out.into_inner()?.finish()
+}
+
+/// As LEB128: seven bits to a byte, with the top bit set in all but the last.
+fn write_length(out: &mut impl Write, mut length: usize) -> io::Result<()> {
+    while length >= 0x80 {
+        out.write_all(&[length as u8 | 0x80])?;
+        length >>= 7;
     }
-    shared
+    out.write_all(&[length as u8])
 }
 
 pub struct PackedReader<'a> {
-    lengths: std::slice::Iter<'a, u8>,
-    starts: &'a str,
+    bytes: io::BufReader<DeflateDecoder<&'a [u8]>>,
     rows_read: usize,
     /// The row that was read last.
     cells: Vec<String>,
@@ -83,39 +56,31 @@ pub struct PackedReader<'a> {
 
 impl PackedReader<'_> {
     /// The cells of the row at `index`, which is not before the last row asked for.
-    pub fn advance_to(&mut self, index: usize) -> &[String] {
+    pub fn advance_to(&mut self, index: usize) -> io::Result<&[String]> {
         while self.rows_read <= index {
-            let width = self.read_length();
-            self.cells.resize(width, String::new());
-            for column in 0..width {
-                self.read_cell(column);
+            self.cells.clear();
+            for _ in 0..self.read_length()? {
+                let mut cell = vec![0; self.read_length()?];
+                self.bytes.read_exact(&mut cell)?;
+                self.cells
+                    .push(String::from_utf8(cell).map_err(io::Error::other)?);
             }
             self.rows_read += 1;
         }
-        &self.cells
+        Ok(&self.cells)
     }
 
-    fn read_cell(&mut self, column: usize) {
-        let Some(start_length) = self.read_length().checked_sub(1) else {
-            self.cells[column].clear();
-            return;
-        };
-        let shared = self.read_length();
-        let (start, rest) = self.starts.split_at(start_length);
-        self.starts = rest;
-        let cell = &mut self.cells[column];
-        cell.replace_range(..cell.len() - shared, start);
-    }
-
-    fn read_length(&mut self) -> usize {
+    fn read_length(&mut self) -> io::Result<usize> {
         let mut length = 0;
-        for (place, byte) in self.lengths.by_ref().enumerate() {
-            length |= usize::from(byte & 0x7f) << (7 * place);
-            if *byte < 0x80 {
+        for shift in (0..usize::BITS).step_by(7) {
+            let mut byte = [0];
+            self.bytes.read_exact(&mut byte)?;
+            length |= usize::from(byte[0] & 0x7f) << shift;
+            if byte[0] < 0x80 {
                 break;
             }
         }
-        length
+        Ok(length)
     }
 }
 
@@ -126,7 +91,7 @@ mod tests {
 
     #[test]
     fn any_rows_come_back_exactly() {
-        // `é` and `©` end in the same byte, and the long piece needs two bytes for its length.
+        // The long piece needs two bytes for its length.
         let pieces = ["", "", "a", "é", "©", "@example.com", &"x".repeat(200)];
         let mut random = fastrand::Rng::with_seed(1);
         let mut table = Table::default();
@@ -142,7 +107,7 @@ mod tests {
             let mut reader = packed.reader();
             for index in (0..table.len()).step_by(step) {
                 let cells: Vec<&str> = table.row(index).cells().collect();
-                assert_eq!(reader.advance_to(index), cells, "row {index}");
+                assert_eq!(reader.advance_to(index).unwrap(), cells, "row {index}");
             }
         }
     }
@@ -157,6 +122,6 @@ mod tests {
                 .unwrap();
         }
         let packed = PackedRows::new(table.rows_from(0));
-        assert!(packed.lengths.len() + packed.starts.len() < 12 * 1000);
+        assert!(packed.0.len() < 6 * 1000);
     }
 }

@@ -87,7 +87,7 @@ impl<'a> SheetReader<'a> {
             line: table_row.line(),
             action,
             record,
-            faults: reader.faults,
+            faults: reader.faults.into(),
         }
     }
 }

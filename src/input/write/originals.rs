@@ -40,7 +40,7 @@ impl Originals {
         writer.write_record(headings.map(|text| protect(text).into_owned()))?;
         let mut rows = self.rows.reader();
         for index in indexes {
-            let row = rows.advance_to(*index);
+            let row = rows.advance_to(*index)?;
             // In a workbook, cells beyond the header are notes; in text they are the row's fault.
             let width = if outline.is_delimited() {
                 row.len()

@@ -327,7 +327,7 @@ fn assert_reads_as(dir: &Path, domain: &Existing) {
     let input = input::read(&[dir.to_owned()], &input::Options::default()).unwrap();
     assert_eq!(input.warnings, Vec::<String>::new());
     for row in &input.desired.rows {
-        assert_eq!(row.faults, []);
+        assert_eq!(*row.faults, []);
         match row.record.clone() {
             Record::User(user) => {
                 let held = domain.users.get(&user.email.unwrap()).unwrap();

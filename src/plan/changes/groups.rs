@@ -22,7 +22,7 @@ pub fn plan(draft: &mut Draft) {
     let records = draft.desired.rows_with(record);
     let keyed: Vec<(&Address, RowId)> = records.map(|(row, (email, _))| (email, row)).collect();
     let mut memberships = draft.existing.memberships_to_restore();
-    for (email, rows) in draft.rows.agreeing(keyed.iter().copied()) {
+    for (email, rows) in draft.rows.agreeing(keyed.clone()) {
         let member_of = memberships.remove(email).unwrap_or_default();
         if let Err(obstacle) = plan_group(draft, &rows, email, member_of) {
             draft.rows.reject(&rows, obstacle);

@@ -4,7 +4,10 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use super::{groups, membership_steps, users};
 use crate::{
-    model::{Action, Address, Change, GroupChange, Member, MemberRef, Record, Role, RowId, StepId},
+    model::{
+        Action, Address, Change, Desired, GroupChange, Member, MemberRef, Record, Role, RowId,
+        StepId,
+    },
     plan::{
         contradictions::{among, blame},
         draft::{Draft, Obstacle, PlannedHolder, Steps},
@@ -39,18 +42,47 @@ struct Request<'a> {
     removes: bool,
 }
 
-/// The requests about a group, under whichever of its addresses.
-struct GroupRequests<'a> {
+impl<'a> Request<'a> {
+    /// What a row asks about each group that it names. `None` if its person has no address.
+    fn of(desired: &'a Desired, people: &'a Identities, id: RowId) -> Option<Self> {
+        let row = &desired.rows[id];
+        let Record::Member(record) = &row.record else {
+            return Some(Self {
+                row: id,
+                member: people.address(id)?,
+                role: None,
+                removes: false,
+            });
+        };
+        let member = match record.member.as_ref()? {
+            MemberRef::Address(address) => address,
+            MemberRef::Row(user_row) => people.address(*user_row)?,
+        };
+        Some(Self {
+            row: id,
+            member,
+            role: record.role,
+            removes: row.action == Action::Delete,
+        })
+    }
+}
+
+/// The rows about a group's members, under whichever of its addresses.
+struct GroupRows {
     group: PlannedHolder,
-    requests: Vec<Request<'a>>,
+    rows: Vec<RowId>,
 }
 
 pub fn plan(draft: &mut Draft, people: &Identities) -> Lists {
-    let by_address = gather_requests(draft, people);
+    let by_address = rows_by_group(draft, people);
     let by_group = find_groups(draft, by_address);
     let settings = settings_steps(&draft.steps);
     let mut lists = Lists::new();
-    for (address, GroupRequests { group, requests }) in by_group {
+    for (address, GroupRows { group, rows }) in by_group {
+        let requests: Vec<Request> = rows
+            .into_iter()
+            .filter_map(|row| Request::of(draft.desired, people, row))
+            .collect();
         let first = draft.steps.next_id();
         let list = plan_group(draft, &group, &requests);
         // Settings decide who may join, so they go first.
@@ -64,96 +96,76 @@ pub fn plan(draft: &mut Draft, people: &Identities) -> Lists {
     lists
 }
 
-/// By the group's address as the rows write it.
-fn gather_requests<'a: 'r, 'r>(
+/// The rows that ask something about members, by the group's address as they write it.
+fn rows_by_group<'a>(
     draft: &mut Draft<'a>,
-    people: &'r Identities,
-) -> BTreeMap<&'r Address, Vec<Request<'r>>> {
-    let mut requests: BTreeMap<&Address, Vec<Request>> = BTreeMap::new();
+    people: &Identities,
+) -> BTreeMap<&'a Address, Vec<RowId>> {
+    let mut rows: BTreeMap<&Address, Vec<RowId>> = BTreeMap::new();
     for (id, row) in draft.desired.rows.iter().enumerate() {
         if draft.rows.is_rejected(id) {
             continue;
         }
-        if let Record::User(user) = &row.record
-            && let Some(member) = users::joining(draft, people, id, user)
-        {
-            for group in &user.groups {
-                requests.entry(group).or_default().push(Request {
-                    row: id,
-                    member,
-                    role: None,
-                    removes: false,
-                });
+        let groups = match &row.record {
+            Record::User(user) if users::joining(draft, people, id, user).is_some() => {
+                &user.groups[..]
             }
-        }
-        if let Record::Member(record) = &row.record
-            && let (Some(group), Some(member)) = (&record.group, &record.member)
-            && let Some(member) = member_address(draft, people, id, member)
-        {
-            requests.entry(group).or_default().push(Request {
-                row: id,
-                member,
-                role: record.role,
-                removes: row.action == Action::Delete,
-            });
+            Record::Member(record) => {
+                if let Some(MemberRef::Row(user_row)) = record.member
+                    && !screen_enrolment(draft, people, id, user_row)
+                {
+                    continue;
+                }
+                record.group.as_slice()
+            }
+            _ => continue,
+        };
+        for group in groups {
+            rows.entry(group).or_default().push(id);
         }
     }
-    requests
+    rows
 }
 
-/// `None` if the row is about a person who joins nothing; the row then says why.
-fn member_address<'r>(
-    draft: &mut Draft,
-    people: &'r Identities,
-    row: RowId,
-    member: &'r MemberRef,
-) -> Option<&'r Address> {
-    let user_row = match member {
-        MemberRef::Address(address) => return Some(address),
-        MemberRef::Row(user_row) => *user_row,
-    };
+/// Whether a members row about the person of `user_row` goes ahead. If not, the row says why.
+fn screen_enrolment(draft: &mut Draft, people: &Identities, row: RowId, user_row: RowId) -> bool {
     if draft.rows.is_rejected(user_row) {
         draft.rows.reject(&[row], Obstacle::Row(user_row));
-        return None;
+        return false;
     }
-    if let Some(user) = draft.desired.rows[user_row].user()
-        && let Some(email) = users::joining(draft, people, user_row, user)
-    {
-        return Some(email);
-    }
-    if draft.action(row) == Action::Delete
-        && let Some(account) = people.account(user_row)
-    {
-        return Some(&account.email);
+    let user = draft.desired.rows[user_row].user();
+    let may_join = user.is_some_and(|user| users::joining(draft, people, user_row, user).is_some());
+    let can_leave = draft.action(row) == Action::Delete && people.account(user_row).is_some();
+    if may_join || can_leave {
+        return true;
     }
     let note = "left out: the person is inactive or a guest";
     draft.rows.note(row, note);
-    None
+    false
 }
 
-/// Sorts the requests by the group that they mean, and rejects additions to a group that is not there.
-fn find_groups<'r>(
+/// Sorts the rows by the group that they mean, and rejects additions to a group that is not there.
+fn find_groups(
     draft: &mut Draft,
-    by_address: BTreeMap<&Address, Vec<Request<'r>>>,
-) -> BTreeMap<Address, GroupRequests<'r>> {
+    by_address: BTreeMap<&Address, Vec<RowId>>,
+) -> BTreeMap<Address, GroupRows> {
     let deleted = groups::deleted_by_rows(draft);
-    let mut by_group: BTreeMap<Address, GroupRequests> = BTreeMap::new();
-    for (address, requests) in by_address {
+    let mut by_group: BTreeMap<Address, GroupRows> = BTreeMap::new();
+    for (address, mut rows) in by_address {
         // Whoever is to leave a group that is not there is gone already.
-        let only_removes = requests.iter().all(|request| request.removes);
+        let only_removes = rows.iter().all(|row| draft.action(*row) == Action::Delete);
         if only_removes && !matches!(draft.addresses.holder(address), Ok(Some(_))) {
             continue;
         }
         match groups::require(draft, address, &deleted) {
             Ok(group) => match by_group.get_mut(&group.listed_as) {
-                Some(known) => known.requests.extend(requests),
+                Some(known) => known.rows.extend(rows),
                 None => {
-                    by_group.insert(group.listed_as.clone(), GroupRequests { group, requests });
+                    by_group.insert(group.listed_as.clone(), GroupRows { group, rows });
                 }
             },
             Err(obstacle) => {
-                let additions = requests.iter().filter(|request| !request.removes);
-                let rows: Vec<RowId> = additions.map(|request| request.row).collect();
+                rows.retain(|row| draft.action(*row) != Action::Delete);
                 draft.rows.reject(&rows, obstacle);
             }
         }

@@ -54,7 +54,7 @@ pub fn plan(draft: &mut Draft) -> PlannedOrgUnits {
     for (row, record) in draft.desired.rows_with(Row::org_unit) {
         keyed.push((org_unit::key(&record.path), row));
     }
-    let mut sets = draft.rows.agreeing(keyed.iter().cloned());
+    let mut sets = draft.rows.agreeing(keyed.clone());
     for (key, row) in keyed {
         if draft.rows.is_rejected(row) {
             planned.failed.entry(key).or_insert(row);

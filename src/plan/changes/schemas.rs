@@ -36,7 +36,7 @@ pub fn plan(draft: &mut Draft) -> PlannedSchemas {
     let keyed = desired
         .rows_with(Row::schema)
         .map(|(row, schema)| (schema.name.to_lowercase(), row));
-    for (_, rows) in draft.rows.agreeing(keyed) {
+    for (_, rows) in draft.rows.agreeing(keyed.collect()) {
         if let Some(wanted) = desired.rows[rows[0]].schema()
             && let Err(obstacle) = planned.plan_schema(draft, &rows, wanted)
         {

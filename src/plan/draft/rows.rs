@@ -1,6 +1,6 @@
 //! What a draft says about each row: rejections, notes and accounts.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use crate::{
     model::{Address, Desired, RowId, Status},
@@ -128,26 +128,21 @@ impl<'a> RowLog<'a> {
 
     /// Gathers the valid rows that are about one thing, and rejects those that disagree. The sets
     /// come in the order of their first rows, and none is empty.
-    pub fn agreeing<K: Ord>(
-        &mut self,
-        keyed: impl IntoIterator<Item = (K, RowId)>,
-    ) -> Vec<(K, Vec<RowId>)> {
-        let mut by_key: BTreeMap<K, Vec<RowId>> = BTreeMap::new();
-        for (key, row) in keyed {
-            if !self.is_rejected(row) {
-                by_key.entry(key).or_default().push(row);
-            }
-        }
-        let mut sets = Vec::with_capacity(by_key.len());
-        for (key, rows) in by_key {
+    pub fn agreeing<K: Ord + Clone>(&mut self, mut keyed: Vec<(K, RowId)>) -> Vec<(K, Vec<RowId>)> {
+        keyed.retain(|(_, row)| !self.is_rejected(*row));
+        keyed.sort_unstable();
+        let mut sets = Vec::with_capacity(keyed.len());
+        for same in keyed.chunk_by(|(a, _), (b, _)| a == b) {
+            let rows: Vec<RowId> = same.iter().map(|(_, row)| *row).collect();
             let faults = contradictions::among(self.desired, &rows);
             if faults.is_empty() {
-                sets.push((key, rows));
+                let (key, _) = &same[0];
+                sets.push((key.clone(), rows));
             } else {
                 self.reject_each(faults);
             }
         }
-        sets.sort_by_key(|(_, rows)| rows[0]);
+        sets.sort_unstable_by_key(|(_, rows)| rows[0]);
         sets
     }
 

@@ -111,6 +111,14 @@ impl<'a> Identities<'a> {
         }
     }
 
+    /// The primary address that a row's person has, or is to get.
+    pub fn address(&self, row: RowId) -> Option<&Address> {
+        match self.account(row) {
+            Some(account) => Some(&account.email),
+            None => self.verdict(row)?.email(),
+        }
+    }
+
     /// The primary addresses of the accounts that the files list.
     pub fn listed(&self) -> HashSet<&'a Address> {
         let accounts = self

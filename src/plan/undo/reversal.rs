@@ -110,7 +110,7 @@ impl Reversal {
             line,
             action,
             record,
-            faults: Vec::new(),
+            faults: Box::default(),
         });
     }
 

@@ -16,7 +16,7 @@ fn import(records: &[Record], missing: MissingOrgUnits, mode: Mode) -> String {
         line: 2,
         action: Action::Match,
         record: record.clone(),
-        faults: Vec::new(),
+        faults: Box::default(),
     });
     let desired = Desired {
         rows: rows.collect(),

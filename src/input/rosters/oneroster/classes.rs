@@ -72,7 +72,7 @@ fn apply_status(row: &mut Row, is_deleted: Result<bool, Fault>) -> Option<Class>
         Ok(is_deleted) => is_deleted,
         Err(fault) => {
             row.record = Record::Group(Box::default());
-            row.faults = vec![fault];
+            row.faults = Box::new([fault]);
             return None;
         }
     };
@@ -80,7 +80,7 @@ fn apply_status(row: &mut Row, is_deleted: Result<bool, Fault>) -> Option<Class>
     if is_deleted {
         let reason = "the class is marked tobedeleted; its group is kept";
         row.record = nothing(group.as_str(), reason);
-        row.faults.clear();
+        row.faults = Box::default();
     }
     Some(Class { group, is_deleted })
 }

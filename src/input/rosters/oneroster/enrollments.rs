@@ -58,7 +58,7 @@ pub fn rows(
                 Action::Match
             },
             record,
-            faults,
+            faults: faults.into(),
         });
     }
     void_replaced_removals(&mut rows);

@@ -50,7 +50,7 @@ pub fn add<'a>(
         if fault.column.is_none() {
             row.record = Record::User(Box::default());
         }
-        row.faults = vec![fault];
+        row.faults = Box::new([fault]);
     }
     let mut people = BySourcedId::new();
     for (row, id) in users.sheet.rows().zip(ids) {

@@ -37,7 +37,7 @@ pub fn plan(draft: &mut Draft, structure: &mut Structure, people: &Identities) {
 
 /// The rows about each person, deletions first, since other rows may take the addresses that they free.
 fn rows_by_person(draft: &mut Draft, people: &Identities) -> Vec<Vec<RowId>> {
-    #[derive(PartialEq, Eq, PartialOrd, Ord)]
+    #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
     enum Person<'a> {
         At(&'a Address),
         /// A row without an address is about nobody else's person.
