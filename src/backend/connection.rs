@@ -5,6 +5,8 @@ use std::{
     time::Duration,
 };
 
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
 use super::{
     clock::{Clock, with_jitter},
     error::{Error, ErrorKind, Result},
@@ -36,27 +38,35 @@ pub struct Connection {
     pub http: Http,
     pub gate: Gate,
     pub clock: Clock,
-    /// As many threads as requests may be in flight.
-    pub pool: rayon::ThreadPool,
 }
 
 impl Connection {
     /// Opens no socket: the first call does.
-    pub fn new(http: Http, limits: Limits, clock: Clock) -> Result<Self> {
-        let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(limits.workers)
-            .build()
-            .map_err(|error| {
-                Error::fatal(format!(
-                    "cannot start the workers ({error}); lower --workers"
-                ))
-            })?;
-        Ok(Self {
+    pub fn new(http: Http, limits: Limits, clock: Clock) -> Self {
+        Self {
             http,
             gate: Gate::new(limits, clock),
             clock,
-            pool,
+        }
+    }
+
+    /// As many threads as requests may be in flight. Keep them no longer than their work: until a
+    /// thread ends, the allocator holds on to the memory that the thread has used.
+    pub fn start_workers(&self) -> Result<ThreadPool> {
+        let workers = ThreadPoolBuilder::new().num_threads(self.gate.limits.workers);
+        workers.build().map_err(|error| {
+            Error::fatal(format!(
+                "cannot start the workers ({error}); lower --workers"
+            ))
         })
+    }
+
+    /// Runs `work` so that its parallel iterators use workers: the caller's own, if it is one.
+    pub fn on_workers<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+        if rayon::current_thread_index().is_some() {
+            return work();
+        }
+        self.start_workers()?.install(work)
     }
 
     /// Makes a call that is harmless to repeat, until it is answered or the tries are used up.
@@ -125,7 +135,7 @@ mod tests {
                 new_users_per_second: 0,
                 org_units_per_second: 0,
             };
-            Self::new(http, limits, Clock::new(10_000)).unwrap()
+            Self::new(http, limits, Clock::new(10_000))
         }
     }
 

@@ -96,6 +96,11 @@ impl Address {
         &self.0
     }
 
+    /// The text, without a copy.
+    pub fn shared_text(&self) -> ArcStr {
+        self.0.clone()
+    }
+
     fn split(&self) -> (&str, Option<&str>) {
         // Quicker than `rsplit_once` on text this short, and this runs millions of times.
         match self.0.bytes().rposition(|byte| byte == b'@') {

@@ -59,7 +59,7 @@ fn gather_evidence(
     existing: &Existing,
     unconfirmed: &[Applied],
 ) -> Result<Vec<Evidence>> {
-    reader.connection().pool.install(|| {
+    reader.connection().on_workers(|| {
         unconfirmed
             .par_iter()
             .map(|applied| match listed_evidence(existing, &applied.change) {

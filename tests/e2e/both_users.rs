@@ -314,6 +314,8 @@ fn passwords_are_in_three_private_files_and_nowhere_else() {
             ["run/failed/in1.csv", "run/passwords.csv", "run/slips.html"]
                 .map(|name| world.path(name))
         );
-        holders.iter().for_each(|path| assert_private(path));
+        for path in &holders {
+            assert_private(path);
+        }
     });
 }

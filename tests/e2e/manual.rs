@@ -32,9 +32,9 @@ fn follow(name: &str) -> usize {
     if page.contains("samples/") {
         let sample =
             |name: &str| ["sample", name, "--out", &format!("samples/{name}")].map(String::from);
-        ["onboarding", "movers", "leavers", "semester"]
-            .into_iter()
-            .for_each(|name| _ = run(&sample(name)).exits(0));
+        for name in ["onboarding", "movers", "leavers", "semester"] {
+            run(&sample(name)).exits(0);
+        }
     }
     let (mut count, mut last) = (0, None::<Output>);
     for (language, text, follows) in blocks(&page) {

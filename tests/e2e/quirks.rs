@@ -225,11 +225,11 @@ fn a_member_listed_under_an_alias_is_backed_up_and_given_back() {
 fn a_restore_unsuspends_a_deleted_user_who_is_listed_without_data() {
     let world = with_ana_and_staff();
     world.run(&["export", "backup"]).exits(0);
-    ["suspend", "delete"].iter().for_each(|action| {
-        _ = world
+    for action in ["suspend", "delete"] {
+        world
             .import(&[&format!("email,action\nana,{action}\n")], &[])
-            .exits(0)
-    });
+            .exits(0);
+    }
     let relay = Relay::start(&world, |call| match call.forward() {
         answer if call.is("GET", "showDeleted") => {
             let user = &serde_json::from_str::<Value>(&answer.body).unwrap()["users"][0];

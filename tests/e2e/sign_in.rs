@@ -89,7 +89,10 @@ fn a_token_that_expires_mid_run_is_renewed_once_for_all_workers() {
                             .unwrap(),
                     )
                 };
-                expiry.call_once(|| ["stats/reset", "expire-tokens"].into_iter().for_each(work));
+                expiry.call_once(|| {
+                    work("stats/reset");
+                    work("expire-tokens");
+                });
             }
             call.forward()
         });

@@ -144,7 +144,7 @@ impl Directory {
                 Err(error) => Some(Err(error)),
             }
         });
-        self.connection.pool.install(|| holding.collect())
+        self.connection.on_workers(|| holding.collect())
     }
 
     /// Every user carries the id, so the scope that reads the customer is needed only where no user

@@ -92,7 +92,7 @@ impl Fake {
         // A connection must have an HTTP client, which opens nothing until it is used.
         let http = Http::new(None, 1, Duration::from_secs(1), |_| {});
         Self {
-            connection: Connection::new(http, limits, clock).unwrap(),
+            connection: Connection::new(http, limits, clock),
             domain: Mutex::default(),
             faults: Mutex::default(),
             log: Mutex::default(),

@@ -25,7 +25,7 @@ use crate::model::{
 /// Adds what `wanted` names to `existing`. After an error `existing` must not be used.
 pub fn fetch(reader: &dyn Read, wanted: ReadSet, existing: &mut Existing) -> Result<()> {
     catch_panic(|| {
-        let answers = read_side_by_side(reader, &wanted, existing);
+        let answers = read_side_by_side(reader, &wanted, existing)?;
         store(reader, answers, wanted, existing)
     })?
 }
@@ -39,7 +39,7 @@ struct Answers {
     deleted_users: Option<Result<Vec<DeletedUser>>>,
 }
 
-fn read_side_by_side(reader: &dyn Read, wanted: &ReadSet, existing: &Existing) -> Answers {
+fn read_side_by_side(reader: &dyn Read, wanted: &ReadSet, existing: &Existing) -> Result<Answers> {
     let mut answers = Answers {
         users: Ok(Users::default()),
         groups: Ok(Groups::default()),
@@ -47,7 +47,7 @@ fn read_side_by_side(reader: &dyn Read, wanted: &ReadSet, existing: &Existing) -
         schemas: None,
         deleted_users: None,
     };
-    reader.connection().pool.scope(|scope| {
+    reader.connection().start_workers()?.scope(|scope| {
         scope.spawn(|_| answers.users = read_users(reader, &wanted.users, existing));
         scope.spawn(|_| answers.groups = read_groups(reader, wanted, existing));
         if wanted.org_units && existing.abilities.has_org_units() {
@@ -60,7 +60,7 @@ fn read_side_by_side(reader: &dyn Read, wanted: &ReadSet, existing: &Existing) -
             scope.spawn(|_| answers.deleted_users = Some(reader.deleted_users()));
         }
     });
-    answers
+    Ok(answers)
 }
 
 fn store(

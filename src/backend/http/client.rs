@@ -158,10 +158,9 @@ impl Http {
     }
 }
 
-/// Each connection keeps its two buffers, which by default are 128 KB each. A response's head must
-/// fit in the input buffer.
-const INPUT_BUFFER: usize = 64 * 1024;
-const OUTPUT_BUFFER: usize = 16 * 1024;
+/// Of each of the two buffers that a connection keeps; the default is 128 KB. A response's head must
+/// fit in one.
+const BUFFER_SIZE: usize = 32 * 1024;
 
 fn config(connections: usize, timeout: Duration) -> ConfigBuilder<AgentScope> {
     Agent::config_builder()
@@ -170,8 +169,8 @@ fn config(connections: usize, timeout: Duration) -> ConfigBuilder<AgentScope> {
         .user_agent(USER_AGENT)
         .max_idle_connections(connections * 2 + 2)
         .max_idle_connections_per_host(connections + 1)
-        .output_buffer_size(OUTPUT_BUFFER)
-        .input_buffer_size(INPUT_BUFFER)
+        .output_buffer_size(BUFFER_SIZE)
+        .input_buffer_size(BUFFER_SIZE)
         .timeout_connect(Some(timeout.min(LONGEST_CONNECT)))
 }
 

@@ -41,7 +41,7 @@ pub fn separator_name(separator: u8) -> String {
 
 /// Reads at most `max_rows` rows. A row with a stray quote ends with its line, so the rest are unharmed.
 pub fn parse(text: &str, dialect: Dialect, max_rows: usize) -> Result<Table> {
-    let mut table = Table::with_capacity(text.len());
+    let mut table = Table::with_room_for(text);
     let mut scanner = Scanner {
         text,
         dialect,

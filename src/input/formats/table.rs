@@ -41,12 +41,15 @@ pub struct TableRow<'a> {
 }
 
 impl Table {
-    /// With room for the cells of this much text, so that growing never copies them.
-    pub fn with_capacity(bytes: usize) -> Self {
+    /// With room for the rows and cells of this text, so that growing seldom copies them.
+    pub fn with_room_for(text: &str) -> Self {
+        let lines = text.bytes().filter(|byte| *byte == b'
+').count() + 1;
         Self {
-            text: String::with_capacity(bytes),
-            cell_ends: Vec::with_capacity(bytes / 4),
-            ..Self::default()
+            text: String::with_capacity(text.len()),
+            cell_ends: Vec::with_capacity(text.len() / 4),
+            rows: Vec::with_capacity(lines.min(limits::ROWS)),
+            open_row: OpenRow::default(),
         }
     }
 

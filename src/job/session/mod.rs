@@ -173,5 +173,5 @@ fn connect(options: &ConnectOptions, endpoint: Option<Origin>) -> Result<Connect
         options.callbacks.trace,
     );
     let clock = Clock::new(clock_speed.into());
-    Ok(Connection::new(http, options.limits, clock)?)
+    Ok(Connection::new(http, options.limits, clock))
 }

@@ -2,69 +2,56 @@
 
 use std::fmt;
 
+use arcstr::ArcStr;
+
 use crate::model::Address;
 
-/// The `key` column of a result: a name, and for a membership the member after it.
+/// The `key` column of a result: a name, and for a membership the member after it. The text of an
+/// address is shared with the input row, so that the usual key allocates nothing.
 #[derive(Clone, Debug)]
-pub struct Key(Storage);
-
-#[derive(Clone, Debug)]
-enum Storage {
-    /// Shared with the input row, so that the usual key allocates nothing.
-    Addresses(Parts<Address>),
-    Text(Box<Parts<String>>),
-}
-
-#[derive(Clone, Debug)]
-struct Parts<T> {
-    name: T,
-    member: Option<T>,
+pub struct Key {
+    name: ArcStr,
+    member: Option<ArcStr>,
 }
 
 impl Key {
     pub fn address(address: &Address) -> Self {
-        Self(Storage::Addresses(Parts {
-            name: address.clone(),
+        Self {
+            name: address.shared_text(),
             member: None,
-        }))
+        }
     }
 
     /// Anything but an address: a path, a schema's name, an employee id, or nothing at all.
     pub fn text(name: &str) -> Self {
-        Self(Storage::Text(Box::new(Parts {
-            name: name.to_owned(),
+        Self {
+            name: name.into(),
             member: None,
-        })))
+        }
     }
 
     pub fn membership(group: &Address, member: &Address) -> Self {
-        Self(Storage::Addresses(Parts {
-            name: group.clone(),
-            member: Some(member.clone()),
-        }))
+        Self {
+            name: group.shared_text(),
+            member: Some(member.shared_text()),
+        }
     }
 
     /// A membership whose member is known only by some text, such as an employee id.
     pub fn text_membership(group: &str, member: &str) -> Self {
-        Self(Storage::Text(Box::new(Parts {
-            name: group.to_owned(),
-            member: Some(member.to_owned()),
-        })))
+        Self {
+            name: group.into(),
+            member: Some(member.into()),
+        }
     }
 
     /// The whole key, or the group of a membership. Empty if the row names nothing readable.
     pub fn name(&self) -> &str {
-        match &self.0 {
-            Storage::Addresses(parts) => parts.name.as_str(),
-            Storage::Text(parts) => &parts.name,
-        }
+        &self.name
     }
 
     pub fn member(&self) -> Option<&str> {
-        match &self.0 {
-            Storage::Addresses(parts) => parts.member.as_ref().map(Address::as_str),
-            Storage::Text(parts) => parts.member.as_deref(),
-        }
+        self.member.as_deref()
     }
 }
 

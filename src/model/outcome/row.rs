@@ -16,7 +16,7 @@ pub struct ResultRow {
     origin: Option<Origin>,
 }
 
-const _: () = assert!(size_of::<ResultRow>() <= 48);
+const _: () = assert!(size_of::<ResultRow>() <= 32);
 
 /// The input row behind a result.
 #[derive(Clone, Copy, Debug)]

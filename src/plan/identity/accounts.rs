@@ -42,7 +42,7 @@ impl<'a> Accounts<'a> {
         let mut accounts = Self {
             existing,
             by_employee_id: HashMap::new(),
-            by_google_id: HashMap::new(),
+            by_google_id: HashMap::with_capacity(existing.users.iter().len()),
             deleted_by_employee_id: HashMap::new(),
             deleted_by_google_id: HashMap::new(),
             by_name: OnceCell::new(),

@@ -46,8 +46,15 @@ impl Engine<'_> {
         };
         let mut state = State::new(self, journal, observer, policy_of);
         state.start_independent_steps();
+        let workers = match connection.start_workers() {
+            Ok(workers) => workers,
+            Err(error) => {
+                state.stop(error.to_string(), Phase::Halted);
+                return state.finish();
+            }
+        };
         let (sender, answers) = mpsc::channel();
-        connection.pool.in_place_scope(|scope| {
+        workers.in_place_scope(|scope| {
             loop {
                 if self.interrupted.load(Ordering::Relaxed) {
                     state.stop("interrupted".into(), Phase::CompletingMoves);
