@@ -43,8 +43,7 @@ pub struct TableRow<'a> {
 impl Table {
     /// With room for the rows and cells of this text, so that growing seldom copies them.
     pub fn with_room_for(text: &str) -> Self {
-        let lines = text.bytes().filter(|byte| *byte == b'
-').count() + 1;
+        let lines = text.bytes().filter(|byte| *byte == b'\n').count() + 1;
         Self {
             text: String::with_capacity(text.len()),
             cell_ends: Vec::with_capacity(text.len() / 4),

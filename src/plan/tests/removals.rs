@@ -272,7 +272,9 @@ fn swapped_digits_and_misspelt_names_are_slips() {
     let by_name = |name| {
         suspending("lea.dubois Lea Dubois").plan(&[&format!("first_name,last_name\nLea,{name}\n")])
     };
-    for name in ["Dubios", "Dubis", "Duboiss"] { by_name(name).assert_fails("looks like lea.dubois@"); }
+    for name in ["Dubios", "Dubis", "Duboiss"] {
+        by_name(name).assert_fails("looks like lea.dubois@");
+    }
     assert_eq!(
         by_name("Dupont").statuses(),
         ["lea.dupont created", "lea.dubois updated"]
