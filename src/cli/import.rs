@@ -25,7 +25,7 @@ pub struct Args {
     /// CSV files, workbooks, folders, zips or an export; - is standard input
     #[arg(required = true, value_name = "FILE|DIR")]
     files: Vec<PathBuf>,
-    /// A TOML file that holds options; flags override it, --SWITCH=false turns a switch off, and --OPTION= drops a value or a list
+    /// A TOML file that holds options; flags override it, and --SWITCH=false or --suspend-missing= turns one off
     #[arg(long, value_name = "FILE.toml")]
     job: Option<PathBuf>,
     #[command(flatten)]

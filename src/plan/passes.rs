@@ -53,7 +53,7 @@ pub fn plan_for(
     absence::plan(&mut draft, &people, &lists);
 
     org_units::order_deletions(&mut draft.steps);
-    schemas::order_deletions(&mut draft.steps);
+    schemas::order_erasures(&mut draft.steps);
     refusals.extend(guards::refusals(&draft, purpose));
     draft.finish(refusals)
 }

@@ -113,7 +113,7 @@ impl ImportArgs {
             // No empty value switches this off: the sync would then reach the whole domain.
             sync_within: self.sync_within.or(file.sync_within),
             suspend_missing: overlay::value(self.suspend_missing, file.suspend_missing),
-            from_domain: overlay::value(self.from_domain, file.from_domain),
+            from_domain: self.from_domain.or(file.from_domain),
             strict: self.strict.or(file.strict),
             password_style: self.password_style.or(file.password_style),
             slips_by: self.slips_by.or(file.slips_by),

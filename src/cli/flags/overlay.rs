@@ -1,8 +1,8 @@
 //! How a flag overrides a job file's option, or switches it off.
 //!
-//! A switch takes `=false`. A value or a list is switched off by an empty value. Where the file has
-//! nothing to switch off, the empty value is passed on to be judged like any other: it is most
-//! likely a shell variable that was not set.
+//! A switch takes `=false`. An empty value switches off a value or a list, but only one without
+//! which the job does less, since an empty value may be a shell variable that was not set. Where the
+//! file has nothing to switch off, the empty value is passed on to be judged like any other.
 
 use clap::{Arg, builder::BoolishValueParser};
 
@@ -44,7 +44,7 @@ pub fn replaced_list(mut flags: Vec<String>, mut file: Vec<String>) -> Vec<Strin
 }
 
 /// Empties the file's list if one of the flags is empty. The other flags still count.
-pub fn switch_off_list(flags: &mut Vec<String>, file: &mut Vec<String>) {
+fn switch_off_list(flags: &mut Vec<String>, file: &mut Vec<String>) {
     if !file.is_empty() && flags.iter().any(String::is_empty) {
         file.clear();
         flags.retain(|entry| !entry.is_empty());

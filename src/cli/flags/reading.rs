@@ -5,10 +5,7 @@ use std::{fmt::Display, str::FromStr};
 use anyhow::{Result, anyhow, bail, ensure};
 use serde::Deserialize;
 
-use super::{
-    overlay::{self, Switch},
-    toml_file,
-};
+use super::{overlay::Switch, toml_file};
 use crate::input::{self, Target, Template};
 
 #[derive(clap::Args, Clone, Default, Deserialize)]
@@ -51,10 +48,7 @@ pub struct ReadingArgs {
 impl ReadingArgs {
     /// These flags laid over a job file. `--map`, `--ignore` and `--set` replace only the file's
     /// entries for the same column or field.
-    pub fn over(mut self, mut file: Self) -> Self {
-        overlay::switch_off_list(&mut self.map, &mut file.map);
-        overlay::switch_off_list(&mut self.ignore, &mut file.ignore);
-        overlay::switch_off_list(&mut self.set, &mut file.set);
+    pub fn over(self, mut file: Self) -> Self {
         for set in &self.set {
             file.set.retain(|old| set_target(old) != set_target(set));
         }
@@ -67,13 +61,17 @@ impl ReadingArgs {
             file.map.retain(|old| column(old) != column(ignored));
         }
         Self {
-            kind: overlay::value(self.kind, file.kind),
-            encoding: overlay::value(self.encoding, file.encoding),
-            delimiter: overlay::value(self.delimiter, file.delimiter),
-            sheet: overlay::replaced_list(self.sheet, file.sheet),
+            kind: self.kind.or(file.kind),
+            encoding: self.encoding.or(file.encoding),
+            delimiter: self.delimiter.or(file.delimiter),
+            sheet: if self.sheet.is_empty() {
+                file.sheet
+            } else {
+                self.sheet
+            },
             map: [file.map, self.map].concat(),
             ignore: [file.ignore, self.ignore].concat(),
-            username: overlay::value(self.username, file.username),
+            username: self.username.or(file.username),
             set: [file.set, self.set].concat(),
             umlauts: self.umlauts.or(file.umlauts),
         }

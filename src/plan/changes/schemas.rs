@@ -6,8 +6,8 @@ use serde_json::Value;
 
 use crate::{
     model::{
-        Action, Change, Existing, Field, Kind, Row, RowId, Schema, SchemaChange, StepId, Values,
-        nearest,
+        Action, Change, Existing, Field, Kind, Loss, Row, RowId, Schema, SchemaChange, StepId,
+        Values, nearest,
     },
     plan::draft::{Draft, Obstacle, Steps},
 };
@@ -222,18 +222,27 @@ fn redefinition(draft: &Draft, row: RowId, before: &Schema, wanted: &Schema) -> 
     }
 }
 
-/// Makes each deletion wait for the writes to users, since one of those may clear its values.
-pub fn order_deletions(steps: &mut Steps) {
-    let mut deletions = Vec::new();
-    let mut user_writes = Vec::new();
+/// Makes each step that erases values wait for the users who are deleted: a resumed undo would take
+/// an account that has lost a value for one that someone has edited. A schema's deletion also waits
+/// for the updates that may clear its values. A redefinition cannot, since those may need it.
+pub fn order_erasures(steps: &mut Steps) {
+    let mut erasures = Vec::new();
+    let mut user_deletions = Vec::new();
+    let mut user_updates = Vec::new();
     for (id, step) in steps.iter() {
-        if step.change.kind() == Kind::Schemas && step.change.deletes() {
-            deletions.push(id);
-        } else if step.change.kind() == Kind::Users && !step.change.creates() {
-            user_writes.push(id);
+        let change = &step.change;
+        if change.kind() == Kind::Users && change.deletes() {
+            user_deletions.push(id);
+        } else if change.kind() == Kind::Users && !change.creates() {
+            user_updates.push(id);
+        } else if change.risk().losses.contains(&Loss::CustomValues) {
+            erasures.push(id);
         }
     }
-    for deletion in deletions {
-        steps.order(user_writes.iter().copied(), deletion);
+    for erasure in erasures {
+        steps.order(user_deletions.iter().copied(), erasure);
+        if steps[erasure].change.deletes() {
+            steps.order(user_updates.iter().copied(), erasure);
+        }
     }
 }

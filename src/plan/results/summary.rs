@@ -81,11 +81,16 @@ impl<'a> Summary<'a> {
             self.notes.clear();
         }
         self.notes.dedup();
+        let mut attention = Attention::of_row(&self.credited);
+        // Half of an alias's move is a removal for as long as the other half is still to do.
+        if attention.is_empty() && !self.pending.is_empty() {
+            attention = Attention::of_row(&self.done);
+        }
         RowOutcome {
             file,
             kind,
             status,
-            attention: Attention::of_row(&self.credited),
+            attention,
             problems: self.problems,
             pending: self.pending.iter().copied().map(without_password).collect(),
             done: self.done.iter().copied().map(without_password).collect(),

@@ -198,3 +198,17 @@ fn a_value_is_cleared_before_its_schema_is_deleted() {
     assert_eq!(planned.statuses(), ["HR deleted", "bo updated"]);
     assert_eq!(planned.plan.steps[0].needs, [(Need::Order, 1)]);
 }
+
+#[test]
+fn a_field_is_erased_only_after_the_users_who_go_are_deleted() {
+    let planned = firm().plan(&[
+        &schemas_file("update", "HR", &["desk", "locker"]),
+        "email,custom.HR.locker,action\nbo,,delete\ncy,12,\n",
+    ]);
+    assert_eq!(
+        planned.statuses(),
+        ["HR updated", "bo deleted", "cy updated"]
+    );
+    assert_eq!(planned.plan.steps[0].needs, [(Need::Order, 1)]);
+    assert_eq!(planned.plan.steps[2].needs, [(Need::Success, 0)]);
+}

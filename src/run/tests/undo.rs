@@ -251,6 +251,23 @@ fn a_new_schema_goes_only_if_nobody_has_a_value_in_it() {
 }
 
 #[test]
+fn a_new_field_goes_even_if_its_user_has_been_renamed_back_already() {
+    let fake = school();
+    let old_schema = schema(&["desk"]);
+    fake.edit([put_schema(None, old_schema.clone())]);
+    let add_badge = put_schema(Some(old_schema.clone()), schema(&["desk", "badge"]));
+    let mut journal = send(&fake, [add_badge]);
+    let column = format!("custom.{}.badge", old_schema.name);
+    let file = format!("email,new_email,{column}\ncy,cy.dunn,7\n");
+    journal.extend(import(&fake, &[&file]));
+    // As far as an interrupted undo may have come.
+    import(&fake, &["email,new_email\ncy.dunn,cy\n"]);
+
+    assert_eq!(undo(&fake, &journal).left_alone, [""; 0]);
+    assert_eq!(Read::schemas(&fake).unwrap(), [old_schema]);
+}
+
+#[test]
 fn a_task_is_not_taken_back_and_its_row_says_what_is_lost() {
     let fake = school();
     let undone = undo(&fake, &send(&fake, [reset_password("ana")]));

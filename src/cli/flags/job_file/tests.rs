@@ -113,19 +113,29 @@ fn an_empty_value_never_stands_for_the_whole_domain() {
 }
 
 #[test]
-fn an_empty_value_drops_the_files_value_or_list() {
-    let job = "kind = 'users'\nencoding = 'cp850'\ndelimiter = ';'\nsheet = 'A'\nignore = 'Pay'\n\
-               map = 'No=employee_id'\nset = 'title=Pupil'\nusername = '{last_name}'\n\
-               new = ['P1']\nfrom-domain = 'old.example'\nmax-leavers = 500\nmax-removals = '90%'\n\
+fn an_empty_value_drops_what_would_let_the_job_do_more() {
+    let job = "new = ['P1']\nmax-leavers = 500\nmax-removals = '90%'\n\
                sync-members = true\nsync-groups = 'class-*'";
-    let flags = "--kind= --encoding= --delimiter= --sheet= --ignore= --map= --set= --username= \
-                 --new= --new=P2 --from-domain= --max-leavers= --max-removals= --sync-groups=";
-    let flags: Vec<&str> = flags.split(' ').collect();
+    let flags = [
+        "--new=",
+        "--new=P2",
+        "--max-leavers=",
+        "--max-removals=",
+        "--sync-groups=",
+    ];
     let job = options(job, &flags).unwrap();
-    assert_eq!(job.reading.fingerprint_text(), "");
     assert_eq!(job.new_ids, ["P2"]);
-    assert_eq!(job.from_domain, None);
     assert_eq!(job.limits.max_leavers, None);
     assert_eq!(job.limits.max_removals, None);
     assert!(job.absence.sync_members && job.absence.sync_groups.is_empty());
+}
+
+#[test]
+fn an_empty_value_never_changes_how_the_files_are_read() {
+    let job = "ignore = 'suspended'\nmap = 'No=employee_id'\nset = 'groups=class-{Class}'";
+    let reading = options(job, &["--ignore="]).unwrap().reading;
+    assert!(reading.fingerprint_text().contains("suspended"));
+    for flag in ["--map=", "--set="] {
+        assert!(options(job, &[flag]).is_err(), "{flag}");
+    }
 }
