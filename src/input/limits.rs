@@ -12,6 +12,9 @@ pub const COLUMNS: usize = 1_000;
 pub const CELL_BYTES: usize = MB;
 /// Of all the sheets read from one workbook, counting the blank cells to the left of a filled one.
 pub const WORKBOOK_CELLS: usize = 20_000_000;
+/// Of the rows that a workbook gives only as "the row above, again", which cost the file nothing.
+pub const REPEATED_ROWS: usize = 100_000;
+pub const REPEATED_BYTES: usize = 8 * MB;
 /// How many rows are searched for the header.
 pub const HEADER_SEARCH: usize = 50;
 
@@ -51,6 +54,14 @@ pub fn too_many_cells() -> Error {
     anyhow!(
         "the workbook has more than the limit of 20,000,000 cells, counting repeated ones and \
          the blanks between; save the part you need as CSV"
+    )
+}
+
+pub fn too_many_repeats(line: u32) -> Error {
+    anyhow!(
+        "line {line} is repeated beyond the limit of 100,000 rows or {} MB; \
+         remove the duplicate rows",
+        REPEATED_BYTES / MB
     )
 }
 

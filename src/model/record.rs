@@ -6,7 +6,7 @@ use arcstr::ArcStr;
 use secrecy::SecretString;
 use serde::{Deserialize, Serialize};
 
-use super::{Address, Existing, Field, Role, Schema, Values};
+use super::{Address, Existing, Field, Key, Role, Schema, Values};
 
 /// The kind of a file, and of its rows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -263,7 +263,7 @@ pub enum Record {
     Schema(Box<Schema>),
     /// A row that asks for nothing, such as a template's example.
     Nothing {
-        key: ArcStr,
+        key: Key,
         reason: ArcStr,
     },
 }

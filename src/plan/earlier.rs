@@ -3,7 +3,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::model::{Address, Applied, Change, Effect, Existing, Kind, RowId};
+use crate::model::{Address, Applied, Change, Effect, Existing, Kind, Operation, RowId};
 
 /// What earlier attempts at this run did. Empty for a new run.
 #[derive(Debug, Default)]
@@ -12,6 +12,7 @@ pub struct Earlier {
     created: HashMap<RowId, Address>,
     renamed: HashMap<RowId, Address>,
     deleted: HashMap<RowId, Address>,
+    performed: HashSet<(Operation, RowId)>,
     /// Each group and member.
     demoted_by_sync: HashSet<(Address, Address)>,
 }
@@ -30,6 +31,9 @@ impl Earlier {
 
     fn add_row_change(&mut self, row: RowId, change: &Change, existing: &Existing) {
         self.touched.insert(row);
+        if change.effect() == Effect::Performs {
+            self.performed.insert((change.operation(), row));
+        }
         // Only users and groups own an address, which may have changed hands since.
         if !matches!(change.kind(), Kind::Users | Kind::Groups) {
             return;
@@ -71,6 +75,13 @@ impl Earlier {
 
     pub fn created_for_any(&self, rows: &[RowId]) -> bool {
         rows.iter().any(|row| self.created.contains_key(row))
+    }
+
+    /// Whether the change is a task that was done for one of the rows. No read can show that.
+    pub fn has_performed(&self, change: &Change, rows: &[RowId]) -> bool {
+        let operation = change.operation();
+        rows.iter()
+            .any(|row| self.performed.contains(&(operation, *row)))
     }
 
     /// The new address of the row's user. The old one may be someone else's by now.

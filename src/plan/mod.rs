@@ -12,6 +12,7 @@ mod earlier;
 mod guards;
 mod identity;
 pub mod link;
+mod losses;
 mod options;
 mod passes;
 mod read_set;

@@ -11,6 +11,7 @@ use super::{
     earlier::Earlier,
     guards::{self, Purpose},
     identity::{self, Context},
+    losses,
     options::Options,
 };
 use crate::model::{Desired, Existing};
@@ -54,6 +55,9 @@ pub fn plan_for(
 
     org_units::order_deletions(&mut draft.steps);
     schemas::order_erasures(&mut draft.steps);
+    if purpose == Purpose::Import {
+        losses::warn(&mut draft);
+    }
     refusals.extend(guards::refusals(&draft, purpose));
     draft.finish(refusals)
 }

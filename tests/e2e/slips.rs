@@ -93,3 +93,14 @@ fn a_slip_does_not_announce_a_forced_change_that_the_server_refused() {
     relay.run(&world, &IMPORT).exits(1);
     assert_may_keep(&world, "ana@example.com", "Ana Quill");
 }
+
+#[test]
+fn a_reset_slip_goes_on_the_page_of_its_org_unit() {
+    let world = World::new("directory");
+    let pupil = "email,first_name,last_name,org_unit\nana,Ana,Quill,/Year5\n";
+    world.import(&[pupil], &["--create-missing"]).exits(0);
+    // The password is to be changed already, so the reset is the row's only change.
+    world.applies("email,action\nana,reset-password\n", &["updated"]);
+    let page = fs::read_to_string(world.path("run/slips.html")).unwrap();
+    assert!(page.contains("/Year5"), "{page}");
+}

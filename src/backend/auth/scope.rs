@@ -1,7 +1,7 @@
 //! OAuth scopes, and the area that each kind of thing belongs to.
 #![deny(clippy::wildcard_enum_match_arm)]
 
-use crate::model::{Change, GroupChange, Holder, Kind};
+use crate::model::{Change, GroupChange, Holder, Kind, Task};
 
 /// A part of a domain that has scopes of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -53,7 +53,7 @@ impl Area {
             | Change::Membership(_)
             | Change::OrgUnit(_)
             | Change::Schema(_)
-            | Change::Task(_) => Self::of_kind(change.kind()),
+            | Change::Task(Task::ResetPassword { .. }) => Self::of_kind(change.kind()),
         }
     }
 

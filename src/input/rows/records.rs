@@ -7,7 +7,7 @@ use crate::{
         target::{ORG_UNIT, Target},
     },
     model::{
-        Action, Address, AliasRecord, Field, GroupRecord, Kind, MemberRecord, MemberRef,
+        Action, Address, AliasRecord, Field, GroupRecord, Key, Kind, MemberRecord, MemberRef,
         OrgUnitRecord, Record, Role, Schema, UserRecord,
     },
 };
@@ -24,7 +24,7 @@ const MULTIPLE_FIELDS: [Field; 5] = [
 /// The record of a row that asks for nothing.
 pub fn nothing(key: &str, reason: &str) -> Record {
     Record::Nothing {
-        key: key.into(),
+        key: Key::text(key),
         reason: reason.into(),
     }
 }

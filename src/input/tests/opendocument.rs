@@ -118,6 +118,8 @@ fn repeats_past_the_limits_are_refused() {
         (80_000, 900, "x", "20,000,000 cells"),
         (u64::MAX, 1, "x", "20,000,000 cells"),
         (10_000, 1, &long, "512 MB of text"),
+        (1_999_000, 2, "x", "repeated beyond the limit"),
+        (1_000, 1, &long, "repeated beyond the limit"),
         (1, 900, spaces, "512 MB of text"),
         (1, 1, r#"x<text:s text:c="4000000000"/>"#, "limit of 1 MB"),
     ] {

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use anyhow::Result;
 
 use crate::{
-    model::{Address, Change, Effect, Kind, Step, StepOutcome, Task, UserChange},
+    model::{Address, Change, Effect, Kind, Step, StepOutcome},
     run::{History, Outcome, Passwords},
 };
 
@@ -70,10 +70,12 @@ impl<'a> Sent<'a> {
 
     /// The present address of the account whose password the change sets, if it sets one.
     pub fn password_holder(&self, change: &'a Change) -> Option<&'a Address> {
-        if let Change::User(UserChange::Create { email, .. }) = change {
-            return Some(email);
+        let address = change.password_holder()?;
+        // A new account may have the very address that another was renamed away from.
+        if change.creates() {
+            return Some(address);
         }
-        reset_address(change).map(|address| self.renames.follow(address))
+        Some(self.renames.follow(address))
     }
 
     /// Trims `passwords.csv` to the passwords that are in force, or may be.
@@ -102,9 +104,8 @@ impl<'a> Sent<'a> {
 
 /// The account's address at the time, if the change resets a password.
 pub fn reset_address(change: &Change) -> Option<&Address> {
-    if let Change::Task(Task::ResetPassword { user, .. }) = change {
-        Some(&user.email)
-    } else {
-        None
+    if change.creates() {
+        return None;
     }
+    change.password_holder()
 }

@@ -6,7 +6,7 @@ use std::collections::{BTreeSet, HashMap};
 use super::passwords::{Renames, Sent, reset_address};
 use crate::{
     job::options::SlipsBy,
-    model::{Address, Change, Existing, Field, ResultRow, Step, UserChange, Values},
+    model::{Address, Change, Existing, Field, Step, UserChange, Values},
     output::Slip,
     run::{History, Passwords},
 };
@@ -93,7 +93,7 @@ pub fn collect(
             name,
             email: email.to_string(),
             password: password.clone(),
-            section: sections.of(email).to_owned(),
+            section: sections.of(email, values).to_owned(),
             must_change: values.is_true(&Field::ChangePassword),
         });
     }
@@ -104,28 +104,22 @@ pub fn collect(
 pub struct Sections<'a> {
     /// By member. Empty unless slips go by group.
     groups: HashMap<&'a Address, &'a Address>,
-    org_units: HashMap<&'a str, &'a str>,
 }
 
 impl<'a> Sections<'a> {
-    pub fn new(slips_by: SlipsBy, done: &[&'a Change], rows: &'a [ResultRow]) -> Self {
+    pub fn new(slips_by: SlipsBy, done: &[&'a Change]) -> Self {
         let groups = match slips_by {
             SlipsBy::Group => smallest_groups_joined(done),
             SlipsBy::OrgUnit => HashMap::new(),
         };
-        let mut org_units = HashMap::new();
-        for row in rows {
-            if let Some(org_unit) = row.org_unit() {
-                org_units.insert(row.key.name(), org_unit);
-            }
-        }
-        Self { groups, org_units }
+        Self { groups }
     }
 
-    fn of(&self, account: &Address) -> &str {
+    /// `values` are the account's, after the run.
+    fn of<'s>(&'s self, account: &Address, values: &'s Values) -> &'s str {
         match self.groups.get(account) {
             Some(group) => group.local(),
-            None => self.org_units.get(account.as_str()).unwrap_or(&"/"),
+            None => values.org_unit(),
         }
     }
 }

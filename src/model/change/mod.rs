@@ -154,6 +154,19 @@ impl Change {
         }
     }
 
+    /// The account whose password the change sets, by its address before the change.
+    pub fn password_holder(&self) -> Option<&Address> {
+        match self {
+            Self::User(change) => change.password_holder(),
+            Self::Task(Task::ResetPassword { user, .. }) => Some(&user.email),
+            Self::Membership(_)
+            | Self::Alias(_)
+            | Self::Group(_)
+            | Self::OrgUnit(_)
+            | Self::Schema(_) => None,
+        }
+    }
+
     /// The account and the place for its password, if the change sets one.
     pub fn password_mut(&mut self) -> Option<(&Address, &mut Option<Password>)> {
         match self {

@@ -82,6 +82,17 @@ impl UserChange {
         }
     }
 
+    pub(super) fn password_holder(&self) -> Option<&Address> {
+        match self {
+            Self::Create { email, .. } => Some(email),
+            Self::Update { .. }
+            | Self::Rename { .. }
+            | Self::SetAdmin { .. }
+            | Self::Delete { .. }
+            | Self::Undelete { .. } => None,
+        }
+    }
+
     pub(super) fn password_mut(&mut self) -> Option<(&Address, &mut Option<Password>)> {
         match self {
             Self::Create {

@@ -22,17 +22,13 @@ impl Attention {
     ];
 
     /// The reasons to look twice at a row with these changes, the weightiest first.
-    ///
-    /// Of its changes of power and access only the weightiest counts. A loss is always named as
-    /// well, so that the plan's count of what cannot be undone is complete.
     pub fn of_row(changes: &[&Change]) -> Vec<Self> {
         let moves_an_address = changes.iter().any(|change| assigns_an_address(change));
         let mut reasons = Vec::new();
-        let mut is_irreversible = false;
         for change in changes {
             let risk = change.risk();
             if !risk.losses.is_empty() && !change.deletes() {
-                is_irreversible = true;
+                reasons.push(Self::Irreversible);
             }
             match risk.power {
                 Power::Granted => reasons.push(Self::NewAdmin),
@@ -50,11 +46,7 @@ impl Attention {
             }
         }
         reasons.sort();
-        reasons.truncate(1);
-        if is_irreversible {
-            reasons.push(Self::Irreversible);
-            reasons.sort();
-        }
+        reasons.dedup();
         reasons
     }
 }

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::HOSTILE;
 use crate::{
     model::{
-        Action, Desired, Field, Kind, Record, ResultRow, Row, RowId, Source, Status, Step,
+        Action, Desired, Field, Key, Kind, Record, ResultRow, Row, RowId, Source, Status, Step,
         StepOutcome,
     },
     plan::{self, Plan},
@@ -43,7 +43,12 @@ impl Example {
             line: self.desired.rows.len() as u32 + 2,
             action: Action::Match,
             record: Record::Nothing {
-                key: key.into(),
+                key: match key.split_once(' ') {
+                    Some((group, member)) if kind == Kind::Members => {
+                        Key::text_membership(group, member)
+                    }
+                    _ => Key::text(key),
+                },
                 reason: "".into(),
             },
             faults: Default::default(),

@@ -2,8 +2,7 @@
 
 use crate::{
     model::{
-        Address, Change, Desired, Field, Key, Kind, MemberRecord, MemberRef, Record, RowId,
-        UserRecord,
+        Address, Change, Desired, Field, Key, MemberRecord, MemberRef, Record, RowId, UserRecord,
     },
     plan::draft::Plan,
 };
@@ -17,22 +16,15 @@ pub fn of_row(desired: &Desired, plan: &Plan, id: RowId) -> Key {
         Record::Member(record) => of_member(desired, plan, record),
         Record::OrgUnit(unit) => Key::text(&unit.path),
         Record::Schema(schema) => Key::text(&schema.name),
-        Record::Nothing { key, .. } => of_text(desired.sources[row.source].kind, key),
+        Record::Nothing { key, .. } => key.clone(),
     }
 }
 
 pub fn of_change(change: &Change) -> Key {
-    of_text(change.kind(), &change.key())
-}
-
-/// From text in the form of [`Change::key`], which has a space between a group and its member.
-fn of_text(kind: Kind, text: &str) -> Key {
-    if kind == Kind::Members
-        && let Some((group, member)) = text.split_once(' ')
-    {
-        return Key::text_membership(group, member);
+    if let Change::Membership(membership) = change {
+        return Key::membership(&membership.group, &membership.member);
     }
-    Key::text(text)
+    Key::text(&change.key())
 }
 
 fn of_address(address: Option<&Address>) -> Key {

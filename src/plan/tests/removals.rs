@@ -1,6 +1,7 @@
 //! Syncing, suspending the absent, and the guards on both.
 
 use super::{Case, NONE, ROSTER};
+use crate::model::Attention;
 use crate::plan::Allowance;
 
 const PUPILS: &str = "employee_id,first_name,last_name,groups\n";
@@ -230,7 +231,7 @@ fn small_groups_count_together_and_only_those_that_lose_a_large_share() {
 }
 
 #[test]
-fn a_slip_in_an_id_or_address_fails_its_row_and_a_true_namesake_is_another_person() {
+fn a_typo_in_an_id_or_address_fails_its_row_and_a_true_namesake_is_another_person() {
     let with_ben = |id: &str| {
         school().plan(&[&format!(
             "{PUPILS}1,Amy,Ash,class-a\n{id},Ben,Bell,class-a\n3,Cat,Cole,class-b\n"
@@ -261,7 +262,7 @@ fn a_row_that_is_cut_off_is_not_applied() {
 }
 
 #[test]
-fn swapped_digits_and_misspelt_names_are_slips() {
+fn swapped_digits_and_misspelt_names_are_typos() {
     let suspending = |user| {
         let case = Case::new([user]).username("{first_name}.{last_name}");
         case.with(|options| options.suspend_missing = Some("/".into()))
@@ -439,4 +440,22 @@ fn a_row_whose_cells_have_shifted_is_not_plainly_new() {
             .unasked(),
         NONE
     );
+}
+
+#[test]
+fn a_deletion_that_loses_something_for_good_says_so() {
+    let mut case = Case::new(["ana Ana Ruiz"]).group("chess", "");
+    let files = ["email,action\nana,delete\n", "group,action\nchess,delete\n"];
+    let archive = "deleting 1 group loses the archived messages, which an undo cannot bring back";
+    assert_eq!(case.plan(&files).plan.warnings, [archive]);
+    case.domain.abilities.undelete = false;
+    let warnings = case.plan(&files).plan.warnings;
+    assert!(warnings[0].starts_with("deleting 1 account cannot be undone"));
+}
+
+#[test]
+fn a_row_stands_out_for_each_of_its_risks() {
+    let planned = Case::new(["ana Ana Ruiz"]).plan(&["email,admin,suspended\nana,true,true\n"]);
+    let expected = [Attention::NewAdmin, Attention::Removal];
+    assert_eq!(planned.rows[0].outcome.attention, expected);
 }

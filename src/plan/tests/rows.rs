@@ -1,6 +1,7 @@
 //! Rows that depend on each other, or contradict each other.
 
 use super::{Case, NONE};
+use crate::{model::Applied, plan::Earlier};
 
 fn office() -> Case {
     Case::new([
@@ -137,4 +138,20 @@ fn the_signed_in_admin_is_never_locked_out() {
             .plan(&[file])
             .assert_fails("--admin");
     }
+}
+
+#[test]
+fn a_resumed_run_does_not_plan_a_task_that_it_has_done() {
+    let mut case = office();
+    let file = "email,action,change_password\nana,reset-password,false\nbo,reset-password,false\n";
+    let first = case.plan(&[file]).plan.steps.remove(0);
+    let done = Applied {
+        change: first.change,
+        row: Some(0),
+        line: 2,
+        time: String::new(),
+        id: None,
+    };
+    case.earlier = Earlier::of(&[done], &case.domain);
+    assert_eq!(case.plan(&[file]).steps(), ["reset the password of bo"]);
 }

@@ -7,7 +7,7 @@ use super::{
     state::State, users,
 };
 use crate::{
-    model::{Action, Desired, Existing, Kind, Record, Row, RowId, Source},
+    model::{Action, Desired, Existing, Key, Kind, Record, Row, RowId, Source},
     plan::{draft::Plan, earlier::Earlier, guards::Purpose, options::Options, passes::plan_for},
 };
 
@@ -32,35 +32,40 @@ pub fn reverse(
     let mut reversal = Reversal::new(journal);
     for (address, user) in &changes.users {
         let decision = users::decide(&mut state, address, user, reversal.next_row());
-        reversal.add(Kind::Users, user.line, address.as_str(), decision);
+        reversal.add(Kind::Users, user.line, Key::address(address), decision);
     }
     for (address, line) in &changes.displaced {
         let decision =
             Decision::LeaveAlone("the run gave the deleted account's address to another user");
-        reversal.add(Kind::Users, *line, address.as_str(), decision);
+        reversal.add(Kind::Users, *line, Key::address(address), decision);
     }
     for (address, group) in &changes.groups {
         let decision = groups::decide(&mut state, address, group, reversal.next_row());
-        reversal.add(Kind::Groups, group.line, address.as_str(), decision);
+        reversal.add(Kind::Groups, group.line, Key::address(address), decision);
     }
     for (alias, holder) in &changes.aliases {
         let decision = aliases::decide(&state, alias, holder);
-        reversal.add(Kind::Aliases, holder.line, alias.as_str(), decision);
+        reversal.add(Kind::Aliases, holder.line, Key::address(alias), decision);
     }
     let roles = members::RolesToday::new(&state);
     for ((group, member), role) in &changes.members {
         let decision = roles.decide(group, member, role, reversal.next_row());
-        let key = format!("{group} {member}");
-        reversal.add(Kind::Members, role.line, &key, decision);
+        let key = Key::membership(group, member);
+        reversal.add(Kind::Members, role.line, key, decision);
     }
     // Children first, since a parent can go only if they do.
     for unit in changes.org_units.values().rev() {
         let decision = org_units::decide(&mut state, unit);
-        reversal.add(Kind::OrgUnits, unit.line, org_units::path(unit), decision);
+        reversal.add(
+            Kind::OrgUnits,
+            unit.line,
+            Key::text(org_units::path(unit)),
+            decision,
+        );
     }
     for (name, schema) in &changes.schemas {
         let decision = schemas::decide(&state, name, schema);
-        reversal.add(Kind::Schemas, schema.line, name, decision);
+        reversal.add(Kind::Schemas, schema.line, Key::text(name), decision);
     }
     reversal
 }
@@ -87,7 +92,7 @@ impl Reversal {
         self.desired.rows.len()
     }
 
-    fn add(&mut self, kind: Kind, line: u32, key: &str, decision: Decision) {
+    fn add(&mut self, kind: Kind, line: u32, key: Key, decision: Decision) {
         let row = self.next_row();
         let (action, record) = match decision {
             Decision::Reverse(action, record) => (action, record),
@@ -124,9 +129,9 @@ impl Reversal {
     }
 }
 
-fn nothing(key: &str, reason: &str) -> Record {
+fn nothing(key: Key, reason: &str) -> Record {
     Record::Nothing {
-        key: key.into(),
+        key,
         reason: reason.into(),
     }
 }

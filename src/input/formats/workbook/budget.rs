@@ -32,6 +32,8 @@ impl Size {
 #[derive(Clone, Copy)]
 pub struct Budget {
     spent: Size,
+    repeated_rows: usize,
+    repeated_bytes: usize,
     max_memory: usize,
 }
 
@@ -39,6 +41,8 @@ impl Budget {
     pub fn for_first_reading() -> Self {
         Self {
             spent: Size::default(),
+            repeated_rows: 0,
+            repeated_bytes: 0,
             max_memory: UNMEASURED_MEMORY,
         }
     }
@@ -46,6 +50,8 @@ impl Budget {
     pub fn for_measured_workbook() -> Self {
         Self {
             spent: Size::default(),
+            repeated_rows: 0,
+            repeated_bytes: 0,
             max_memory: usize::MAX,
         }
     }
@@ -59,6 +65,20 @@ impl Budget {
             return Err(limits::too_much_text());
         }
         self.spent = spent;
+        Ok(())
+    }
+
+    /// Charges for this many copies of the filled row on `line`.
+    pub fn charge_copies(&mut self, row: Size, copies: usize, line: u32) -> Result<()> {
+        let size = row.times(copies);
+        self.charge(size)?;
+        self.repeated_rows = self.repeated_rows.saturating_add(copies);
+        self.repeated_bytes += size.text_bytes;
+        if self.repeated_rows > limits::REPEATED_ROWS
+            || self.repeated_bytes > limits::REPEATED_BYTES
+        {
+            return Err(limits::too_many_repeats(line));
+        }
         Ok(())
     }
 

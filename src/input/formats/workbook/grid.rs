@@ -51,11 +51,12 @@ impl<'a> Grid<'a> {
 
     /// Ends `row`, and puts this many copies of it under it. Copies of an empty row cost nothing.
     pub fn copy_row_down(&mut self, row: u32, copies: u32) -> Result<()> {
-        if row != self.row {
+        if row != self.row || self.row_size.cells == 0 {
             return Ok(());
         }
-        self.budget.charge(self.row_size.times(copies as usize))?;
         let line = self.line();
+        self.budget
+            .charge_copies(self.row_size, copies as usize, line)?;
         let index = self.table.len();
         self.move_to_row(row.saturating_add(copies))?;
         let is_blank = self.table.len() == index;

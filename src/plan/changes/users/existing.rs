@@ -72,6 +72,9 @@ pub fn update(
     let tasks = tasks(draft, &wanted, user)?;
     let mut previous = None;
     for change in in_order(user, after, tasks) {
+        if draft.earlier.has_performed(&change, rows) {
+            continue;
+        }
         let needs = wanted.needs.iter().copied().chain(undeletion);
         let step = draft.steps.push(rows, change, needs);
         draft.steps.order(previous, step);
