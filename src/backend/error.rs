@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use secrecy::ExposeSecret;
 
-use crate::model::{Change, Password, Task, UserChange};
+use crate::model::Change;
 
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -110,7 +110,7 @@ impl Error {
 
     /// Masks the password that `change` sets, since a server may quote any part of a request.
     pub(super) fn without_password_of(mut self, change: &Change) -> Self {
-        if let Some(password) = password_in(change) {
+        if let Some(password) = change.password() {
             let secret = password.secret.expose_secret();
             self.message = self.message.replace(secret, "****");
         }
@@ -146,25 +146,6 @@ impl Error {
 
     pub(super) fn is_not_found(&self) -> bool {
         matches!(self.kind, ErrorKind::Missing(_))
-    }
-}
-
-fn password_in(change: &Change) -> Option<&Password> {
-    match change {
-        Change::User(UserChange::Create { password, .. })
-        | Change::Task(Task::ResetPassword { password, .. }) => password.as_ref(),
-        Change::User(
-            UserChange::Update { .. }
-            | UserChange::Rename { .. }
-            | UserChange::SetAdmin { .. }
-            | UserChange::Delete { .. }
-            | UserChange::Undelete { .. },
-        )
-        | Change::Membership(_)
-        | Change::Alias(_)
-        | Change::Group(_)
-        | Change::OrgUnit(_)
-        | Change::Schema(_) => None,
     }
 }
 

@@ -156,9 +156,22 @@ impl Change {
 
     /// The account whose password the change sets, by its address before the change.
     pub fn password_holder(&self) -> Option<&Address> {
+        let (holder, _) = self.holder_and_password()?;
+        Some(holder)
+    }
+
+    /// The password that the change sets, once it has one.
+    pub fn password(&self) -> Option<&Password> {
+        let (_, password) = self.holder_and_password()?;
+        password
+    }
+
+    fn holder_and_password(&self) -> Option<(&Address, Option<&Password>)> {
         match self {
-            Self::User(change) => change.password_holder(),
-            Self::Task(Task::ResetPassword { user, .. }) => Some(&user.email),
+            Self::User(change) => change.holder_and_password(),
+            Self::Task(Task::ResetPassword { user, password }) => {
+                Some((&user.email, password.as_ref()))
+            }
             Self::Membership(_)
             | Self::Alias(_)
             | Self::Group(_)

@@ -82,9 +82,11 @@ impl UserChange {
         }
     }
 
-    pub(super) fn password_holder(&self) -> Option<&Address> {
+    pub(super) fn holder_and_password(&self) -> Option<(&Address, Option<&Password>)> {
         match self {
-            Self::Create { email, .. } => Some(email),
+            Self::Create {
+                email, password, ..
+            } => Some((email, password.as_ref())),
             Self::Update { .. }
             | Self::Rename { .. }
             | Self::SetAdmin { .. }
