@@ -2,12 +2,12 @@
 
 use super::{
     connection::Connection,
-    error::Result,
+    error::{Error, Result},
     paging::{Depth, GoOn, Listing},
 };
 use crate::model::{
-    Abilities, Address, Aside, Change, DeletedUser, Field, Group, Member, OrgUnit, Schema, User,
-    Values,
+    Abilities, Account, Address, Aside, Change, Credential, DeletedUser, Field, Group, Holders,
+    Member, OrgUnit, Schema, Sku, Transfer, TransferStatus, User, Values,
 };
 
 /// What an address belongs to.
@@ -92,12 +92,40 @@ pub trait Read: Sync {
     fn deleted_users(&self) -> Result<Vec<DeletedUser>> {
         Ok(Vec::new())
     }
+
+    fn license_holders(&self, _product: &str) -> Result<Holders> {
+        Err(Error::unsupported())
+    }
+
+    fn holds_license(&self, _user: &Address, _sku: &Sku) -> Result<bool> {
+        Err(Error::unsupported())
+    }
+
+    /// The SKU of the same product that the user holds in place of this one. It can be slow.
+    fn other_edition(&self, _user: &Address, _not_held: &Sku) -> Result<Option<Sku>> {
+        Err(Error::unsupported())
+    }
+
+    /// The user's tokens and app passwords.
+    fn credentials(&self, _user: &Account) -> Result<Vec<Credential>> {
+        Err(Error::unsupported())
+    }
+
+    /// The transfers of the user's data to others, whoever started them.
+    fn transfers(&self, _user: &Account) -> Result<Vec<Transfer>> {
+        Err(Error::unsupported())
+    }
+
+    /// `None` if there is no transfer with this id.
+    fn transfer_status(&self, _id: &str) -> Result<Option<TransferStatus>> {
+        Err(Error::unsupported())
+    }
 }
 
 /// What the server said of a write that it accepted.
 #[derive(Clone, Debug, Default)]
 pub struct Receipt {
-    /// A new user's id.
+    /// The id of a new user, or of a transfer.
     pub id: Option<String>,
     /// Fields that the server accepted and did not keep.
     pub not_stored: Vec<Field>,

@@ -142,13 +142,7 @@ mod tests {
     impl Connection {
         /// One worker, no rate limits, and a minute of back-off in a few milliseconds.
         pub(in crate::backend) fn for_test(http: Http) -> Self {
-            let limits = Limits {
-                workers: 1,
-                calls_per_minute: 0,
-                new_users_per_second: 0,
-                org_units_per_second: 0,
-            };
-            Self::new(http, limits, Clock::new(10_000))
+            Self::new(http, Limits::none(1), Clock::new(10_000))
         }
     }
 

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use secrecy::ExposeSecret;
 
-use crate::model::Change;
+use crate::model::{Change, Task};
 
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -39,7 +39,7 @@ pub enum ErrorKind {
     /// A user was asked for at a group's address.
     IsGroup,
     OutOfSeats,
-    /// The API is switched off, or its scope is not granted.
+    /// The API is switched off, its scope is not granted, or it takes no more mail for now.
     Unavailable,
     /// The admin may not do this.
     Forbidden,
@@ -78,6 +78,11 @@ impl Error {
         Self::new(ErrorKind::Rejected, message)
     }
 
+    /// Jobs ask a back end's abilities first, so nobody should meet this.
+    pub(super) fn unsupported() -> Self {
+        Self::rejected("this API cannot do that")
+    }
+
     pub(super) fn fatal(reason: impl ToString) -> Self {
         Self::new(ErrorKind::Fatal, reason.to_string())
     }
@@ -113,6 +118,9 @@ impl Error {
         if let Some(password) = change.password() {
             let secret = password.secret.expose_secret();
             self.message = self.message.replace(secret, "****");
+        }
+        if let Change::Task(Task::SendWelcome { .. }) = change {
+            self.message = without_encoded_text(&self.message);
         }
         self
     }
@@ -159,6 +167,20 @@ impl Error {
     pub(super) fn is_not_found(&self) -> bool {
         matches!(self.kind, ErrorKind::Missing(_))
     }
+}
+
+/// A mail is sent as one long word of base64, which holds the password.
+fn without_encoded_text(message: &str) -> String {
+    const LONGEST_WORD: usize = 100;
+    let words = message.split(' ');
+    let words = words.map(|word| {
+        if word.len() > LONGEST_WORD {
+            "****"
+        } else {
+            word
+        }
+    });
+    Vec::from_iter(words).join(" ")
 }
 
 /// Turns "not found" into `None`.

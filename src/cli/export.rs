@@ -27,7 +27,7 @@ pub struct Args {
     /// Keep the N previous backups in DIR/earlier/<time>/, and remove older ones
     #[arg(long, value_name = "N")]
     keep: Option<usize>,
-    /// Only these files: users, aliases, groups, members, org_units, schemas
+    /// Only these files: users, aliases, groups, members, org_units, schemas, licenses
     #[arg(long, value_name = "KINDS", value_delimiter = ',')]
     only: Vec<Kind>,
     /// Only the users in this org unit or below it, with their aliases, memberships and groups
@@ -36,6 +36,9 @@ pub struct Args {
     /// Only this group, with its members; repeat it for several
     #[arg(long, value_name = "ADDRESS", value_delimiter = ',')]
     group: Vec<String>,
+    /// Write licenses.csv too, which takes a second for every hundred licences
+    #[arg(long, alias = "licences")]
+    licenses: bool,
     /// Write cells as they are, without protection against spreadsheet formulas
     #[arg(long)]
     raw: bool,
@@ -53,6 +56,7 @@ pub fn run(args: Args) -> Result<Exit> {
             only: args.only,
             subtree: args.org_unit.as_deref().map(org_unit::tidy),
             groups: flags::addresses("--group", &args.group)?,
+            licenses: args.licenses,
         },
         raw: args.raw,
         keep: args.keep,

@@ -21,10 +21,12 @@ use crate::job::{ImportOptions, import};
   rollbook import pupils.csv --job school.toml --yes --out runs/nightly
   rollbook import late-joiners.csv --job school.toml --sync-members=false --suspend-missing=
   rollbook import pupils.csv --job school.toml --approved runs/september
+  rollbook import joiners.csv --licenses --welcome-to '{recovery_email}'
+  rollbook import leavers.csv --offboard --transfer-to manager
   rollbook import backups/monday
   rollbook import backups/monday --group sales")]
 pub struct Args {
-    /// CSV files, workbooks, folders, zips or an export; - is standard input
+    /// CSV files, workbooks, folders, zips, an export or the URL of a Google Sheet; - is standard input
     #[arg(required = true, value_name = "FILE|DIR")]
     files: Vec<PathBuf>,
     /// A TOML file that holds options; flags override it, and --SWITCH=false or --suspend-missing= turns one off

@@ -9,7 +9,11 @@ use std::{
 use anyhow::{Context, Result, ensure};
 use serde::Serialize;
 
-use super::{console, exit::Exit, flags::ConnectArgs};
+use super::{
+    console,
+    exit::Exit,
+    flags::{ConnectArgs, FeatureArgs},
+};
 use crate::{
     backend::auth::{BrowserLogin, Mode, Scope, scopes},
     platform::{self, Access},
@@ -18,6 +22,7 @@ use crate::{
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   rollbook login --client client_secret.json
+  rollbook login --client client_secret.json --licenses --welcome-to --offboard
   rollbook login --client client_secret.json --read-only --out backup-sign-in.json")]
 pub struct Args {
     /// The JSON of a Desktop OAuth client, from the Cloud console [default: --credentials]
@@ -35,6 +40,8 @@ pub struct Args {
     /// Print the summary as JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    features: FeatureArgs,
     #[command(flatten)]
     connect: ConnectArgs,
 }
@@ -70,7 +77,9 @@ pub fn run(args: Args) -> Result<Exit> {
     } else {
         Mode::Write
     };
-    let login = start_login(&client, mode)
+    let mut scopes = scopes::for_login(mode);
+    scopes.extend(scopes::for_features(&args.features.asked()?.features, mode));
+    let login = start_login(&client, scopes)
         .with_context(|| format!("cannot use the OAuth client {}", client.display()))?;
 
     let http = connect.http()?;
@@ -106,9 +115,9 @@ pub fn run(args: Args) -> Result<Exit> {
     Ok(Exit::Done)
 }
 
-fn start_login(client: &Path, mode: Mode) -> Result<BrowserLogin> {
+fn start_login(client: &Path, scopes: Vec<Scope>) -> Result<BrowserLogin> {
     let text = fs::read_to_string(client)?;
-    Ok(BrowserLogin::start(&text, scopes::for_login(mode))?)
+    Ok(BrowserLogin::start(&text, scopes)?)
 }
 
 fn store(path: &Path, credentials: &str) -> Result<()> {

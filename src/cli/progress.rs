@@ -53,6 +53,7 @@ impl job::Observer for Progress {
         self.bar = match phase {
             Phase::Reading { domain } => spinner(format!("Reading {domain}")),
             Phase::ReadingMore { domain } => spinner(format!("Reading more of {domain}")),
+            Phase::ReadingSheets => spinner("Reading from Google Sheets".to_owned()),
             Phase::Sending { changes } => bar(changes),
         };
         self.last_line = Instant::now();

@@ -7,6 +7,7 @@ mod aliases;
 mod comparison;
 mod entities;
 mod highlights;
+mod licenses;
 mod matching;
 mod members;
 mod snapshot;
@@ -28,6 +29,11 @@ pub fn compare(old: &Snapshot, new: &Snapshot) -> Comparison {
     let mut comparison = Comparison::default();
     note_coverage(&mut comparison, old.manifest, new.manifest);
     for kind in Kind::ALL {
+        let lacks_licenses = |export: &Snapshot| !export.kinds.contains(&Kind::Licenses);
+        if kind == Kind::Licenses && lacks_licenses(old) && lacks_licenses(new) {
+            // An export has them only on request, so this is no news.
+            continue;
+        }
         if let Some(reason) = why_not_compared(kind, old, new) {
             let note = format!("{} are not compared: {reason}", kind.name());
             comparison.notes.push(note);
@@ -40,6 +46,7 @@ pub fn compare(old: &Snapshot, new: &Snapshot) -> Comparison {
             Kind::Members => members::compare(&mut comparison, old, new, &renames),
             Kind::OrgUnits => structure::compare_org_units(&mut comparison, old, new),
             Kind::Schemas => structure::compare_schemas(&mut comparison, old, new),
+            Kind::Licenses => licenses::compare(&mut comparison, old, new, &renames),
         }
     }
     comparison.sort();

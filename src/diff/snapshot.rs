@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use crate::model::{
     Address, CUSTOM_COLUMNS, Desired, Kind, Manifest, MemberRef, OrgUnitRecord, Record, Role,
-    Schema, Values, org_unit,
+    Schema, Sku, Values, org_unit,
 };
 
 /// A user or a group.
@@ -34,6 +34,8 @@ pub struct Snapshot<'a> {
     /// By [`org_unit::key`].
     pub(super) org_units: BTreeMap<String, &'a OrgUnitRecord>,
     pub(super) schemas: BTreeMap<&'a str, &'a Schema>,
+    /// By user and product.
+    pub(super) licenses: BTreeMap<(&'a Address, &'a str), &'a Sku>,
 }
 
 impl<'a> Snapshot<'a> {
@@ -47,6 +49,7 @@ impl<'a> Snapshot<'a> {
             members: HashMap::new(),
             org_units: BTreeMap::new(),
             schemas: BTreeMap::new(),
+            licenses: BTreeMap::new(),
         };
         for row in &desired.rows {
             snapshot.add(&row.record);
@@ -90,6 +93,11 @@ impl<'a> Snapshot<'a> {
             }
             Record::Schema(schema) => {
                 self.schemas.insert(&schema.name, schema);
+            }
+            Record::License(record) => {
+                if let (Some(user), Some(sku)) = (&record.user, &record.sku) {
+                    self.licenses.insert((user, &sku.product), sku);
+                }
             }
             Record::Nothing { .. } => {}
         }

@@ -23,6 +23,7 @@ pub fn forget(desired: &mut Desired, unread: &Unread) {
         | Record::Alias(_)
         | Record::OrgUnit(_)
         | Record::Schema(_)
+        | Record::License(_)
         | Record::Nothing { .. } => true,
     });
 }

@@ -174,6 +174,19 @@ impl Input {
         });
     }
 
+    /// Makes every row of a licences file ask for nothing.
+    pub(super) fn leave_out_licenses(&mut self) {
+        for row in &mut self.desired.rows {
+            if let Record::License(license) = &row.record {
+                row.faults = Box::default();
+                row.record = Record::Nothing {
+                    key: license.key(),
+                    reason: arcstr::literal!("left out: pass --licenses"),
+                };
+            }
+        }
+    }
+
     /// Settles what depends on the rows of all the files.
     pub(super) fn finish(&mut self) {
         rehires::prefer_current_rows(&mut self.desired);

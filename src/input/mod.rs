@@ -41,7 +41,7 @@ pub use self::{
         filter::Filter,
         lookup::{LookupTable, Lookups},
         rules::Rules,
-        template::Template,
+        template::{Part, Template},
     },
     read::read,
     rosters::sets::{Gap, Lacks},

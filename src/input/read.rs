@@ -25,7 +25,7 @@ use crate::model::Kind;
 
 /// Reads files, folders and zips; `-` is standard input. A bad row is not an error, but an unusable file is.
 pub fn read(paths: &[PathBuf], options: &Options) -> Result<Input> {
-    let set = FileSet::read(paths)?;
+    let set = FileSet::read(paths, &options.spreadsheets)?;
     let mut input = Input::default();
     input.fingerprint = set.fingerprint();
     input.warnings = set.warnings;
@@ -59,6 +59,9 @@ pub fn read(paths: &[PathBuf], options: &Options) -> Result<Input> {
     }
     let flag_warnings = unused_flags::check(input.outlines(), options)?;
     input.warnings.extend(flag_warnings);
+    if !options.licenses {
+        input.leave_out_licenses();
+    }
     input.finish();
     Ok(input)
 }
@@ -92,7 +95,7 @@ fn sheets_of(
                 sheet
             }
         };
-        warnings.extend(sheet_warnings(&sheet));
+        warnings.extend(sheet_warnings(&sheet, options));
         sheets.push(sheet);
     }
     Ok(sheets)

@@ -52,7 +52,9 @@ pub struct SurveyedColumn {
 
 /// `None` if the path holds several tables, or none.
 pub fn survey(path: &Path, options: &Options) -> Result<Option<Survey>> {
-    let Ok([file]) = <[_; 1]>::try_from(FileSet::read(&[path.to_owned()])?.files) else {
+    let Ok([file]) =
+        <[_; 1]>::try_from(FileSet::read(&[path.to_owned()], &options.spreadsheets)?.files)
+    else {
         return Ok(None);
     };
     let context = format!("cannot read {}", file.name);

@@ -24,6 +24,13 @@ pub enum Target {
     OwnerOnly,
     Schema,
     Definition,
+    /// One SKU, in a licences file.
+    License,
+    /// Several SKUs, in a users file.
+    Licenses,
+    TransferTo,
+    /// What `--welcome-to` sets.
+    WelcomeTo,
     /// Words that give a standing, by the list of this name in `statuses.toml`.
     Status(&'static str),
     TerminationDate,
@@ -72,6 +79,10 @@ const NAMES: &[(&str, Target)] = &[
     ("owner_only", Target::OwnerOnly),
     ("schema", Target::Schema),
     ("definition", Target::Definition),
+    ("license", Target::License),
+    ("licenses", Target::Licenses),
+    ("transfer_to", Target::TransferTo),
+    ("welcome_to", Target::WelcomeTo),
     ("person_status", PERSON_STATUS),
     ("status", STATUS),
     ("enabled", Target::Status("enabled")),
@@ -101,6 +112,7 @@ impl Target {
             return Field::named(&format!("custom.{path}")).map(Self::Field);
         }
         let name = name.to_lowercase().replace(['-', ' '], "_");
+        let name = name.replace("licence", "license");
         match NAMES.iter().find(|(known, _)| *known == name) {
             Some((_, target)) => Some(target.clone()),
             None => Field::named(&name).map(Self::Field),
@@ -146,6 +158,8 @@ impl Target {
                     Self::NewEmployeeId,
                     Self::Aliases,
                     Self::Groups,
+                    Self::Licenses,
+                    Self::TransferTo,
                     Self::Id,
                     PERSON_STATUS,
                 ]);
@@ -159,9 +173,19 @@ impl Target {
             Kind::Members => own.extend([Self::Group, Self::Member, Self::Role, Self::OwnerOnly]),
             Kind::OrgUnits => own.extend([ORG_UNIT, Self::Field(Field::Description)]),
             Kind::Schemas => own.extend([Self::Schema, Self::Definition]),
+            Kind::Licenses => own.extend([Self::Email, Self::License]),
         }
         own.push(Self::Action);
         own
+    }
+
+    /// The flag that gives it a template, for messages.
+    pub fn set_flag(&self) -> String {
+        if *self == Self::WelcomeTo {
+            "--welcome-to".to_owned()
+        } else {
+            format!("--set {}", self.name())
+        }
     }
 
     /// Whether `--set` can give it. A status cannot be set, as it is read before any template.
@@ -188,6 +212,7 @@ impl Target {
             | Self::ManagerId
             | Self::LastNamePrefix
             | Self::SecondLastName
+            | Self::WelcomeTo
             | Self::GroupNames => kind == Kind::Users,
             Self::Type => kind == Kind::Members,
             _ => Self::own(kind).contains(self),

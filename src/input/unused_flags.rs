@@ -46,8 +46,8 @@ pub fn check<'a>(
             continue;
         }
         let message = format!(
-            "--set {}: no file is of a kind with that field and has its placeholders; see --kind",
-            target.name()
+            "{}: no file is of a kind with that field and has its placeholders; see --kind",
+            target.set_flag()
         );
         if has_people {
             bail!(message);

@@ -9,6 +9,7 @@ use super::{
     observer::Observer,
     options::ImportOptions,
     session::{ConnectOptions, Session},
+    spreadsheets,
 };
 use crate::{
     backend::auth::scopes,
@@ -42,7 +43,9 @@ pub struct Linked {
 
 pub fn run(request: &Request, observer: &mut dyn Observer) -> Result<Linked> {
     let options = &request.options;
-    let mut input = options.read(&request.files, &request.connect)?;
+    let links = spreadsheets::links(&request.files)?;
+    let sheets = spreadsheets::fetch(&links, &options.reading.sheet, &request.connect, observer)?;
+    let mut input = options.read(&request.files, sheets, &request.connect)?;
     check_has_ids(&input.desired)?;
     let session = Session::open(&request.connect, scopes::for_look_ups(), None, observer)?;
     let mut existing = session.nothing_read();

@@ -12,7 +12,9 @@ pub mod link;
 mod observer;
 mod options;
 mod session;
+pub mod spreadsheets;
 pub mod undo;
+mod welcome;
 pub mod write_test;
 
 pub use self::{
@@ -23,4 +25,5 @@ pub use self::{
     observer::{Notice, Observer, Phase},
     options::{Absence, ImportOptions, RemovalLimits, SlipsBy},
     session::{Api, Callbacks, ConnectOptions, Server, Session},
+    welcome::{LetterTemplate, WelcomeOptions},
 };

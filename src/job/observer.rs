@@ -31,5 +31,6 @@ pub enum Notice<'a> {
 pub enum Phase<'a> {
     Reading { domain: &'a str },
     ReadingMore { domain: &'a str },
+    ReadingSheets,
     Sending { changes: usize },
 }

@@ -1,13 +1,13 @@
 //! What an import is asked to do. `link` takes the same options, so that both find the same people.
 
-use std::path::PathBuf;
+use std::{path::PathBuf, sync::Arc, time::Duration};
 
 use anyhow::Result;
 
-use super::{import::Picks, session::ConnectOptions};
+use super::{import::Picks, session::ConnectOptions, welcome::WelcomeOptions};
 use crate::{
     input::{self, Input},
-    model::{Address, LeaversPlace},
+    model::{Address, Feature, LeaversPlace, Receiver, Spreadsheet},
     plan::{self, Allowance},
     run::PasswordStyle,
 };
@@ -25,6 +25,11 @@ pub struct ImportOptions {
     pub absence: Absence,
     pub leavers_to: Option<LeaversPlace>,
     pub unsuspend_returners: bool,
+    pub offboard: bool,
+    pub transfer_to: Option<Receiver>,
+    /// How long to wait for each transfer to end.
+    pub transfer_wait: Duration,
+    pub welcome: Option<WelcomeOptions>,
     pub limits: RemovalLimits,
     /// One bad row refuses the whole plan.
     pub strict: bool,
@@ -61,8 +66,14 @@ pub enum SlipsBy {
 
 impl ImportOptions {
     /// Reads the files, knowing as much of the account's domains as can be known before signing in.
-    pub(super) fn read(&self, files: &[PathBuf], connect: &ConnectOptions) -> Result<Input> {
+    pub(super) fn read(
+        &self,
+        files: &[PathBuf],
+        spreadsheets: Arc<[Spreadsheet]>,
+        connect: &ConnectOptions,
+    ) -> Result<Input> {
         let mut reading = self.reading.clone();
+        reading.spreadsheets = spreadsheets;
         let of_admin = connect.admin.as_ref().and_then(Address::domain);
         for domain in [connect.domain.as_deref(), of_admin].into_iter().flatten() {
             reading.domains.push(domain.to_owned());
@@ -72,6 +83,20 @@ impl ImportOptions {
             reading.domains.extend(self.from_domain.clone());
         }
         input::read(files, &reading)
+    }
+
+    /// The features that these options ask for.
+    pub fn features(&self) -> Vec<Feature> {
+        let mut features = Vec::from(Feature::ALL);
+        features.retain(|feature| match feature {
+            Feature::Licenses => self.reading.licenses,
+            Feature::Offboard => self.offboard,
+            Feature::Transfer => self.transfer_to.is_some(),
+            Feature::Welcome => self.welcome.is_some(),
+            // A path asks for these.
+            Feature::Sheets => false,
+        });
+        features
     }
 
     /// The planner's options. `allowed` is as much of [`Self::absence`] as the input can justify.
@@ -101,6 +126,9 @@ impl ImportOptions {
             leavers_to: self.leavers_to.clone(),
             year: self.reading.rules.today().year(),
             unsuspend_returners: self.unsuspend_returners,
+            offboard: self.offboard,
+            transfer_to: self.transfer_to.clone(),
+            welcomes: self.welcome.is_some(),
             backup_lacks_managers: false,
             whole_groups: None,
             max_leavers: self.limits.max_leavers,

@@ -1,6 +1,10 @@
 //! Plans the changes that take a run back.
 
-use std::path::{Path, PathBuf};
+use std::{
+    path::{Path, PathBuf},
+    sync::Arc,
+    time::Duration,
+};
 
 use anyhow::{Result, anyhow, ensure};
 
@@ -102,6 +106,9 @@ pub fn prepare(request: &Request, observer: &mut dyn Observer) -> Result<Prepare
         strict: false,
         password_style: PasswordStyle::default(),
         slips_by: SlipsBy::default(),
+        mailer: None,
+        transfer_wait: Duration::ZERO,
+        spreadsheets: Arc::default(),
     };
     apply::prepare(session, attempt, work, existing)
 }
@@ -130,7 +137,7 @@ fn open_session(
 ) -> Result<Session> {
     let sent = history.applied.iter().chain(&history.unconfirmed);
     let changes = sent.map(|applied| &applied.change);
-    let scopes = scopes::for_changes(changes, request.run.mode.access());
+    let scopes = scopes::for_undoing(changes, request.run.mode.access());
     let header = &history.header;
     let session = Session::open(&request.connect, scopes, Some(&header.domain), observer)?;
     ensure!(

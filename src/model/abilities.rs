@@ -1,6 +1,6 @@
 //! What a back end can store and do. Other layers ask this, never which API it is.
 
-use super::{field::Field, objects::Role};
+use super::{feature::Feature, field::Field, objects::Role};
 
 #[derive(Clone, Debug, Default)]
 pub struct Abilities {
@@ -28,9 +28,22 @@ pub struct Abilities {
     pub user_ids_and_dates: bool,
     /// A suspended account can be given aliases and other changes.
     pub changes_suspended_users: bool,
+    pub features: &'static [Feature],
 }
 
 impl Abilities {
+    /// Refuses by name a feature that the back end lacks.
+    pub fn require(&self, feature: Feature) -> Result<(), String> {
+        if self.features.contains(&feature) {
+            return Ok(());
+        }
+        Err(format!(
+            "{} cannot be used with {}; use --api directory",
+            feature.name(),
+            self.api
+        ))
+    }
+
     pub fn stores_user_field(&self, field: &Field) -> bool {
         if field.is_custom() {
             self.schemas

@@ -2,13 +2,18 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
+use arcstr::ArcStr;
+
 use super::{
     abilities::Abilities,
     address::Address,
+    change::Credential,
+    license::Holders,
     objects::{DeletedUser, Group, Member, Role, User},
     org_unit::OrgUnit,
     read_set::ReadSet,
     schema::Schema,
+    transfer::Transfer,
     unread::Unread,
     user_list::UserList,
 };
@@ -39,6 +44,12 @@ pub struct Existing {
     pub schemas: Option<Vec<Schema>>,
     /// The deleted users at each address, the latest first.
     pub deleted_users: HashMap<Address, Vec<DeletedUser>>,
+    /// By product: its holders, or why Google would not list them.
+    pub licenses: BTreeMap<ArcStr, Result<Holders, String>>,
+    /// By user.
+    pub credentials: HashMap<Address, Vec<Credential>>,
+    /// By the user whose data they move.
+    pub transfers: HashMap<Address, Vec<Transfer>>,
     /// Why group settings could not be read, if so.
     pub settings_unavailable: Option<String>,
     /// The users were optional, and could not be read.
@@ -174,6 +185,18 @@ impl Existing {
             }
         }
         memberships
+    }
+
+    /// The error says why they are not known.
+    pub fn license_holders(&self, product: &str) -> Result<&Holders, String> {
+        let reason = match self.licenses.get(product) {
+            Some(Ok(holders)) => return Ok(holders),
+            Some(Err(reason)) => reason,
+            None => "they were not asked for",
+        };
+        Err(format!(
+            "the licences of the product {product} could not be read: {reason}"
+        ))
     }
 
     /// The schema with this name, whatever its case.

@@ -36,6 +36,9 @@ pub struct Manifest {
     /// What the server would not give. The files have blanks or no rows for it.
     #[serde(default, skip_serializing_if = "Unread::is_empty")]
     pub unread: Unread,
+    /// The products whose licences the server would not list. Mostly the account does not have them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unread_products: Vec<String>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -6,9 +6,11 @@ pub mod cell;
 mod change;
 mod custom_value;
 mod existing;
+mod feature;
 mod field;
 mod leavers_place;
 mod left_out;
+mod license;
 mod links;
 mod manager;
 mod manifest;
@@ -20,22 +22,28 @@ mod read_set;
 mod record;
 mod schedule;
 mod schema;
+mod spreadsheet;
 mod step;
+mod transfer;
 mod unread;
 mod user_list;
 mod values;
+mod welcome;
 pub mod words;
 
 pub use abilities::Abilities;
 pub use address::Address;
 pub use change::{
-    Access, Account, AliasChange, Change, Effect, GroupChange, Guard, Holder, Lane, Loss,
-    Membership, Operation, OrgUnitChange, Power, Repeat, SchemaChange, Task, UserChange,
+    Access, Account, AliasChange, Change, Credential, Effect, GroupChange, Guard, Holder, Lane,
+    LicenseChange, Loss, Membership, Operation, OrgUnitChange, Power, Repeat, Revocation,
+    SchemaChange, Task, UserChange,
 };
 pub use existing::{Existing, Memberships};
+pub use feature::Feature;
 pub use field::{Field, FieldType, GROUP_FIELDS, USER_FIELDS, parse_flag};
 pub use leavers_place::LeaversPlace;
 pub use left_out::LeftOut;
+pub use license::{Holders, Sku};
 pub use links::{
     AccountState, AccountSummary, Candidate, Clue, Hesitation, Link, Links, ListedPerson,
     Unclaimed, Undecided,
@@ -53,12 +61,16 @@ pub use outcome::{
 };
 pub use read_set::{ReadSet, Select};
 pub use record::{
-    Action, AliasRecord, Departure, Desired, Fault, GroupRecord, HashFunction, Kind, MemberRecord,
-    MemberRef, OrgUnitRecord, Password, Record, Row, RowId, Source, Standing, UserRecord,
+    Action, AliasRecord, Departure, Desired, Fault, GroupRecord, HashFunction, Kind, LicenseRecord,
+    MemberRecord, MemberRef, OrgUnitRecord, Password, Record, Row, RowId, Source, Standing,
+    UserRecord,
 };
 pub use schedule::{Day, Milestone, Schedule, Upcoming};
 pub use schema::Schema;
+pub use spreadsheet::{SheetLink, Spreadsheet, Tab};
 pub use step::{Applied, Aside, Need, Step, StepId, StepOutcome};
+pub use transfer::{Receiver, Transfer, TransferStatus};
 pub use unread::{Part, Unread, UnreadObject};
 pub use values::Values;
+pub use welcome::{Letter, Welcome};
 pub use words::nearest;

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use arcstr::ArcStr;
+
 use super::address::Address;
 
 /// All of something, or the ones at these addresses.
@@ -66,6 +68,12 @@ pub struct ReadSet {
     pub entries: BTreeSet<(Address, Address)>,
     /// Whether these domains are the account's.
     pub domains: BTreeSet<String>,
+    /// Who holds these products.
+    pub licenses: BTreeSet<ArcStr>,
+    /// The tokens and app passwords of the users with these primary addresses.
+    pub credentials: BTreeSet<Address>,
+    /// The transfers away from the users with these primary addresses.
+    pub transfers: BTreeSet<Address>,
     pub org_units: bool,
     pub schemas: bool,
     pub deleted_users: bool,
@@ -83,7 +91,9 @@ impl ReadSet {
         ];
         let has_lists = self.org_units || self.schemas || self.deleted_users;
         let has_questions = !self.entries.is_empty() || !self.domains.is_empty();
-        !has_lists && !has_questions && selects.into_iter().all(Select::is_empty)
+        let has_services =
+            !self.licenses.is_empty() || !self.credentials.is_empty() || !self.transfers.is_empty();
+        !has_lists && !has_questions && !has_services && selects.into_iter().all(Select::is_empty)
     }
 
     pub fn without(mut self, read: &ReadSet) -> ReadSet {
@@ -97,6 +107,9 @@ impl ReadSet {
         self.groups_of.subtract(&read.groups_of);
         self.entries.retain(|entry| !read.entries.contains(entry));
         self.domains.retain(|domain| !read.domains.contains(domain));
+        self.licenses = &self.licenses - &read.licenses;
+        self.credentials = &self.credentials - &read.credentials;
+        self.transfers = &self.transfers - &read.transfers;
         self.org_units &= !read.org_units;
         self.schemas &= !read.schemas;
         self.deleted_users &= !read.deleted_users;
@@ -112,6 +125,9 @@ impl ReadSet {
         self.groups_of.extend(other.groups_of);
         self.entries.extend(other.entries);
         self.domains.extend(other.domains);
+        self.licenses.extend(other.licenses);
+        self.credentials.extend(other.credentials);
+        self.transfers.extend(other.transfers);
         self.org_units |= other.org_units;
         self.schemas |= other.schemas;
         self.deleted_users |= other.deleted_users;

@@ -7,7 +7,8 @@ use secrecy::SecretString;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Address, Existing, Field, Key, KnownAs, LeftOut, ManagerRef, Role, Schedule, Schema, Values,
+    Address, Existing, Field, Key, KnownAs, LeftOut, ManagerRef, Receiver, Role, Schedule, Schema,
+    Sku, Values,
 };
 
 /// The kind of a file, and of its rows.
@@ -20,16 +21,18 @@ pub enum Kind {
     Members,
     OrgUnits,
     Schemas,
+    Licenses,
 }
 
 impl Kind {
-    pub const ALL: [Kind; 6] = [
+    pub const ALL: [Kind; 7] = [
         Self::Users,
         Self::Aliases,
         Self::Groups,
         Self::Members,
         Self::OrgUnits,
         Self::Schemas,
+        Self::Licenses,
     ];
 
     /// As in `--kind`, `--only` and an export's file names.
@@ -41,6 +44,7 @@ impl Kind {
             Self::Members => "members",
             Self::OrgUnits => "org_units",
             Self::Schemas => "schemas",
+            Self::Licenses => "licenses",
         }
     }
 
@@ -53,6 +57,7 @@ impl Kind {
             Self::Members => "member",
             Self::OrgUnits => "org_unit",
             Self::Schemas => "schema",
+            Self::Licenses => "license",
         }
     }
 }
@@ -62,6 +67,7 @@ impl std::str::FromStr for Kind {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let word = text.trim().to_lowercase().replace('-', "_");
+        let word = word.replace("licence", "license");
         let found = Self::ALL
             .into_iter()
             .find(|kind| word == kind.name() || word == kind.singular());
@@ -197,6 +203,11 @@ pub struct UserRecord {
     pub new_employee_id: Option<Box<str>>,
     pub aliases: Vec<Address>,
     pub groups: Vec<Address>,
+    pub licenses: Box<[Sku]>,
+    /// Who gets the person's files, if the row makes them a leaver.
+    pub transfer_to: Option<Box<Receiver>>,
+    /// What `--welcome-to` made of the row. It is judged only if the account is new.
+    pub welcome_to: Option<ArcStr>,
     /// A manager who is not named by a whole address, and so is not among the values.
     pub manager: Option<Box<ManagerRef>>,
     pub known_as: Option<Box<KnownAs>>,
@@ -269,6 +280,23 @@ pub struct MemberRecord {
 }
 
 #[derive(Clone, Debug, Default)]
+pub struct LicenseRecord {
+    pub user: Option<Address>,
+    pub sku: Option<Sku>,
+}
+
+impl LicenseRecord {
+    /// As much of it as could be read.
+    pub fn key(&self) -> Key {
+        let user = self.user.as_ref().map_or("", Address::as_str);
+        match &self.sku {
+            Some(sku) => Key::text_membership(user, &sku.cell()),
+            None => Key::text(user),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
 pub struct OrgUnitRecord {
     /// In the form of [`super::org_unit::tidy`]; empty if missing.
     pub path: String,
@@ -286,6 +314,7 @@ pub enum Record {
     Member(MemberRecord),
     OrgUnit(Box<OrgUnitRecord>),
     Schema(Box<Schema>),
+    License(Box<LicenseRecord>),
     /// A row that asks for nothing, such as a template's example.
     Nothing {
         key: Key,
@@ -302,6 +331,9 @@ impl Record {
                 let listed = user.aliases.iter_mut().chain(&mut user.groups);
                 let manager = user.manager.iter_mut().flat_map(|it| &mut it.username);
                 for address in own.chain(&mut user.new_email).chain(listed).chain(manager) {
+                    visit(address);
+                }
+                if let Some(Receiver::Colleague(address)) = user.transfer_to.as_deref_mut() {
                     visit(address);
                 }
             }
@@ -321,6 +353,11 @@ impl Record {
                 }
                 if let Some(MemberRef::Address(address)) = &mut member.member {
                     visit(address);
+                }
+            }
+            Self::License(license) => {
+                if let Some(user) = &mut license.user {
+                    visit(user);
                 }
             }
             Self::OrgUnit(_) | Self::Schema(_) | Self::Nothing { .. } => {}

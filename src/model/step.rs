@@ -75,6 +75,6 @@ pub struct Applied {
     pub line: u32,
     /// RFC 3339.
     pub time: String,
-    /// The id of the user that it created.
+    /// The id of the user that it created, or of the transfer that it started.
     pub id: Option<String>,
 }

@@ -20,6 +20,10 @@ pub enum Part {
     Settings,
     /// The groups that the user or group is in.
     Memberships,
+    /// The user's tokens and app passwords.
+    Credentials,
+    /// The transfers of the user's data.
+    Transfers,
 }
 
 impl Part {
@@ -31,6 +35,8 @@ impl Part {
             Self::Members => format!("the members of {address}"),
             Self::Settings => format!("the settings of {address}"),
             Self::Memberships => format!("the groups of {address}"),
+            Self::Credentials => format!("the tokens and app passwords of {address}"),
+            Self::Transfers => format!("the transfers of {address}"),
         }
     }
 }

@@ -53,3 +53,8 @@ pub fn nearest<'a>(wanted: &str, candidates: impl IntoIterator<Item = &'a str>) 
     }
     near.into_iter().min().map(|(_, candidate)| candidate)
 }
+
+/// Whether two names differ at most in case and in the spaces around them.
+pub fn is_same_name(a: &str, b: &str) -> bool {
+    a.trim().to_lowercase() == b.trim().to_lowercase()
+}

@@ -11,7 +11,7 @@ pub enum Reach {
     Everyone,
     /// An account, a group, an org unit or a schema.
     Whole,
-    /// A membership or an alias.
+    /// A membership, an alias or a licence.
     Part,
 }
 
@@ -33,7 +33,7 @@ impl Reach {
 /// Such a thing is added and removed, where any other is created and deleted.
 pub fn belongs_to_another(kind: Kind) -> bool {
     match kind {
-        Kind::Members | Kind::Aliases => true,
+        Kind::Members | Kind::Aliases | Kind::Licenses => true,
         Kind::Users | Kind::Groups | Kind::OrgUnits | Kind::Schemas => false,
     }
 }
@@ -41,7 +41,14 @@ pub fn belongs_to_another(kind: Kind) -> bool {
 fn affects_everyone(loss: Loss) -> bool {
     match loss {
         Loss::CustomValues => true,
-        Loss::OldPassword | Loss::Account | Loss::GroupArchive | Loss::GroupSettings => false,
+        Loss::OldPassword
+        | Loss::Account
+        | Loss::GroupArchive
+        | Loss::GroupSettings
+        | Loss::BackupCodes
+        | Loss::Credentials
+        | Loss::Ownership
+        | Loss::SentMail => false,
     }
 }
 

@@ -36,6 +36,11 @@ impl Assertions {
                 let definition = serde_json::Value::Object(schema.definition.clone());
                 assertions.add("definition", definition);
             }
+            Record::License(license) => {
+                if let Some(sku) = &license.sku {
+                    assertions.add("license", sku.cell());
+                }
+            }
             Record::Alias(_) | Record::Nothing { .. } => {}
         }
         assertions.add("action", deletes);
@@ -68,6 +73,12 @@ impl Assertions {
         }
         if let Some(new_email) = &user.new_email {
             self.add("new_email", new_email);
+        }
+        if let Some(receiver) = &user.transfer_to {
+            self.add("transfer_to", receiver);
+        }
+        if let Some(recipient) = &user.welcome_to {
+            self.add("--welcome-to", recipient.to_lowercase());
         }
     }
 }
@@ -121,6 +132,8 @@ enum Key<'a> {
     Alias(&'a Address),
     Group(&'a Address),
     Member(&'a Address, &'a Address),
+    /// A user and a product.
+    License(&'a Address, &'a str),
     OrgUnit(String),
     Schema(String),
 }
@@ -138,6 +151,12 @@ fn main_key(row: &Row) -> Option<Key<'_>> {
         },
         Record::OrgUnit(unit) => Some(Key::OrgUnit(org_unit::key(&unit.path))),
         Record::Schema(schema) => Some(Key::Schema(schema.name.to_lowercase())),
+        // One row may take away an edition while another gives the next.
+        Record::License(_) if row.action == Action::Delete => None,
+        Record::License(license) => Some(Key::License(
+            license.user.as_ref()?,
+            &license.sku.as_ref()?.product,
+        )),
         Record::Nothing { .. } => None,
     }
 }

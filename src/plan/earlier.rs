@@ -3,6 +3,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::chores::Chores;
 use crate::model::{
     Address, AliasChange, Applied, Change, Effect, Existing, Holder, Kind, Operation, RowId,
 };
@@ -19,11 +20,15 @@ pub struct Earlier {
     performed: HashSet<(Operation, RowId)>,
     /// Each group and member.
     demoted_by_sync: HashSet<(Address, Address)>,
+    pub chores: Chores,
 }
 
 impl Earlier {
     pub fn of(applied: &[Applied], existing: &Existing) -> Self {
-        let mut earlier = Self::default();
+        let mut earlier = Self {
+            chores: Chores::of_own_run(applied),
+            ..Self::default()
+        };
         for Applied { change, row, .. } in applied {
             match row {
                 Some(row) => earlier.add_row_change(*row, change, existing),

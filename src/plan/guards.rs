@@ -1,10 +1,10 @@
 //! Large removals need a second yes. A change counts by its `risk` alone.
 #![deny(clippy::wildcard_enum_match_arm)]
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use super::{allowance::Allowance, draft::Draft};
-use crate::model::{Action, Address, Guard, Step, org_unit};
+use crate::model::{Action, Address, Guard, Sku, Step, org_unit};
 
 /// This many removals always pass.
 pub const ALWAYS_ALLOWED: usize = 10;
@@ -26,6 +26,7 @@ pub fn refusals(draft: &Draft, purpose: Purpose) -> Vec<String> {
         too_many_leavers(draft, &tally.leavers),
         too_many_groups(draft, tally.groups),
         too_many_members(draft, &tally.members),
+        too_many_licenses(draft, &tally.licenses),
     ];
     refusals.into_iter().flatten().collect()
 }
@@ -38,11 +39,13 @@ struct Tally<'a> {
     groups: usize,
     /// By group.
     members: BTreeMap<&'a Address, usize>,
+    licenses: BTreeMap<&'a Sku, usize>,
 }
 
 impl<'a> Tally<'a> {
     fn of(draft: &'a Draft, purpose: Purpose) -> Self {
         let mut tally = Self::default();
+        let mut counted_users = HashSet::new();
         for (_, step) in draft.steps.iter() {
             let Some(guard) = step.change.risk().access.guard() else {
                 continue;
@@ -52,7 +55,13 @@ impl<'a> Tally<'a> {
             }
             match guard {
                 Guard::Leavers { .. } if is_about_a_new_account(draft, step) => {}
-                Guard::Leavers { org_unit } => tally.leavers.push(org_unit),
+                Guard::Leavers { org_unit } => {
+                    // An account may be suspended on its way to being deleted.
+                    if counted_users.insert(step.change.target()) {
+                        tally.leavers.push(org_unit);
+                    }
+                }
+                Guard::Licenses { sku } => *tally.licenses.entry(sku).or_default() += 1,
                 Guard::Groups => tally.groups += 1,
                 Guard::Members { group } => *tally.members.entry(group).or_default() += 1,
                 Guard::Unlimited => {}
@@ -124,6 +133,28 @@ fn too_many_groups(draft: &Draft, deleted: usize) -> Option<String> {
         "the plan deletes {deleted} of {groups} groups ({}, limit {limit}); \
          if that is right, pass --max-removals {deleted}",
         share(deleted, groups)
+    ))
+}
+
+fn too_many_licenses(draft: &Draft, removals: &BTreeMap<&Sku, usize>) -> Option<String> {
+    let limit = draft.options.max_removals.unwrap_or(REMOVALS_SHARE);
+    let mut excesses = Vec::new();
+    for (&sku, &removed) in removals {
+        let holders = draft.existing.license_holders(&sku.product).ok()?;
+        let held = holders.values().filter(|held| *held == sku).count();
+        if !limit.allows(removed, held) {
+            excesses.push((removed, held, sku));
+        }
+    }
+    let total: usize = excesses.iter().map(|(removed, ..)| removed).sum();
+    if total <= ALWAYS_ALLOWED {
+        return None;
+    }
+    let (removed, held, sku) = excesses.into_iter().max()?;
+    Some(format!(
+        "the plan takes {sku} from {removed} of its {held} holders ({}, limit {limit}); \
+         if that is right, pass --max-removals {removed}",
+        share(removed, held)
     ))
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use wildmatch::WildMatch;
 
 use super::allowance::Allowance;
-use crate::model::{Address, Field, LeaversPlace, User, org_unit};
+use crate::model::{Address, Field, LeaversPlace, Receiver, User, org_unit};
 
 /// What a plan may do beyond what its rows say.
 #[derive(Clone, Debug, Default)]
@@ -29,6 +29,11 @@ pub struct Options {
     /// For a `{year}` in that place.
     pub year: i16,
     pub unsuspend_returners: bool,
+    pub offboard: bool,
+    /// Who gets the files of a leaver whose row names nobody.
+    pub transfer_to: Option<Receiver>,
+    /// New accounts get a welcome mail.
+    pub welcomes: bool,
     /// The backup is from an API that shows a group's managers as members.
     pub backup_lacks_managers: bool,
     pub max_leavers: Option<Allowance>,

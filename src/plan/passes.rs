@@ -3,7 +3,7 @@
 use super::{
     absence,
     changes::{
-        aliases, groups, members, org_units, outsiders, schemas,
+        aliases, groups, licenses, members, org_units, outsiders, schemas,
         users::{self, Structure},
         verdicts,
     },
@@ -11,9 +11,9 @@ use super::{
     earlier::Earlier,
     guards::{self, Purpose},
     identity::{self, Context},
-    leavers_place, losses, managers,
+    leavers, leavers_place, losses, managers,
     options::Options,
-    unread, upcoming,
+    unread, upcoming, welcome,
 };
 use crate::model::{Desired, Existing};
 
@@ -45,6 +45,8 @@ pub fn plan_for(
     users::plan(&mut draft, &mut structure, &people);
     aliases::plan(&mut draft, &people);
     let lists = members::plan(&mut draft, &people);
+    licenses::plan(&mut draft, &people);
+    welcome::plan(&mut draft, &people);
 
     // A later pass can reject a row whose steps an earlier pass has added.
     draft.withdraw_rejected();
@@ -61,11 +63,13 @@ pub fn plan_for(
         &mut structure.org_units,
     ));
 
+    leavers::plan(&mut draft, &people);
     org_units::order_deletions(&mut draft.steps);
     schemas::order_erasures(&mut draft.steps);
     if purpose == Purpose::Import {
         losses::warn(&mut draft);
     }
+    licenses::warn(&mut draft);
     refusals.extend(guards::refusals(&draft, purpose));
     let upcoming = upcoming::list(&mut draft, &people);
     draft.finish(refusals, upcoming)

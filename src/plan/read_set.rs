@@ -33,7 +33,7 @@ pub fn read_set(desired: &Desired, options: &Options, existing: &Existing) -> Re
     let mut needed = survey.finish();
     needed.entries = other_addresses::to_ask(desired, options, existing);
     let has_rows_about_users = desired.sources.iter().any(|source| match source.kind {
-        Kind::Users | Kind::Aliases => true,
+        Kind::Users | Kind::Aliases | Kind::Licenses => true,
         Kind::Groups | Kind::Members | Kind::OrgUnits | Kind::Schemas => false,
     });
     needed.users.all |= misses_a_new_user;
@@ -99,6 +99,12 @@ impl<'a> Survey<'a> {
             Record::Member(member) => self.member_row(member),
             Record::OrgUnit(_) => self.needed.org_units = true,
             Record::Schema(schema) => self.schema_row(row.action, schema),
+            Record::License(license) => {
+                if let (Some(user), Some(sku)) = (&license.user, &license.sku) {
+                    self.address(user);
+                    self.needed.licenses.insert(sku.product.clone());
+                }
+            }
             Record::Nothing { .. } => {}
         }
     }
@@ -108,7 +114,7 @@ impl<'a> Survey<'a> {
         self.existing.read.users.covers(address) && !self.existing.has(address)
     }
 
-    /// Whether members or aliases name someone who was not found, and whom no row creates. A user
+    /// Whether members, aliases or licences name someone who was not found, and whom no row creates. A user
     /// whom another run has just made is listed before a look-up finds them.
     fn may_miss_a_new_user(&self, desired: &Desired) -> bool {
         let existing = self.existing;
@@ -122,6 +128,7 @@ impl<'a> Survey<'a> {
                     ..
                 }) => is_missing(address),
                 Record::Alias(alias) => alias.holder.as_ref().is_some_and(is_missing),
+                Record::License(license) => license.user.as_ref().is_some_and(is_missing),
                 _ => false,
             })
     }
@@ -273,6 +280,9 @@ impl<'a> Survey<'a> {
         }
         for group in &user.groups {
             self.group_to_join(group);
+        }
+        for sku in &user.licenses {
+            self.needed.licenses.insert(sku.product.clone());
         }
         if let Some(manager) = &user.manager {
             self.manager(manager);

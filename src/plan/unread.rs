@@ -67,6 +67,7 @@ fn first_unread<'a>(
             Some(MemberRef::Address(member)) => holder(member),
             Some(MemberRef::Row(_)) | None => None,
         }),
+        Record::License(license) => holder(license.user.as_ref()?),
         Record::OrgUnit(_) | Record::Schema(_) | Record::Nothing { .. } => None,
     }
 }

@@ -19,14 +19,16 @@ pub const RESULTS_FILE: &str = "results.csv";
 pub const REPORT_FILE: &str = "report.html";
 pub const PASSWORDS_FILE: &str = "passwords.csv";
 pub const SLIPS_FILE: &str = "slips.html";
+pub(super) const SHEETS_FILE: &str = "sheets.json";
 pub const FAILED_DIR: &str = "failed";
 /// The journal comes last, so that a move cut short is taken up again.
-const RUN_FILES: [&str; 7] = [
+const RUN_FILES: [&str; 8] = [
     PLAN_FILE,
     RESULTS_FILE,
     REPORT_FILE,
     PASSWORDS_FILE,
     SLIPS_FILE,
+    SHEETS_FILE,
     FAILED_DIR,
     JOURNAL_FILE,
 ];
@@ -141,12 +143,14 @@ fn default_folder(fingerprints: &[String]) -> Result<PathBuf> {
 
 /// A folder that cannot be read is passed over: it must not keep a new run from starting.
 fn latest_unfinished(fingerprints: &[String]) -> Option<PathBuf> {
-    let entries = fs::read_dir(DEFAULT_PARENT).ok()?;
-    entries
-        .filter_map(Result::ok)
-        .map(|entry| entry.path())
+    default_folders()
         .filter(|folder| is_unfinished(folder, fingerprints).unwrap_or(false))
         .max()
+}
+
+pub(super) fn default_folders() -> impl Iterator<Item = PathBuf> {
+    let entries = fs::read_dir(DEFAULT_PARENT).into_iter().flatten().flatten();
+    entries.map(|entry| entry.path())
 }
 
 fn is_unfinished(folder: &Path, fingerprints: &[String]) -> Result<bool> {

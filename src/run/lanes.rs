@@ -137,6 +137,12 @@ impl Lanes {
         self.queues[class as usize].len()
     }
 
+    /// The first step of the next request of this class.
+    pub fn next_step(&self, class: Class) -> Option<StepId> {
+        let Reverse(id) = self.queues[class as usize].peek()?.lane;
+        self.lanes[id].ready.front().copied()
+    }
+
     /// How many steps the next request of this class could carry, up to `most`.
     pub fn next_size(&self, class: Class, most: usize) -> Option<usize> {
         let Reverse(id) = self.queues[class as usize].peek()?.lane;

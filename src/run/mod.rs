@@ -12,11 +12,13 @@ mod read_back;
 mod recent_writes;
 mod retry;
 mod saved_plan;
+mod service_evidence;
+mod sheet_copy;
 #[cfg(test)]
 mod tests;
 mod unconfirmed;
 
-pub use engine::{Engine, Observer, Outcome};
+pub use engine::{Bounds, Engine, Observer, Outcome};
 pub use folder::{
     FAILED_DIR, JOURNAL_FILE, PASSWORDS_FILE, PLAN_FILE, REPORT_FILE, RESULTS_FILE, RunFolder,
     SLIPS_FILE,
@@ -26,4 +28,5 @@ pub use other_runs::OtherRun;
 pub use password_style::PasswordStyle;
 pub use passwords::Passwords;
 pub use saved_plan::SavedPlan;
+pub use sheet_copy::SheetCopy;
 pub use unconfirmed::{AfterReadBack, resolve_unconfirmed};

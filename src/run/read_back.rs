@@ -1,10 +1,11 @@
 //! A failed write may have landed. This reads the domain to see whether it did.
 
+use super::service_evidence;
 use crate::{
-    backend::{Found, Read, Result},
+    backend::{Error, Found, Read, Result},
     model::{
-        Account, Address, AliasChange, Change, Field, Group, GroupChange, Holder, Membership,
-        OrgUnitChange, SchemaChange, User, UserChange, Values, org_unit, profile,
+        Account, Address, AliasChange, Change, Field, Group, GroupChange, Holder, LicenseChange,
+        Membership, OrgUnitChange, SchemaChange, Task, User, UserChange, Values, org_unit, profile,
     },
 };
 
@@ -21,7 +22,7 @@ const IDENTIFYING_FIELDS: [Field; 6] = [
 /// What the domain shows of a change.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Evidence {
-    /// The domain is as the change would leave it. A new user's id comes along.
+    /// The domain is as the change would leave it. The id of a new user or a transfer comes along.
     InPlace(Option<String>),
     /// The change does not show, or not yet.
     Absent,
@@ -29,12 +30,14 @@ pub enum Evidence {
     Taken,
     /// The person to add is in the group already. This leads from their role to the wanted one.
     OtherRole(Membership),
+    /// The user holds another edition of the product. This leads from it to the wanted one.
+    OtherEdition(LicenseChange),
     /// The change leaves nothing that a read could show.
     Invisible,
 }
 
 impl Evidence {
-    fn in_place_if(shows: bool) -> Self {
+    pub(super) fn in_place_if(shows: bool) -> Self {
         if shows {
             Self::InPlace(None)
         } else {
@@ -51,8 +54,26 @@ pub fn read_back(reader: &dyn Read, change: &Change) -> Result<Evidence> {
         Change::Membership(change) => membership_evidence(reader, change),
         Change::OrgUnit(change) => org_unit_evidence(reader, change),
         Change::Schema(change) => schema_evidence(reader, change),
+        Change::License(change) => service_evidence::of_license(reader, change),
+        Change::Revocation(change) => service_evidence::of_revocation(reader, change),
+        Change::Task(Task::StartTransfer { user, to, older }) => {
+            service_evidence::of_transfer_in_time(reader, user, to, older)
+        }
         Change::Task(_) => Ok(Evidence::Invisible),
     }
+}
+
+/// As [`read_back`], where the error of the last try says what to look for, or how hard.
+pub fn read_back_after(reader: &dyn Read, change: &Change, error: &Error) -> Result<Evidence> {
+    if let Change::License(change) = change {
+        return service_evidence::of_refused_license(reader, change, error);
+    }
+    if let Change::Task(Task::StartTransfer { user, to, older }) = change
+        && !error.may_have_landed
+    {
+        return service_evidence::of_transfer(reader, user, to, older);
+    }
+    read_back(reader, change)
 }
 
 fn user_evidence(reader: &dyn Read, change: &UserChange) -> Result<Evidence> {

@@ -263,7 +263,7 @@ fn names_what_lags(error: ErrorKind) -> bool {
 fn is_account(kind: Kind) -> bool {
     match kind {
         Kind::Users | Kind::Groups => true,
-        Kind::Aliases | Kind::Members | Kind::OrgUnits | Kind::Schemas => false,
+        Kind::Aliases | Kind::Members | Kind::OrgUnits | Kind::Schemas | Kind::Licenses => false,
     }
 }
 
@@ -272,7 +272,7 @@ fn creation_lag(kind: Kind) -> Option<Lag> {
     match kind {
         Kind::Users | Kind::Groups | Kind::OrgUnits => Some(Lag::Creation),
         Kind::Schemas => Some(Lag::Brief),
-        Kind::Aliases | Kind::Members => None,
+        Kind::Aliases | Kind::Members | Kind::Licenses => None,
     }
 }
 
@@ -282,7 +282,7 @@ fn deletion_lag(kind: Kind) -> Option<Lag> {
         Kind::Users | Kind::Groups => Some(Lag::Deletion),
         // An alias on its way to another holder gets no mail meanwhile, so the wait is short.
         Kind::Aliases => Some(Lag::Brief),
-        Kind::Members | Kind::OrgUnits | Kind::Schemas => None,
+        Kind::Members | Kind::OrgUnits | Kind::Schemas | Kind::Licenses => None,
     }
 }
 
@@ -296,7 +296,9 @@ fn aliases_deleted_with(change: &Change) -> &[Address] {
         | Change::Membership(_)
         | Change::OrgUnit(_)
         | Change::Schema(_)
-        | Change::Task(_) => &[],
+        | Change::Task(_)
+        | Change::License(_)
+        | Change::Revocation(_) => &[],
     }
 }
 
@@ -312,7 +314,9 @@ fn staying_member(change: &Change) -> Option<&str> {
         | Change::Alias(_)
         | Change::OrgUnit(_)
         | Change::Schema(_)
-        | Change::Task(_) => None,
+        | Change::Task(_)
+        | Change::License(_)
+        | Change::Revocation(_) => None,
     }
 }
 
@@ -336,7 +340,9 @@ fn references(change: &Change) -> Vec<&str> {
         | Change::Group(_)
         | Change::Alias(_)
         | Change::Schema(_)
-        | Change::Task(_) => Vec::new(),
+        | Change::Task(_)
+        | Change::License(_)
+        | Change::Revocation(_) => Vec::new(),
     }
 }
 

@@ -36,7 +36,9 @@ pub fn resolve_unconfirmed(
     for (applied, evidence) in unconfirmed.into_iter().zip(found) {
         let (ending, id) = match (evidence, after) {
             (Evidence::InPlace(id), _) => (Ending::Done, id),
-            (Evidence::Taken | Evidence::OtherRole(_), _) => (Ending::Failed, None),
+            (Evidence::Taken | Evidence::OtherRole(_) | Evidence::OtherEdition(_), _) => {
+                (Ending::Failed, None)
+            }
             (Evidence::Absent | Evidence::Invisible, AfterReadBack::Resume) => {
                 (Ending::Unconfirmed, None)
             }
@@ -80,7 +82,9 @@ fn listed_evidence(existing: &Existing, change: &Change) -> Option<Evidence> {
         | Change::Membership(_)
         | Change::OrgUnit(_)
         | Change::Schema(_)
-        | Change::Task(_) => None,
+        | Change::Task(_)
+        | Change::License(_)
+        | Change::Revocation(_) => None,
     }
 }
 

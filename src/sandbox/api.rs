@@ -1,6 +1,7 @@
 //! The contract between the gateway and the APIs behind it.
 
 use std::sync::{Mutex, MutexGuard};
+use std::time::Duration;
 
 use super::auth::Auth;
 use super::conditions::Conditions;
@@ -53,6 +54,15 @@ pub enum Cost {
     /// Groups Settings has a daily quota of its own, too large to matter here:
     /// <https://developers.google.com/workspace/admin/groups-settings/limits>
     Settings,
+    Own(OwnQuota),
+}
+
+/// The quota of an API that draws on none of the Directory's: `calls` in any `period`.
+#[derive(Clone, Copy)]
+pub struct OwnQuota {
+    pub api: &'static str,
+    pub calls: u32,
+    pub period: Duration,
 }
 
 /// The quota that refused a call.

@@ -1,6 +1,6 @@
 //! How slow, strict and unreliable the sandbox is.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
@@ -17,6 +17,8 @@ pub struct Conditions {
     /// New users in any second.
     pub creates_per_second: u32,
     pub org_unit_writes_per_second: u32,
+    /// Licensing, Gmail, Data Transfer and Sheets keep to the rates that Google publishes.
+    pub service_quotas: bool,
     /// A batch counts as up to ten.
     pub concurrent_calls: u32,
     /// The share of calls that meet a fault, from 0 to 1.
@@ -29,9 +31,23 @@ pub struct Conditions {
     pub token_lifetime_s: u64,
     /// The most users that the domain may hold.
     pub seats: u32,
+    /// The most holders of each of these SKUs. Any other has no limit.
+    pub license_seats: BTreeMap<String, usize>,
+    /// The SKU of `Google-Apps` that automatic licensing gives each new user.
+    pub auto_license: Option<String>,
+    /// Listing these products answers 403.
+    pub refused_products: Vec<String>,
+    /// How long a transfer takes from its start.
+    pub transfer_ms: u64,
+    /// A transfer that ends under this condition has failed.
+    pub transfers_fail: bool,
+    /// The most mails in any 24 hours.
+    pub mails_per_day: usize,
     /// Listings have short and empty pages.
     pub short_pages: bool,
     pub settings_api_off: bool,
+    /// Which of `licensing`, `gmail`, `datatransfer` and `sheets` are not enabled.
+    pub apis_off: Vec<String>,
     /// The OAuth scopes that the admin has granted. Empty is all of them.
     pub granted_scopes: Vec<String>,
     /// A user's mail quota is accepted and not kept.

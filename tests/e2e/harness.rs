@@ -152,6 +152,8 @@ impl World {
             ("ROLLBOOK_QUOTA", "0"),
             ("ROLLBOOK_CREATE_RATE", "0"),
             ("ROLLBOOK_ORG_UNIT_RATE", "0"),
+            ("ROLLBOOK_LICENSE_RATE", "0"),
+            ("ROLLBOOK_MAIL_RATE", "0"),
             ("ROLLBOOK_CLOCK_SPEED", "50"),
         ]);
         command

@@ -8,6 +8,7 @@ mod both_users;
 mod call_counts;
 mod crash;
 mod directory;
+mod features;
 mod harness;
 mod history;
 mod job_file;

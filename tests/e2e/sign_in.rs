@@ -351,3 +351,18 @@ fn the_set_up_page_has_the_scopes_ready_to_paste() {
         assert_eq!(world.take_stats()["scopes_requested"], json!(scopes));
     }
 }
+
+#[test]
+fn login_asks_for_a_features_scope_only_under_its_flag() {
+    let world = World::new("directory");
+    log_in(&world, &[]).exits(0);
+    let usual = scopes_asked(&world);
+    signed_in(&world, &["doctor", "--welcome-to"])
+        .exits(1)
+        .says("`rollbook login` again with --welcome-to");
+    log_in(&world, &["--welcome-to", "--licenses"]).exits(0);
+    let mut added = scopes_asked(&world);
+    added.retain(|scope| !usual.contains(scope));
+    assert_eq!(added, ["apps.licensing", "gmail.send"]);
+    signed_in(&world, &["doctor", "--welcome-to", "--licenses"]).exits(0);
+}

@@ -21,10 +21,20 @@ from harness import Sandbox, expect, serve
 
 Json = dict[str, Any]
 
-DOCUMENTS = ["admin.directory_v1.json", "groupssettings.v1.json"]
+DOCUMENTS = [
+    "admin.directory_v1.json",
+    "groupssettings.v1.json",
+    "admin.datatransfer_v1.json",
+    "gmail.v1.json",
+    "licensing.v1.json",
+    "sheets.v4.json",
+]
 EXPECTED = {
     f"{resource}.{method}"
     for resource, methods in {
+        "directory.asps": "delete list",
+        "directory.tokens": "delete list",
+        "directory.verificationCodes": "invalidate",
         "directory.customers": "get",
         "directory.domains": "list",
         "directory.groups": "delete get insert list patch",
@@ -32,10 +42,16 @@ EXPECTED = {
         "directory.members": "delete get insert list patch",
         "directory.orgunits": "delete insert list patch",
         "directory.schemas": "delete insert list update",
-        "directory.users": "delete get insert list makeAdmin undelete update",
+        "directory.users": "delete get insert list makeAdmin signOut undelete update",
         "directory.users.aliases": "delete insert",
         "groupsSettings.groups": "get patch",
         "batch directory.members": "delete insert patch",
+        "datatransfer.applications": "list",
+        "datatransfer.transfers": "get insert list",
+        "gmail.users.messages": "send",
+        "licensing.licenseAssignments": "delete get insert listForProduct patch",
+        "sheets.spreadsheets": "get",
+        "sheets.spreadsheets.values": "get",
     }.items()
     for method in methods.split()
 }
@@ -60,6 +76,8 @@ PROFILE = {
 COLUMNS, CELLS = ",".join(PROFILE), ",".join(PROFILE.values())
 FLAGS = "suspended,archived,ip_whitelisted,admin"
 SCHEMA = '"{""displayName"":""HR"",""fields"":[{""fieldName"":""%s"",""fieldType"":""INT64""}]}"'
+UNLIMITED = ["--quota=0", "--org-unit-rate=0", "--license-rate=0", "--mail-rate=0"]
+JOINER = "email,first_name,last_name,licenses\nkai,Kai,Moss,Business Plus;Google Vault\n"
 GUESTS = [f"guest{number}@example.org" for number in range(210)]
 
 
@@ -182,7 +200,7 @@ def drive(binary: Path, sandbox: Sandbox, folder: Path) -> None:
     """Brings about every kind of request."""
 
     def rollbook(*arguments: str) -> None:
-        command = [str(binary), *arguments, *sandbox.flags(), "--quota", "0", "--org-unit-rate", "0"]
+        command = [str(binary), *arguments, *sandbox.flags(), *UNLIMITED]
         fast_retries = os.environ | {"ROLLBOOK_CLOCK_SPEED": "50"}
         done = subprocess.run(
             command, cwd=folder, env=fast_retries, capture_output=True, encoding="utf-8", timeout=120, check=False
@@ -190,14 +208,22 @@ def drive(binary: Path, sandbox: Sandbox, folder: Path) -> None:
         if done.returncode != 0:
             raise SystemExit(f"FAILED with exit code {done.returncode}: {arguments}\n{done.stdout}{done.stderr}")
 
-    def apply(contents: list[str]) -> None:
+    def apply(contents: list[str], *flags: str) -> None:
         for number, content in enumerate(contents):
             (folder / f"{number}.csv").write_text(content, encoding="utf-8")
-        rollbook("import", *(f"{number}.csv" for number in range(len(contents))), "--yes", "--max-removals", "100%")
+        files = [f"{number}.csv" for number in range(len(contents))]
+        rollbook("import", *files, "--yes", "--max-removals", "100%", *flags)
 
     for contents in IMPORTS:
         apply(contents)
-    rollbook("doctor")
+    rollbook("doctor", "--licenses", "--offboard", "--transfer-to", "--welcome-to", "--sheets")
+    # Automatic licensing makes the first assignment fail, and so be read back.
+    sandbox.post("conditions", auto_license="1010020027")
+    apply([JOINER], "--licenses", "--welcome-to", "hr@example.org")
+    apply(["email,license,action\nkai,Google Vault,delete\n"], "--licenses")
+    sandbox.post("access/kai@example.com", tokens=["app.example"], app_passwords=[1])
+    sandbox.post("spreadsheet", id="1x", tabs=[{"title": "It's", "rows": [["email", "action"], ["kai", "delete"]]}])
+    rollbook("import", "https://docs.google.com/spreadsheets/d/1x", "--yes", "--offboard", "--transfer-to", "bo")
     rollbook("show", "mia")
     rollbook("export", "backup")
     # A single member is fetched only to read back a write whose answer was lost.

@@ -32,7 +32,7 @@ const RENEW_EARLY: Duration = Duration::from_secs(225);
 const ASSERTION_SECONDS: i64 = 3600;
 
 pub struct OAuth {
-    credentials: Credentials,
+    credentials: Arc<Credentials>,
     /// Whom a service account acts as.
     subject: Option<String>,
     state: Mutex<State>,
@@ -72,9 +72,27 @@ impl OAuth {
         let mut state = State::default();
         state.person.account.clone_from(&credentials.account);
         Self {
-            credentials,
+            credentials: Arc::new(credentials),
             subject,
             state: Mutex::new(state),
+        }
+    }
+
+    /// The same service account acting as another user, or with `None` as itself. There is no such
+    /// thing for a person's sign-in.
+    pub fn acting_as(&self, subject: Option<String>) -> Option<Self> {
+        self.credentials.is_service_account().then(|| Self {
+            credentials: Arc::clone(&self.credentials),
+            subject,
+            state: Mutex::default(),
+        })
+    }
+
+    /// The address by which a file is shared with the service account itself.
+    pub fn service_account_address(&self) -> Option<&str> {
+        match &self.credentials.grant {
+            Grant::ServiceAccount(account) => Some(&account.client_email),
+            Grant::AuthorizedUser(_) => None,
         }
     }
 
@@ -192,16 +210,18 @@ impl OAuth {
             client_id,
             token_uri,
             ..
-        } = &self.credentials;
+        } = &*self.credentials;
         let now = jiff::Timestamp::now().as_second();
-        let claims = json!({
+        let mut claims = json!({
             "iss": account.client_email,
-            "sub": self.subject,
             "scope": Scope::join(scopes, " "),
             "aud": token_uri,
             "iat": now,
             "exp": now + ASSERTION_SECONDS,
         });
+        if let Some(subject) = &self.subject {
+            claims["sub"] = subject.as_str().into();
+        }
         let mut header = Header::new(Algorithm::RS256);
         header.kid.clone_from(&account.key_id);
         let assertion = jsonwebtoken::encode(&header, &claims, &account.key).map_err(|error| {
@@ -269,8 +289,9 @@ impl HeldToken {
                 .is_some_and(|consent| consent.lists_a_directory_scope() && !consent.lists(scope));
         if is_left_out {
             let message = format!(
-                "the sign-in lacks the scope {}; run `rollbook login` again and allow it",
-                scope.url()
+                "the sign-in lacks the scope {}; {}",
+                scope.url(),
+                scope.how_to_allow()
             );
             return Err(Error::new(ErrorKind::Unavailable, message));
         }

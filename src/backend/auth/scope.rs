@@ -1,7 +1,7 @@
 //! OAuth scopes, and the area that each kind of thing belongs to.
 #![deny(clippy::wildcard_enum_match_arm)]
 
-use crate::model::{Change, GroupChange, Holder, Kind, Task};
+use crate::model::{Change, Feature, GroupChange, Holder, Kind, Task};
 
 /// A part of a domain that has scopes of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -14,6 +14,12 @@ pub enum Area {
     Settings,
     Domains,
     Customer,
+    /// Users' sessions, tokens, app passwords and backup codes.
+    Security,
+    Licenses,
+    Transfers,
+    Mail,
+    Sheets,
 }
 
 impl Area {
@@ -30,9 +36,39 @@ impl Area {
     pub fn of_kind(kind: Kind) -> Self {
         match kind {
             Kind::Users | Kind::Aliases => Self::Users,
+            Kind::Licenses => Self::Licenses,
             Kind::Groups | Kind::Members => Self::Groups,
             Kind::OrgUnits => Self::OrgUnits,
             Kind::Schemas => Self::Schemas,
+        }
+    }
+
+    /// The area that a feature needs beside those of any job.
+    pub fn of_feature(feature: Feature) -> Self {
+        match feature {
+            Feature::Licenses => Self::Licenses,
+            Feature::Offboard => Self::Security,
+            Feature::Transfer => Self::Transfers,
+            Feature::Welcome => Self::Mail,
+            Feature::Sheets => Self::Sheets,
+        }
+    }
+
+    /// The API to enable for this area, as the Cloud console names it.
+    pub fn api_name(self) -> &'static str {
+        match self {
+            Self::Settings => "Groups Settings API",
+            Self::Licenses => "Enterprise License Manager API",
+            Self::Mail => "Gmail API",
+            Self::Sheets => "Google Sheets API",
+            Self::Users
+            | Self::Groups
+            | Self::OrgUnits
+            | Self::Schemas
+            | Self::Domains
+            | Self::Customer
+            | Self::Security
+            | Self::Transfers => "Admin SDK API",
         }
     }
 
@@ -54,14 +90,26 @@ impl Area {
             | Change::Membership(_)
             | Change::OrgUnit(_)
             | Change::Schema(_)
+            | Change::License(_)
             | Change::Task(Task::ResetPassword { .. }) => Self::of_kind(change.kind()),
+            Change::Revocation(_)
+            | Change::Task(Task::InvalidateBackupCodes { .. } | Task::SignOut { .. }) => {
+                Self::Security
+            }
+            Change::Task(Task::StartTransfer { .. } | Task::AwaitTransfer { .. }) => {
+                Self::Transfers
+            }
+            Change::Task(Task::SendWelcome { .. }) => Self::Mail,
         }
     }
 
     /// The narrowest scope that allows `mode` here.
     pub fn scope(self, mode: Mode) -> Scope {
-        // Groups Settings has no read-only scope.
-        let mode = if self == Self::Settings {
+        let lacks_read_only_scope = matches!(
+            self,
+            Self::Settings | Self::Security | Self::Licenses | Self::Mail
+        );
+        let mode = if lacks_read_only_scope {
             Mode::Write
         } else {
             mode
@@ -101,12 +149,29 @@ impl Scope {
             Area::Settings => "apps.groups.settings",
             Area::Domains => "admin.directory.domain",
             Area::Customer => "admin.directory.customer",
+            Area::Security => "admin.directory.user.security",
+            Area::Licenses => "apps.licensing",
+            Area::Transfers => "admin.datatransfer",
+            Area::Mail => "gmail.send",
+            Area::Sheets => "spreadsheets",
         };
         let suffix = match self.mode {
             Mode::Read => ".readonly",
             Mode::Write => "",
         };
         format!("https://www.googleapis.com/auth/{name}{suffix}")
+    }
+
+    /// How a person comes to allow this scope.
+    pub fn how_to_allow(self) -> String {
+        let mut features = Feature::ALL.into_iter();
+        match features.find(|feature| Area::of_feature(*feature) == self.area) {
+            Some(feature) => format!(
+                "run `rollbook login` again with {} and allow it",
+                feature.flag()
+            ),
+            None => "run `rollbook login` again and allow it".to_owned(),
+        }
     }
 
     /// Whether this scope allows all that `other` does.

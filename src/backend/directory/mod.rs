@@ -13,6 +13,7 @@ mod read;
 mod recorded_tests;
 mod requests;
 mod resources;
+mod services;
 mod settings;
 #[cfg(test)]
 mod tests;
@@ -24,17 +25,19 @@ use std::{
 };
 
 use super::{
-    auth::{OAuth, Scope, Token, with_token},
+    auth::{Area, OAuth, Scope, Token, with_token},
     connection::Connection,
     error::Result,
     gate::Class,
     http::{Request, Response},
 };
-use crate::model::{Address, Schema};
+use crate::model::{Address, Schema, Sku};
 
 pub struct Directory {
     connection: Connection,
     pub oauth: OAuth,
+    /// Signs in as the mailbox that sends mail, if that takes a token of its own.
+    sender: OnceLock<OAuth>,
     /// The id of the member that stands for everyone.
     customer_id: OnceLock<String>,
     /// As read and then as about to be written, to give custom values their JSON types.
@@ -50,6 +53,8 @@ pub struct Directory {
     encodes_slash_twice: AtomicBool,
     /// Those of the account's groups, once they have been needed.
     group_domains: OnceLock<BTreeSet<String>>,
+    /// Those that listings have shown someone to hold.
+    skus_in_use: Mutex<BTreeSet<Sku>>,
 }
 
 impl Directory {
@@ -58,6 +63,7 @@ impl Directory {
         Self {
             connection,
             oauth,
+            sender: OnceLock::new(),
             customer_id: OnceLock::new(),
             schemas: Mutex::default(),
             takes_batches: AtomicBool::new(true),
@@ -66,6 +72,7 @@ impl Directory {
             large_groups: Mutex::default(),
             encodes_slash_twice: AtomicBool::new(true),
             group_domains: OnceLock::new(),
+            skus_in_use: Mutex::default(),
         }
     }
 
@@ -76,8 +83,20 @@ impl Directory {
         Ok(())
     }
 
+    /// Has a service account act as this user when it sends mail. A person's sign-in always sends
+    /// from their own mailbox.
+    pub fn send_mail_as(&self, sender: &Address) {
+        if let Some(oauth) = self.oauth.acting_as(Some(sender.to_string())) {
+            self.sender.get_or_init(|| oauth);
+        }
+    }
+
     fn token(&self, scope: Scope, refused: Option<&Token>) -> Result<Token> {
-        self.oauth.token(&self.connection.http, scope, refused)
+        let oauth = match self.sender.get() {
+            Some(sender) if scope.area == Area::Mail => sender,
+            _ => &self.oauth,
+        };
+        oauth.token(&self.connection.http, scope, refused)
     }
 
     fn call(&self, scope: Scope, request: &Request) -> Result<Response> {

@@ -27,8 +27,9 @@ use crate::{
         paging::{Depth, GoOn, Listing, Page, all_pages},
     },
     model::{
-        Abilities, Address, DeletedUser, Field, GROUP_FIELDS, Group, Member, OrgUnit, Role, Schema,
-        USER_FIELDS, User, Values,
+        Abilities, Account, Address, Credential, DeletedUser, Feature, Field, GROUP_FIELDS, Group,
+        Holders, Member, OrgUnit, Role, Schema, Sku, Transfer, TransferStatus, USER_FIELDS, User,
+        Values,
     },
 };
 
@@ -48,7 +49,9 @@ pub(super) struct List<T> {
         alias = "members",
         alias = "organizationUnits",
         alias = "schemas",
-        alias = "domains"
+        alias = "domains",
+        alias = "items",
+        alias = "dataTransfers"
     )]
     entries: Vec<T>,
     #[serde(rename = "nextPageToken")]
@@ -100,7 +103,7 @@ fn groups_path(whose: &str) -> String {
 }
 
 /// `path` has a query.
-fn with_cursor(path: &str, cursor: Option<&str>) -> String {
+pub(super) fn with_cursor(path: &str, cursor: Option<&str>) -> String {
     match cursor {
         Some(cursor) => format!("{path}&pageToken={}", encode(cursor)),
         None => path.to_owned(),
@@ -237,6 +240,7 @@ impl Read for Directory {
             email_permissions: &["owner", "manager", "member", "domain", "anyone", "none"],
             user_ids_and_dates: true,
             changes_suspended_users: true,
+            features: &Feature::ALL,
         }
     }
 
@@ -409,5 +413,29 @@ impl Read for Directory {
             let page = self.page(Area::Users, &path, cursor)?;
             Ok(page.map(UserJson::into_deleted_user))
         })
+    }
+
+    fn license_holders(&self, product: &str) -> Result<Holders> {
+        self.list_holders(product)
+    }
+
+    fn holds_license(&self, user: &Address, sku: &Sku) -> Result<bool> {
+        self.holds(user, sku)
+    }
+
+    fn other_edition(&self, user: &Address, not_held: &Sku) -> Result<Option<Sku>> {
+        self.find_other_edition(user, not_held)
+    }
+
+    fn credentials(&self, user: &Account) -> Result<Vec<Credential>> {
+        self.list_credentials(user)
+    }
+
+    fn transfers(&self, user: &Account) -> Result<Vec<Transfer>> {
+        self.list_transfers(user)
+    }
+
+    fn transfer_status(&self, id: &str) -> Result<Option<TransferStatus>> {
+        self.status_of_transfer(id)
     }
 }

@@ -4,10 +4,13 @@
 use serde_json::{Value, json};
 use ureq::http::Method;
 
-use super::{Directory, paths, resources};
+use super::{
+    Directory, paths, resources,
+    services::{licenses, mail, security, transfers},
+};
 use crate::{
     backend::{
-        error::Result,
+        error::{Error, Result},
         http::{Request, encode},
         lock::lock,
     },
@@ -27,6 +30,8 @@ impl Directory {
             Change::Membership(change) => Ok(self.membership_request(change)),
             Change::OrgUnit(change) => Ok(org_unit_request(change)),
             Change::Schema(change) => Ok(schema_request(change)),
+            Change::License(change) => Ok(licenses::request_for(change)),
+            Change::Revocation(change) => Ok(security::revoke(change)),
         }
     }
 
@@ -143,6 +148,12 @@ fn task_request(task: &Task) -> Result<Request> {
             resources::add_password(&mut body, password.as_ref())?;
             Ok(update_user(user, &body))
         }
+        Task::InvalidateBackupCodes { user } => Ok(security::invalidate_backup_codes(user)),
+        Task::SignOut { user } => Ok(security::sign_out(user)),
+        Task::StartTransfer { user, to, .. } => transfers::start(user, to),
+        Task::SendWelcome { to, content, .. } => mail::send(to, content),
+        // The engine waits by reading.
+        Task::AwaitTransfer { .. } => Err(Error::unsupported()),
     }
 }
 

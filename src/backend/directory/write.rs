@@ -14,11 +14,13 @@ use crate::{
         http::{Request, Response},
         lock::lock,
     },
-    model::{Aside, Change, Field, GroupChange, SchemaChange, UserChange},
+    model::{Aside, Change, Field, GroupChange, SchemaChange, Task, UserChange},
 };
 
 /// A multiple of the ten parts that are worked on at once, and small enough to lose to a timeout.
 const BATCH_SIZE: usize = 50;
+
+const UNCONFIRMED: &str = "the server's answer does not confirm the change";
 
 const INVITED: &str = "no account was made: someone has a personal Google account at this address, and Google has \
                        invited them to transfer it; import the row again once they have";
@@ -82,7 +84,9 @@ impl Directory {
             | Change::Alias(_)
             | Change::Group(_)
             | Change::OrgUnit(_)
-            | Change::Task(_) => {}
+            | Change::Task(_)
+            | Change::License(_)
+            | Change::Revocation(_) => {}
         }
         Ok(())
     }
@@ -169,17 +173,18 @@ fn receipt(change: &Change, response: &Response) -> Result<Receipt> {
         return Err(Error::rejected(INVITED));
     }
     let mut receipt = Receipt::default();
-    if response.body.trim_ascii().is_empty() {
+    let starts_transfer = matches!(change, Change::Task(Task::StartTransfer { .. }));
+    if response.body.trim_ascii().is_empty() && !starts_transfer {
         return Ok(receipt);
     }
     let answer = match serde_json::from_slice::<Value>(&response.body) {
         Ok(answer) if answer["error"].is_null() => answer,
-        Ok(_) | Err(_) => {
-            return Err(Error::uncertain(
-                "the server's answer does not confirm the change",
-            ));
-        }
+        Ok(_) | Err(_) => return Err(Error::uncertain(UNCONFIRMED)),
     };
+    if starts_transfer {
+        let id = answer["id"].as_str();
+        receipt.id = Some(id.ok_or_else(|| Error::uncertain(UNCONFIRMED))?.to_owned());
+    }
     if let Change::User(UserChange::Create { email, values, .. }) = change {
         receipt.id = answer["id"].as_str().map(str::to_owned);
         if answer["suspended"] == true && !values.is_true(&Field::Suspended) {

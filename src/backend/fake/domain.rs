@@ -85,6 +85,7 @@ impl FakeDomain {
             Change::Membership(change) => self.change_membership(change)?,
             Change::OrgUnit(change) => self.change_org_unit(change)?,
             Change::Schema(change) => self.change_schema(change)?,
+            Change::License(_) | Change::Revocation(_) => return Err(Error::unsupported()),
             Change::Task(task) => {
                 self.account(task.user())?;
                 self.tasks_done += 1;

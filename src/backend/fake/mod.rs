@@ -23,8 +23,8 @@ use super::{
     paging::{Depth, GoOn, Listing},
 };
 use crate::model::{
-    Abilities, Address, Change, DeletedUser, GROUP_FIELDS, Group, Member, OrgUnit, Role, Schema,
-    USER_FIELDS, User,
+    Abilities, Address, Change, DeletedUser, Feature, GROUP_FIELDS, Group, Member, OrgUnit, Role,
+    Schema, USER_FIELDS, User,
 };
 
 const PAGE_SIZE: usize = 10;
@@ -83,12 +83,7 @@ impl Fake {
     }
 
     pub fn with_clock(workers: usize, clock: Clock) -> Self {
-        let limits = Limits {
-            workers,
-            calls_per_minute: 0,
-            new_users_per_second: 0,
-            org_units_per_second: 0,
-        };
+        let limits = Limits::none(workers);
         // A connection must have an HTTP client, which opens nothing until it is used.
         let http = Http::new(None, 1, Duration::from_secs(1), |_| {});
         Self {
@@ -211,6 +206,7 @@ impl Read for Fake {
             group_aliases: true,
             undelete: true,
             changes_suspended_users: true,
+            features: &Feature::ALL,
             ..Abilities::default()
         }
     }

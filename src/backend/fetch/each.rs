@@ -108,6 +108,6 @@ fn gives_another(reader: &dyn Read, part: Part, failed: &[(Address, Error)]) -> 
     match part {
         Part::Members => others.any(|group| reader.members(group).is_ok()),
         Part::Settings => others.any(|group| reader.settings(group).is_ok()),
-        Part::User | Part::Group | Part::Memberships => true,
+        Part::User | Part::Group | Part::Memberships | Part::Credentials | Part::Transfers => true,
     }
 }

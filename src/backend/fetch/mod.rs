@@ -5,6 +5,7 @@ mod group_parts;
 mod groups;
 mod questions;
 mod search;
+mod services;
 mod shared_members;
 #[cfg(test)]
 mod tests;
@@ -30,6 +31,7 @@ pub fn fetch(reader: &dyn Read, wanted: ReadSet, existing: &mut Existing) -> Res
     catch_panic(|| {
         let answers = read_side_by_side(reader, &wanted, existing)?;
         questions::ask(reader, &wanted, existing)?;
+        services::read(reader, &wanted, existing)?;
         store(reader, answers, wanted, existing)
     })?
 }
@@ -103,7 +105,11 @@ fn store(
     existing.unread.retain(|object| match object.part {
         Part::User => !read.users.all,
         Part::Group => !read.groups.all,
-        Part::Members | Part::Settings | Part::Memberships => true,
+        Part::Members
+        | Part::Settings
+        | Part::Memberships
+        | Part::Credentials
+        | Part::Transfers => true,
     });
     for address in users.group_addresses {
         add_group_at(reader, address, existing)?;

@@ -4,8 +4,9 @@
 
 use std::time::Duration;
 
-use crate::model::{
-    AliasChange, Change, GroupChange, OrgUnitChange, SchemaChange, Task, UserChange,
+use crate::{
+    backend::auth::Area,
+    model::{AliasChange, Change, GroupChange, OrgUnitChange, SchemaChange, Task, UserChange},
 };
 
 /// Which limit a call counts against.
@@ -20,11 +21,51 @@ pub enum Class {
     Unmetered,
     /// The per-minute quota alone.
     Other,
+    // Each of the following is an API with a per-second limit of its own, outside that quota.
+    Licenses,
+    Mail,
+    Transfers,
+    Sheets,
 }
 
 impl Class {
     /// The scarcest first.
-    pub const ALL: [Class; 4] = [Self::OrgUnit, Self::NewUser, Self::Unmetered, Self::Other];
+    pub const ALL: [Class; 8] = [
+        Self::OrgUnit,
+        Self::Licenses,
+        Self::Mail,
+        Self::Sheets,
+        Self::NewUser,
+        Self::Transfers,
+        Self::Unmetered,
+        Self::Other,
+    ];
+
+    /// The class of a read in this area.
+    pub fn of_area(area: Area) -> Self {
+        match area {
+            Area::Settings => Self::Unmetered,
+            Area::Licenses => Self::Licenses,
+            Area::Mail => Self::Mail,
+            Area::Transfers => Self::Transfers,
+            Area::Sheets => Self::Sheets,
+            Area::Users
+            | Area::Groups
+            | Area::OrgUnits
+            | Area::Schemas
+            | Area::Domains
+            | Area::Customer
+            | Area::Security => Self::Other,
+        }
+    }
+
+    /// Whether a call counts against the Directory's per-minute quota.
+    pub(super) fn is_metered(self) -> bool {
+        match self {
+            Self::OrgUnit | Self::NewUser | Self::Other => true,
+            Self::Unmetered | Self::Licenses | Self::Mail | Self::Transfers | Self::Sheets => false,
+        }
+    }
 
     pub fn of(change: &Change) -> Self {
         match change {
@@ -51,7 +92,17 @@ impl Class {
             | Change::Alias(AliasChange::Add { .. } | AliasChange::Remove { .. })
             | Change::Membership(_)
             | Change::Schema(SchemaChange::Put { .. } | SchemaChange::Delete { .. })
-            | Change::Task(Task::ResetPassword { .. }) => Self::Other,
+            | Change::Revocation(_)
+            | Change::Task(
+                Task::ResetPassword { .. }
+                | Task::InvalidateBackupCodes { .. }
+                | Task::SignOut { .. },
+            ) => Self::Other,
+            Change::License(_) => Self::Licenses,
+            Change::Task(Task::StartTransfer { .. } | Task::AwaitTransfer { .. }) => {
+                Self::Transfers
+            }
+            Change::Task(Task::SendWelcome { .. }) => Self::Mail,
         }
     }
 }
@@ -63,28 +114,55 @@ pub struct Limits {
     pub calls_per_minute: u32,
     pub new_users_per_second: u32,
     pub org_units_per_second: u32,
+    pub licenses_per_second: u32,
+    pub mails_per_second: u32,
+    pub transfers_per_second: u32,
+    pub sheet_reads_per_second: u32,
 }
 
 impl Limits {
+    /// No rate is limited.
+    pub const fn none(workers: usize) -> Self {
+        Self {
+            workers,
+            calls_per_minute: 0,
+            new_users_per_second: 0,
+            org_units_per_second: 0,
+            licenses_per_second: 0,
+            mails_per_second: 0,
+            transfers_per_second: 0,
+            sheet_reads_per_second: 0,
+        }
+    }
+
+    pub(super) fn per_second(&self, class: Class) -> u32 {
+        match class {
+            Class::OrgUnit => self.org_units_per_second,
+            Class::NewUser => self.new_users_per_second,
+            Class::Licenses => self.licenses_per_second,
+            Class::Mail => self.mails_per_second,
+            Class::Transfers => self.transfers_per_second,
+            Class::Sheets => self.sheet_reads_per_second,
+            Class::Unmetered | Class::Other => 0,
+        }
+    }
+
     /// The least time in which these limits allow these changes.
     pub fn least_time<'a>(&self, changes: impl Iterator<Item = &'a Change>) -> Duration {
-        let mut org_units = 0;
-        let mut new_users = 0;
-        let mut others = 0;
+        let mut calls = [0; Class::ALL.len()];
         for change in changes {
-            match Class::of(change) {
-                Class::OrgUnit => org_units += 1,
-                Class::NewUser => new_users += 1,
-                Class::Other => others += 1,
-                Class::Unmetered => {}
-            }
+            calls[Class::of(change) as usize] += 1;
         }
-        let for_quota =
-            60 * periods_before_last(org_units + new_users + others, self.calls_per_minute);
+        let metered = Class::ALL.into_iter().filter(|class| class.is_metered());
+        let metered_calls = metered.map(|class| calls[class as usize]).sum();
+        let mut seconds = 60 * periods_before_last(metered_calls, self.calls_per_minute);
         // Creations are spread evenly over each second, so the last second counts too.
-        let for_new_users = periods_before_last(new_users + 1, self.new_users_per_second);
-        let for_org_units = periods_before_last(org_units, self.org_units_per_second);
-        Duration::from_secs(for_quota.max(for_new_users).max(for_org_units))
+        calls[Class::NewUser as usize] += 1;
+        for class in Class::ALL {
+            let for_pace = periods_before_last(calls[class as usize], self.per_second(class));
+            seconds = seconds.max(for_pace);
+        }
+        Duration::from_secs(seconds)
     }
 }
 

@@ -34,11 +34,14 @@ pub struct Gate {
 
 impl Gate {
     pub fn new(limits: Limits, clock: Clock) -> Self {
+        let mut paces: [Option<Pace>; Class::ALL.len()] = Default::default();
+        for class in Class::ALL {
+            paces[class as usize] = Pace::new(limits.per_second(class), clock);
+        }
         let state = State {
             window: Window::new(limits.workers),
             quota: Quota::new(limits),
-            new_user_pace: Pace::new(limits.new_users_per_second, clock),
-            org_unit_pace: Pace::new(limits.org_units_per_second, clock),
+            paces,
         };
         Self {
             limits,
@@ -94,17 +97,13 @@ impl Gate {
 struct State {
     window: Window,
     quota: Quota,
-    new_user_pace: Option<Pace>,
-    org_unit_pace: Option<Pace>,
+    /// By class.
+    paces: [Option<Pace>; Class::ALL.len()],
 }
 
 impl State {
     fn pace(&mut self, class: Class) -> Option<&mut Pace> {
-        match class {
-            Class::NewUser => self.new_user_pace.as_mut(),
-            Class::OrgUnit => self.org_unit_pace.as_mut(),
-            Class::Unmetered | Class::Other => None,
-        }
+        self.paces[class as usize].as_mut()
     }
 
     fn admit(

@@ -31,7 +31,7 @@ impl Quota {
     }
 
     fn applies_to(&self, class: Class) -> bool {
-        class != Class::Unmetered && self.calls_per_minute > 0
+        class.is_metered() && self.calls_per_minute > 0
     }
 
     /// How many of the `wanted` calls fit in this minute, or when to ask again if none does.

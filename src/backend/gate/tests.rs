@@ -2,10 +2,12 @@ use super::*;
 
 fn gate(calls_per_minute: u32) -> Gate {
     let limits = Limits {
-        workers: 32,
         calls_per_minute,
         new_users_per_second: 1,
         org_units_per_second: 1,
+        licenses_per_second: 1,
+        mails_per_second: 1,
+        ..Limits::none(32)
     };
     Gate::new(limits, Clock::new(1))
 }
@@ -32,6 +34,7 @@ fn a_minutes_quota_goes_at_once_and_then_nothing() {
     let refusal = gate.try_acquire(Class::Other, 1, 0);
     assert!(refusal.is_err_and(|moment| moment >= Duration::from_secs(60)));
     assert!(gate.try_acquire(Class::Unmetered, 1, 0).is_ok());
+    assert!(gate.try_acquire(Class::Licenses, 1, 0).is_ok());
 }
 
 #[test]
@@ -46,6 +49,8 @@ fn each_rate_is_kept_separately() {
     for (class, allows_second) in [
         (Class::NewUser, false),
         (Class::OrgUnit, false),
+        (Class::Licenses, false),
+        (Class::Mail, false),
         (Class::Other, true),
     ] {
         assert!(gate.try_acquire(class, 1, 0).is_ok());

@@ -78,7 +78,7 @@ impl Provisioning {
             match repeat {
                 Repeat::Harmless | Repeat::Refused => request.path = atom::path_of_link(link)?,
                 // A server may act on a request and then redirect to the result.
-                Repeat::Harmful => {
+                Repeat::AfterLooking | Repeat::Harmful => {
                     return Err(Error::uncertain("the server answered with a redirect"));
                 }
             }

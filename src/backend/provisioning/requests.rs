@@ -24,13 +24,10 @@ pub fn request_for(feeds: &Feeds, change: &Change) -> Result<Request> {
         Change::Alias(change) => alias_request(feeds, change),
         Change::Group(change) => group_request(feeds, change),
         Change::Membership(change) => membership_request(feeds, change),
-        Change::OrgUnit(_) | Change::Schema(_) => Err(unsupported()),
+        Change::OrgUnit(_) | Change::Schema(_) | Change::License(_) | Change::Revocation(_) => {
+            Err(Error::unsupported())
+        }
     }
-}
-
-/// The planner reads the back end's abilities, and so plans no such change.
-fn unsupported() -> Error {
-    Error::rejected("the Provisioning API cannot do this")
 }
 
 fn user_request(feeds: &Feeds, change: &UserChange) -> Result<Request> {
@@ -59,7 +56,7 @@ fn user_request(feeds: &Feeds, change: &UserChange) -> Result<Request> {
             update_user(feeds, user, &nothing, &after)
         }
         UserChange::Delete { before, .. } => Ok(delete(feeds.user(&before.email)?)),
-        UserChange::Undelete { .. } => Err(unsupported()),
+        UserChange::Undelete { .. } => Err(Error::unsupported()),
     }
 }
 
@@ -75,6 +72,11 @@ fn task_request(feeds: &Feeds, task: &Task) -> Result<Request> {
             let entry = atom::user_entry(user.email.local(), &nothing, &nothing, password.as_ref());
             put(feeds.user(&user.email)?, entry)
         }
+        Task::InvalidateBackupCodes { .. }
+        | Task::SignOut { .. }
+        | Task::StartTransfer { .. }
+        | Task::AwaitTransfer { .. }
+        | Task::SendWelcome { .. } => Err(Error::unsupported()),
     }
 }
 
@@ -87,7 +89,7 @@ fn alias_request(feeds: &Feeds, change: &AliasChange) -> Result<Request> {
                     .element("apps:login", [("userName", feeds.bare_name(&user.email)?)]);
                 post(feeds.nicknames(), entry)
             }
-            Holder::Group(_) => Err(unsupported()),
+            Holder::Group(_) => Err(Error::unsupported()),
         },
         AliasChange::Remove { alias, .. } => Ok(delete(feeds.nickname(alias)?)),
     }
@@ -103,7 +105,9 @@ fn group_request(feeds: &Feeds, change: &GroupChange) -> Result<Request> {
             atom::group_entry(email.as_str(), after),
         ),
         GroupChange::Delete { before, .. } => Ok(delete(feeds.group(&before.email)?)),
-        GroupChange::UpdateSettings { .. } | GroupChange::Rename { .. } => Err(unsupported()),
+        GroupChange::UpdateSettings { .. } | GroupChange::Rename { .. } => {
+            Err(Error::unsupported())
+        }
     }
 }
 

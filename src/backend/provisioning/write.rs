@@ -65,7 +65,9 @@ impl Answer<'_> {
             | Change::Alias(_)
             | Change::OrgUnit(_)
             | Change::Schema(_)
-            | Change::Task(_) => self.plain_receipt(),
+            | Change::Task(_)
+            | Change::License(_)
+            | Change::Revocation(_) => self.plain_receipt(),
         }
     }
 

@@ -1,4 +1,5 @@
-//! `rollbook check`: how the files are read and what is wrong with them, offline.
+//! `rollbook check`: how the files are read and what is wrong with them. Only a Google Sheet takes
+//! a connection.
 
 mod json;
 mod text;
@@ -13,7 +14,7 @@ use anyhow::Result;
 use super::{
     console,
     exit::Exit,
-    flags::{ImportArgs, ReadingArgs, domain_name},
+    flags::{ConnectArgs, ImportArgs, ReadingArgs, domain_name},
 };
 use crate::{
     input::{self, Input},
@@ -28,15 +29,12 @@ use crate::{
   rollbook check staff.csv --map 'Badge=employee_id' --ignore Salary --print
   rollbook check pupils.csv --job school.toml")]
 pub struct Args {
-    /// CSV files, workbooks, folders or zips; - is standard input
+    /// CSV files, workbooks, folders, zips or the URL of a Google Sheet; - is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Write the good rows to standard output as CSV in Rollbook's own columns, with passwords masked
     #[arg(long, conflicts_with = "json")]
     print: bool,
-    /// The domain for bare names
-    #[arg(long, env = "ROLLBOOK_DOMAIN")]
-    domain: Option<String>,
     /// Print the summary as JSON
     #[arg(long)]
     json: bool,
@@ -45,16 +43,19 @@ pub struct Args {
     job: Option<PathBuf>,
     #[command(flatten)]
     reading: ReadingArgs,
+    #[command(flatten, next_help_heading = "Connecting, for a Google Sheet")]
+    connect: ConnectArgs,
 }
 
 pub fn run(args: Args) -> Result<Exit> {
     let job_file = ImportArgs::from_job_file(args.job.as_deref())?;
-    let domain = domain_name("--domain", args.domain.as_deref())?;
+    let domain = domain_name("--domain", args.connect.domain.as_deref())?;
     let old_domain = job_file.old_domain()?;
     let mut options = args.reading.over(job_file.reading).options()?;
     if let Some(domain) = &domain {
         options.domains = old_domain.into_iter().chain([domain.clone()]).collect();
     }
+    options.spreadsheets = args.connect.fetch_sheets(&args.files, &options.sheet)?;
     let mut input = input::read(&args.files, &options)?;
     if let Some(domain) = &domain {
         input.desired.move_to(domain, None);

@@ -125,7 +125,8 @@ fn special_treatment(record: &Record) -> Option<&str> {
         | Record::Group(_)
         | Record::Member(_)
         | Record::OrgUnit(_)
-        | Record::Schema(_) => None,
+        | Record::Schema(_)
+        | Record::License(_) => None,
     }
 }
 

@@ -39,7 +39,11 @@ impl Export {
 
     pub fn read(dir: &Path) -> Result<Self> {
         Self::check_is_one(dir)?;
-        let input = input::read(&[dir.to_owned()], &input::Options::default())?;
+        let options = input::Options {
+            licenses: true,
+            ..input::Options::default()
+        };
+        let input = input::read(&[dir.to_owned()], &options)?;
         for warning in &input.warnings {
             console::warn(warning);
         }

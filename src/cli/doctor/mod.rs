@@ -1,6 +1,7 @@
 //! `rollbook doctor`: tests the set-up without writing, and says how to mend each fault.
 
 mod checks;
+mod features;
 mod findings;
 mod write_test;
 
@@ -8,12 +9,18 @@ use anyhow::Result;
 use serde::Serialize;
 
 use self::findings::Findings;
-use super::{console, exit::Exit, flags::ConnectArgs, progress::Progress};
+use super::{
+    console,
+    exit::Exit,
+    flags::{ConnectArgs, FeatureArgs},
+    progress::Progress,
+};
 use crate::{backend::auth::Mode, job::Session};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   rollbook doctor --credentials key.json --admin admin@example.com
+  rollbook doctor --licenses --offboard --job school.toml
   rollbook doctor --profile backup --read-only
   rollbook doctor --write-test > write-test.txt")]
 pub struct Args {
@@ -29,6 +36,8 @@ pub struct Args {
     /// Print the findings as JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    features: FeatureArgs,
     #[command(flatten)]
     connect: ConnectArgs,
 }
@@ -49,9 +58,13 @@ pub fn run(args: Args) -> Result<Exit> {
     } else {
         Mode::Write
     };
+    let asked = args.features.asked()?;
     let mut findings = Findings::default();
     match open_session(args.connect) {
-        Ok(session) => checks::run_all(&session, mode, &mut findings),
+        Ok(session) => {
+            checks::run_all(&session, mode, &mut findings);
+            features::check(&session, &asked, mode, &mut findings);
+        }
         Err(error) => findings.fail("credentials", format!("{error:#}")),
     }
     if args.json {

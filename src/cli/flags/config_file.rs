@@ -58,6 +58,8 @@ impl ConnectArgs {
             quota: self.quota.or(lower.quota),
             create_rate: self.create_rate.or(lower.create_rate),
             org_unit_rate: self.org_unit_rate.or(lower.org_unit_rate),
+            license_rate: self.license_rate.or(lower.license_rate),
+            mail_rate: self.mail_rate.or(lower.mail_rate),
             timeout: self.timeout.or(lower.timeout),
             email_lists: self.email_lists.or(lower.email_lists),
             profile: self.profile.or(lower.profile),

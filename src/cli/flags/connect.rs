@@ -28,15 +28,13 @@ const GOOGLE_LIMITS: Limits = Limits {
     calls_per_minute: 2400,
     new_users_per_second: 10,
     org_units_per_second: 1,
+    licenses_per_second: 1,
+    mails_per_second: 1,
+    transfers_per_second: 10,
+    sheet_reads_per_second: 1,
 };
 
-/// A rate of 0 is no limit.
-const SANDBOX_LIMITS: Limits = Limits {
-    workers: DEFAULT_WORKERS,
-    calls_per_minute: 0,
-    new_users_per_second: 0,
-    org_units_per_second: 0,
-};
+const SANDBOX_LIMITS: Limits = Limits::none(DEFAULT_WORKERS);
 
 #[derive(Clone, Default, clap::Args, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -73,6 +71,12 @@ pub struct ConnectArgs {
     /// Org-unit writes a second; 0 lifts the limit [default: 1]
     #[arg(long, env = "ROLLBOOK_ORG_UNIT_RATE", value_name = "N")]
     pub org_unit_rate: Option<u32>,
+    /// Calls about licences a second; 0 lifts the limit [default: 1]
+    #[arg(long, env = "ROLLBOOK_LICENSE_RATE", value_name = "N")]
+    pub license_rate: Option<u32>,
+    /// Welcome mails a second; 0 lifts the limit [default: 1]
+    #[arg(long, env = "ROLLBOOK_MAIL_RATE", value_name = "N")]
+    pub mail_rate: Option<u32>,
     /// Seconds to wait for an answer before trying again [default: 30]
     #[arg(long, env = "ROLLBOOK_TIMEOUT", value_name = "SECONDS")]
     pub timeout: Option<u16>,
@@ -205,6 +209,9 @@ impl ConnectArgs {
             calls_per_minute: self.quota.unwrap_or(usual.calls_per_minute),
             new_users_per_second: self.create_rate.unwrap_or(usual.new_users_per_second),
             org_units_per_second: self.org_unit_rate.unwrap_or(usual.org_units_per_second),
+            licenses_per_second: self.license_rate.unwrap_or(usual.licenses_per_second),
+            mails_per_second: self.mail_rate.unwrap_or(usual.mails_per_second),
+            ..usual
         })
     }
 

@@ -8,12 +8,13 @@ use super::{
     approval::ApprovalArgs,
     connect::domain_name,
     guards::GuardArgs,
+    lifecycle::LifecycleArgs,
     overlay::{self, Switch},
     reading::{ReadingArgs, parse_value},
     toml_file,
 };
 use crate::{
-    job::{Absence, ImportOptions, SlipsBy, import::Picks},
+    job::{Absence, ImportOptions, SlipsBy},
     model::org_unit,
     run::PasswordStyle,
 };
@@ -71,6 +72,9 @@ pub struct ImportArgs {
     pub approval: ApprovalArgs,
     #[command(flatten)]
     #[serde(flatten)]
+    pub(super) lifecycle: LifecycleArgs,
+    #[command(flatten)]
+    #[serde(flatten)]
     pub reading: ReadingArgs,
 }
 
@@ -119,6 +123,7 @@ impl ImportArgs {
             slips_by: self.slips_by.or(file.slips_by),
             guards: self.guards.over(file.guards),
             approval: self.approval.over(file.approval),
+            lifecycle: self.lifecycle.over(file.lifecycle),
             reading: self.reading.over(file.reading),
         }
     }
@@ -170,8 +175,7 @@ impl ImportArgs {
             !new_ids.iter().any(String::is_empty),
             "--new needs an employee_id"
         );
-        Ok(ImportOptions {
-            picks: Picks::default(),
+        let mut options = ImportOptions {
             reading,
             within: subtree("--within", self.within.as_deref())?,
             new_ids,
@@ -189,7 +193,10 @@ impl ImportArgs {
             strict: self.strict.unwrap_or_default(),
             password_style: self.password_style.unwrap_or_default(),
             slips_by,
-        })
+            ..ImportOptions::default()
+        };
+        self.lifecycle.add_to(&mut options)?;
+        Ok(options)
     }
 }
 

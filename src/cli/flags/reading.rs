@@ -1,6 +1,6 @@
 //! The flags that say how to read files, shared by `check`, `import` and `link`.
 
-use std::{fmt::Display, str::FromStr};
+use std::{fmt::Display, str::FromStr, sync::Arc};
 
 use anyhow::{Result, anyhow, bail, ensure};
 use serde::Deserialize;
@@ -15,7 +15,7 @@ use crate::{
 #[serde(default)]
 #[command(next_help_heading = "Reading files")]
 pub struct ReadingArgs {
-    /// What the files hold, if the header does not say: users, aliases, groups, members, org_units or schemas
+    /// What the files hold, if the header does not say: users, aliases, groups, members, org_units, schemas or licenses
     #[arg(long)]
     kind: Option<String>,
     /// The encoding of files with no byte-order mark, such as windows-1252 or macintosh
@@ -24,7 +24,7 @@ pub struct ReadingArgs {
     /// The separator: one character, or comma, semicolon, tab or pipe
     #[arg(long, value_name = "CHAR")]
     delimiter: Option<String>,
-    /// The sheet of a workbook to read; repeat it for several
+    /// The sheet of a workbook or tab of a Google Sheet to read; repeat it for several
     #[arg(long, value_name = "NAME")]
     #[serde(deserialize_with = "toml_file::strings")]
     sheet: Vec<String>,
@@ -56,6 +56,9 @@ pub struct ReadingArgs {
     /// In generated addresses write ä, ö and ü as ae, oe and ue
     #[arg(long, switch())]
     umlauts: Option<bool>,
+    /// Read a licenses column or file, and assign those licences, which Google may bill
+    #[arg(long, switch(), alias = "licences")]
+    licenses: Option<bool>,
     #[command(flatten)]
     #[serde(flatten)]
     rules: RuleArgs,
@@ -93,6 +96,7 @@ impl ReadingArgs {
             username: self.username.or(file.username),
             set: [file.set, self.set].concat(),
             umlauts: self.umlauts.or(file.umlauts),
+            licenses: self.licenses.or(file.licenses),
             no_header: self.no_header.or(file.no_header),
             status: [file.status, self.status].concat(),
             name_order: self.name_order.or(file.name_order),
@@ -101,7 +105,7 @@ impl ReadingArgs {
     }
 
     pub fn options(&self) -> Result<input::Options> {
-        Ok(input::Options {
+        let mut options = input::Options {
             kind: parse_value("--kind", self.kind.as_deref())?,
             encoding: parse_value("--encoding", self.encoding.as_deref())?,
             delimiter: self.delimiter.as_deref().map(separator).transpose()?,
@@ -116,7 +120,24 @@ impl ReadingArgs {
             name_order: parse_value("--name-order", self.name_order.as_deref())?,
             domains: Vec::new(),
             rules: self.rules.rules()?,
-        })
+            licenses: self.licenses.unwrap_or_default(),
+            spreadsheets: Arc::default(),
+        };
+        let mapped = options.map.iter().map(|(_, target)| target);
+        let mut targets = mapped.chain(options.set.iter().map(|(target, _)| target));
+        ensure!(
+            self.licenses.is_some() || !targets.any(|target| *target == Target::Licenses),
+            "licences cost money, so they are assigned only with --licenses; pass that too"
+        );
+        if !options.licenses {
+            options
+                .set
+                .retain(|(target, _)| *target != Target::Licenses);
+            options
+                .map
+                .retain(|(_, target)| *target != Target::Licenses);
+        }
+        Ok(options)
     }
 }
 

@@ -1,6 +1,6 @@
 //! The questions in their order, and what is assumed when nobody is asked.
 
-use std::path::Path;
+use std::{path::Path, sync::Arc};
 
 use anyhow::{Result, bail};
 
@@ -8,7 +8,7 @@ use super::{answers::Answers, job::Job, preview};
 use crate::{
     cli::{console, flags::ImportArgs},
     input::{self, Doubt, Setting, Survey, SurveyedColumn, Target, Topic},
-    model::Field,
+    model::{Field, Spreadsheet},
 };
 
 /// What a column can be read as, with the words for it.
@@ -34,6 +34,8 @@ const EMPLOYEE_ID: Target = Target::Field(Field::EmployeeId);
 
 pub struct Interview<'a> {
     pub file: &'a Path,
+    /// What `file` names, if it is the URL of a Google Sheet.
+    pub spreadsheets: Arc<[Spreadsheet]>,
     pub domain: Option<String>,
     /// `None` under `--yes`.
     pub answers: Option<&'a mut dyn Answers>,
@@ -69,6 +71,7 @@ impl Interview<'_> {
             .reading
             .options()?;
         options.domains.extend(self.domain.clone());
+        options.spreadsheets = self.spreadsheets.clone();
         Ok(options)
     }
 

@@ -16,8 +16,13 @@ use self::{
     interview::Interview,
     job::Job,
 };
-use super::{console, exit::Exit, flags::domain_name};
+use super::{
+    console,
+    exit::Exit,
+    flags::{ConnectArgs, domain_name},
+};
 use crate::{
+    model::SheetLink,
     output::command_line,
     platform::{self, Access},
 };
@@ -27,7 +32,7 @@ use crate::{
   rollbook init pupils.xlsx
   rollbook init staff.csv --domain example.com --out hr.toml --yes")]
 pub struct Args {
-    /// A CSV file or a workbook, or the folder or zip of a school data set
+    /// A CSV file, a workbook, the URL of a Google Sheet, or the folder or zip of a school data set
     file: PathBuf,
     /// The job file to write [default: the file's name with .toml, in this folder]
     #[arg(long, value_name = "FILE.toml", alias = "job")]
@@ -35,9 +40,6 @@ pub struct Args {
     /// Ask nothing: write the best reading, with each doubt marked CHECK
     #[arg(short, long)]
     yes: bool,
-    /// Your domain, which tells accounts from private addresses
-    #[arg(long, env = "ROLLBOOK_DOMAIN")]
-    domain: Option<String>,
     /// The sheet of a workbook to read
     #[arg(long, value_name = "NAME")]
     sheet: Option<String>,
@@ -47,6 +49,8 @@ pub struct Args {
     /// The separator: one character, or comma, semicolon, tab or pipe
     #[arg(long, value_name = "CHAR")]
     delimiter: Option<String>,
+    #[command(flatten)]
+    connect: ConnectArgs,
 }
 
 pub fn run(args: Args) -> Result<Exit> {
@@ -65,6 +69,9 @@ pub fn run(args: Args) -> Result<Exit> {
         out.display()
     );
 
+    let domain = domain_name("--domain", args.connect.domain.as_deref())?;
+    let files = std::slice::from_ref(&args.file);
+    let spreadsheets = args.connect.fetch_sheets(files, args.sheet.as_slice())?;
     let mut job = Job::new(&args.file, &out);
     for (key, value) in [
         ("sheet", args.sheet),
@@ -76,7 +83,8 @@ pub fn run(args: Args) -> Result<Exit> {
     let mut terminal = Terminal;
     let mut interview = Interview {
         file: &args.file,
-        domain: domain_name("--domain", args.domain.as_deref())?,
+        spreadsheets,
+        domain,
         answers: (!args.yes).then_some(&mut terminal as &mut dyn Answers),
         job,
     };
@@ -99,6 +107,9 @@ pub fn run(args: Args) -> Result<Exit> {
 }
 
 fn default_path(file: &Path) -> PathBuf {
+    if SheetLink::in_path(file).is_some() {
+        return "job.toml".into();
+    }
     let mut name = file.file_stem().unwrap_or("job".as_ref()).to_owned();
     name.push(".toml");
     name.into()

@@ -34,6 +34,7 @@ fn init(content: &str, answers: &[&'static str]) -> (String, String) {
     let mut script = Script(answers.iter().copied().collect());
     let mut interview = Interview {
         file: &file,
+        spreadsheets: Default::default(),
         domain: Some("example.org".into()),
         answers: (!answers.is_empty()).then_some(&mut script as &mut dyn Answers),
         job: Job::new(Path::new("list.csv"), Path::new("list.toml")),

@@ -12,7 +12,7 @@ pub struct ConditionArgs {
     #[arg(long, value_name = "READ_MS,WRITE_MS", value_parser = latency)]
     #[arg(num_args = 0..=1, default_missing_value = "150,300")]
     latency: Option<Latency>,
-    /// Calls a minute and new users a second, with one org-unit write a second [alone: 2400,10]
+    /// Calls a minute and new users a second, with Google's other rates [alone: 2400,10]
     #[arg(long, value_name = "CALLS,CREATES", value_parser = quotas)]
     #[arg(num_args = 0..=1, default_missing_value = "2400,10")]
     quotas: Option<Quotas>,
@@ -63,6 +63,7 @@ impl ConditionArgs {
             calls_per_minute: quotas.calls_per_minute,
             creates_per_second: quotas.creates_per_second,
             org_unit_writes_per_second: if self.quotas.is_some() { 1 } else { 0 },
+            service_quotas: self.quotas.is_some(),
             concurrent_calls: self.concurrent.unwrap_or_default(),
             fault_rate: self.faults.unwrap_or_default(),
             seed: self.seed,

@@ -4,18 +4,34 @@ use encoding_rs::{MACINTOSH, WINDOWS_1252};
 
 use super::text::is_digits;
 
-/// What a spreadsheet shows for a broken formula, in English and German.
-const ERROR_VALUES: [&str; 12] = [
-    "#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!", "#ERROR!",
-    "#NV", "#BEZUG!", "#WERT!",
+/// What a spreadsheet shows for a broken or unfinished formula, in English and German.
+const ERROR_VALUES: [&str; 14] = [
+    "#N/A",
+    "#REF!",
+    "#VALUE!",
+    "#NAME?",
+    "#DIV/0!",
+    "#NUM!",
+    "#NULL!",
+    "#SPILL!",
+    "#ERROR!",
+    "#NV",
+    "#BEZUG!",
+    "#WERT!",
+    "Loading...",
+    "Loading…",
 ];
 
 /// How the first byte of a common UTF-8 character looks in the Windows or the Mac code page.
 const MISREAD_LEAD_BYTES: [char; 12] = ['Ã', 'Â', 'Ä', 'Å', 'È', 'Ð', 'Ñ', 'Î', 'Ø', 'â', 'á', '√'];
 
+pub fn is_error_value(text: &str) -> bool {
+    ERROR_VALUES.contains(&text)
+}
+
 /// What has happened to this text, and the remedy, if it cannot be what its author meant.
 pub fn damage(text: &str) -> Option<&'static str> {
-    if ERROR_VALUES.contains(&text) {
+    if is_error_value(text) {
         Some("is a spreadsheet's error value; repair the formula and save again")
     } else if text.starts_with('"') && text.matches('"').count() == 1 {
         Some("opens a quote that is not closed; remove the quote")

@@ -12,7 +12,7 @@ pub mod whole_name;
 pub use self::{
     addresses::{address, list},
     cell::{Cell, Mode, PASSWORD_MASK},
-    damage::{damage, is_rounded_number},
+    damage::{damage, is_error_value, is_rounded_number},
     text::{
         half_width, is_digits, is_padding, quoted, stands_for_nothing, trim, without_decimal_zero,
         without_thousands,

@@ -82,6 +82,12 @@ pub enum Use {
     Unknown,
 }
 
+impl Use {
+    pub fn gives(&self, target: &Target) -> bool {
+        matches!(self, Self::Read(claim) if claim.target == *target)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Column {
     pub heading: Heading,
@@ -109,7 +115,7 @@ impl Column {
     }
 
     pub fn gives(&self, target: &Target) -> bool {
-        self.claim().is_some_and(|claim| claim.target == *target)
+        self.used.gives(target)
     }
 }
 
@@ -142,6 +148,20 @@ pub fn claim_of(
 
 /// The flags decide first, then the layout, then the names that hold in any file.
 pub fn use_of(heading: &Heading, kind: Kind, layout: Option<&Layout>, options: &Options) -> Use {
+    let used = use_with_licenses(heading, kind, layout, options);
+    if !options.licenses && used.gives(&Target::Licenses) {
+        return Use::PassedOver;
+    }
+    used
+}
+
+/// As [`use_of`] under `--licenses`.
+pub fn use_with_licenses(
+    heading: &Heading,
+    kind: Kind,
+    layout: Option<&Layout>,
+    options: &Options,
+) -> Use {
     if heading.text.is_empty() {
         return Use::Unknown;
     }

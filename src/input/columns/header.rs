@@ -209,7 +209,9 @@ fn kind_and_layout(
     };
     let fixed_kind = match guess {
         // A column such as `Hire Date` marks a layout of people, but not in a list of members.
-        Some(KindGuess::Sure(kind @ (Kind::Members | Kind::Aliases))) => Some(kind),
+        Some(KindGuess::Sure(kind @ (Kind::Members | Kind::Aliases | Kind::Licenses))) => {
+            Some(kind)
+        }
         _ => hints.kind,
     };
     let layout = CATALOGUE.layouts_of(headings).find(|layout| {
@@ -281,5 +283,6 @@ pub fn key_targets(kind: Kind) -> &'static [Target] {
         Kind::Members => &[Target::Group, Target::Member],
         Kind::OrgUnits => &[ORG_UNIT],
         Kind::Schemas => &[Target::Schema],
+        Kind::Licenses => &[Target::Email, Target::License],
     }
 }

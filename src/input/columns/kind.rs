@@ -83,6 +83,9 @@ pub fn guess(headings: &[Heading], title: &str, options: &Options) -> Option<Kin
             Sure(Kind::Members)
         });
     }
+    if let Some(guess) = as_licenses(headings, title, &users, options) {
+        return Some(guess);
+    }
     if describes_person || (describes_account && has_email) {
         return Some(Sure(Kind::Users));
     }
@@ -123,6 +126,36 @@ pub fn guess(headings: &[Heading], title: &str, options: &Options) -> Option<Kin
             .iter()
             .any(|heading| claim_of(heading, Kind::Users, None, options).is_some());
     (may_list_people || count_used_by_templates(headings, options) > 0).then_some(Sure(Kind::Users))
+}
+
+/// A file with nothing but addresses, licences and actions. It matters, since `delete` in a users file
+/// deletes the account.
+fn as_licenses(
+    headings: &[Heading],
+    title: &str,
+    users: &Claims,
+    options: &Options,
+) -> Option<KindGuess> {
+    let licenses = Claims::new(headings, Kind::Licenses, options);
+    let is_shared = |claim: &Claim| {
+        matches!(
+            claim.target,
+            Target::Email | Target::Action | Target::Licenses
+        )
+    };
+    if !licenses.may_have(&Target::Email) || !licenses.may_have(&Target::License) {
+        return None;
+    }
+    let has_nothing_else = users.0.iter().all(is_shared);
+    let is_titled = title.to_lowercase().contains("licen");
+    let has_actions = licenses.has(&Target::Action);
+    if has_nothing_else && (licenses.has(&Target::License) || (is_titled && has_actions)) {
+        Some(KindGuess::Sure(Kind::Licenses))
+    } else if options.licenses && has_actions && (has_nothing_else || is_titled) {
+        Some(KindGuess::Either(Kind::Licenses, Kind::Users))
+    } else {
+        None
+    }
 }
 
 fn has_likely_names(headings: &[Heading]) -> bool {

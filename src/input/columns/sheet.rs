@@ -204,6 +204,7 @@ impl Outline {
             Kind::Groups => &[Target::Group],
             Kind::Aliases => &[Target::Alias],
             Kind::OrgUnits => &[ORG_UNIT],
+            Kind::Licenses => &[Target::Email, Target::License],
             Kind::Users | Kind::Schemas => &[],
         };
         for target in required {

@@ -92,7 +92,7 @@ impl Templates {
                 Err(_) if *target == Target::Password => bail!(
                     "--set password: a placeholder names no column; write {{{{ and }}}} for braces"
                 ),
-                Err(error) => bail!("--set {}: {error}", target.name()),
+                Err(error) => bail!("{}: {error}", target.set_flag()),
             }
         }
         if kind == Kind::Users

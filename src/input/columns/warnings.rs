@@ -1,16 +1,18 @@
 //! What the user should know about a sheet that could be read.
 
 use super::{
-    claims::{Use, position_of},
+    claims::{Use, position_of, use_with_licenses},
     hints::hint,
     sheet::Sheet,
 };
 use crate::input::{
     cells::{self, PASSWORD_MASK, quoted},
+    options::Options,
     target::Target,
 };
+use crate::model::Kind;
 
-pub fn sheet_warnings(sheet: &Sheet) -> Vec<String> {
+pub fn sheet_warnings(sheet: &Sheet, options: &Options) -> Vec<String> {
     let name = &sheet.outline.origin.name;
     let mut warnings = Vec::new();
     if sheet.row_count() == 0 && !sheet.outline.is_backup() {
@@ -21,12 +23,37 @@ pub fn sheet_warnings(sheet: &Sheet) -> Vec<String> {
         let unknown = unknown.join(", ");
         warnings.push(format!("{name}: unknown columns are ignored: {unknown}"));
     }
+    if !options.licenses
+        && let Some(what) = unread_licenses(sheet, options)
+    {
+        warnings.push(format!(
+            "{name}: {what} is not read; pass --licenses to assign licences"
+        ));
+    }
     if let Some(line) = first_padded_password(sheet) {
         warnings.push(format!(
             "{name}: spaces around a password are part of it (first on line {line})"
         ));
     }
     warnings
+}
+
+/// The part of the sheet that names licences, if any does.
+fn unread_licenses(sheet: &Sheet, options: &Options) -> Option<String> {
+    let outline = &sheet.outline;
+    if outline.kind == Kind::Licenses {
+        return Some("this list of licences".to_owned());
+    }
+    let mut columns = outline.columns.iter().enumerate();
+    let (_, column) = columns.find(|(index, column)| {
+        matches!(column.used, Use::PassedOver)
+            && use_with_licenses(&column.heading, outline.kind, outline.layout, options)
+                .gives(&Target::Licenses)
+            && sheet
+                .rows()
+                .any(|row| !cells::trim(row.cell(*index)).is_empty())
+    })?;
+    Some(format!("the column {}", quoted(&column.heading.text)))
 }
 
 fn unknown_columns(sheet: &Sheet) -> Vec<String> {

@@ -1,6 +1,6 @@
 //! A workbook to the tables of the sheets that are to be read.
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 
 use super::loaded::{Contents, Loaded, no_header_warning};
 use crate::{
@@ -17,7 +17,7 @@ use crate::{
         options::Options,
         rosters::files::File,
     },
-    model::Kind,
+    model::{Kind, Spreadsheet, words::is_same_name},
 };
 
 pub fn load(
@@ -27,8 +27,55 @@ pub fn load(
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Loaded>> {
     let sheets = workbook::read(&file.bytes, format, &options.sheet)?;
+    let format = format!("{} workbook", format.name());
+    choose(
+        file,
+        sheets,
+        &format,
+        !options.sheet.is_empty(),
+        options,
+        warnings,
+    )
+}
+
+/// Its rows keep the numbers that the sheet shows.
+pub fn load_google_sheet(
+    file: &File,
+    spreadsheet: &Spreadsheet,
+    options: &Options,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Loaded>> {
+    let mut sheets = Vec::new();
+    for tab in &spreadsheet.tabs {
+        let mut table = Table::default();
+        for (row, line) in tab.rows.iter().flatten().zip(1..) {
+            table.push_row(row, line)?;
+        }
+        sheets.push(Worksheet {
+            name: tab.title.clone(),
+            table: tab.rows.is_some().then_some(table),
+        });
+    }
+    let is_chosen_by_link = options.sheet.is_empty() && spreadsheet.link.gid.is_some();
+    ensure!(
+        !is_chosen_by_link || sheets.iter().any(|sheet| sheet.table.is_some()),
+        "the tab that the link's gid names is gone; copy the link again, or --sheet takes {}",
+        names_of(&sheets)
+    );
+    let were_chosen = is_chosen_by_link || !options.sheet.is_empty();
+    choose(file, sheets, "Google Sheet", were_chosen, options, warnings)
+}
+
+/// Takes the sheets that `were_chosen` by the user, or else those that have a header we know.
+fn choose(
+    file: &File,
+    sheets: Vec<Worksheet>,
+    format: &str,
+    were_chosen: bool,
+    options: &Options,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Loaded>> {
     check_chosen_sheets_exist(&sheets, &options.sheet)?;
-    let were_chosen = !options.sheet.is_empty();
     let mut lists = Vec::new();
     let mut unknown = Vec::new();
     for sheet in sheets {
@@ -90,19 +137,20 @@ pub fn load(
 
 fn check_chosen_sheets_exist(sheets: &[Worksheet], chosen: &[String]) -> Result<()> {
     for name in chosen {
-        if !sheets
-            .iter()
-            .any(|sheet| workbook::is_called(&sheet.name, name))
-        {
-            let names: Vec<String> = sheets.iter().map(|sheet| quoted(&sheet.name)).collect();
+        if !sheets.iter().any(|sheet| is_same_name(&sheet.name, name)) {
             bail!(
                 "it has no sheet {}; --sheet takes {}",
                 quoted(name),
-                names.join(", ")
+                names_of(sheets)
             );
         }
     }
     Ok(())
+}
+
+fn names_of(sheets: &[Worksheet]) -> String {
+    let names = sheets.iter().map(|sheet| quoted(&sheet.name));
+    Vec::from_iter(names).join(", ")
 }
 
 /// Two sheets of one kind may be last year's list and this year's.
@@ -140,7 +188,7 @@ fn lists_people_in(list: &Loaded, width: usize) -> bool {
     header.headings.len() == width && header.kind().ok() == Some(Kind::Users)
 }
 
-fn empty_list(name: String, file: &File, format: Format) -> Loaded {
+fn empty_list(name: String, file: &File, format: &str) -> Loaded {
     Loaded {
         origin: origin(name, file.stem(), format),
         table: Table::default(),
@@ -148,11 +196,11 @@ fn empty_list(name: String, file: &File, format: Format) -> Loaded {
     }
 }
 
-fn origin(name: String, stem: String, format: Format) -> Origin {
+fn origin(name: String, stem: String, format: &str) -> Origin {
     Origin {
         name,
         stem,
-        format: format!("{} workbook", format.name()),
+        format: format.to_owned(),
         ..Origin::default()
     }
 }

@@ -30,6 +30,9 @@ impl Options {
             // The fingerprint has the run's domain already.
             domains: _,
             rules,
+            licenses,
+            // They are content, and no option.
+            spreadsheets: _,
         } = self;
         let mut parts = Vec::new();
         if let Some(kind) = kind {
@@ -67,6 +70,9 @@ impl Options {
         }
         if let Some(order) = name_order {
             parts.push(("name_order", json!(order.name())));
+        }
+        if *licenses {
+            parts.push(("licenses", json!(true)));
         }
         parts.extend(rules.fingerprint_parts());
         parts

@@ -32,9 +32,17 @@ impl Options {
             name_order,
             domains: _,
             rules,
+            licenses,
+            spreadsheets: _,
         } = self;
         let has_rules = !rules.fingerprint_parts().is_empty();
-        if has_rules || !status.is_empty() || *no_header || name_order.is_some() {
+        if has_rules
+            || *licenses
+            || self.sets(&Target::WelcomeTo)
+            || !status.is_empty()
+            || *no_header
+            || name_order.is_some()
+        {
             return self.fingerprint_text();
         }
         let kind = option_text(kind.map(|kind| variant_name(kind.name())));

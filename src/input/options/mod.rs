@@ -12,9 +12,11 @@ pub mod template;
 #[cfg(test)]
 mod tests;
 
+use std::sync::Arc;
+
 use self::{name_order::NameOrder, rules::Rules, style::Umlauts, template::Template};
 use super::{formats::encoding::Encoding, target::Target};
-use crate::model::{Kind, Standing};
+use crate::model::{Kind, Spreadsheet, Standing};
 
 /// How to read what a file does not settle by itself.
 #[derive(Clone, Debug, Default)]
@@ -37,6 +39,10 @@ pub struct Options {
     /// The account's domains, as far as the command names them. They tell our addresses from private ones.
     pub domains: Vec<String>,
     pub rules: Rules,
+    /// Licence columns and files are read.
+    pub licenses: bool,
+    /// The Google Sheets that paths name. Reading takes no network, so they are fetched first.
+    pub spreadsheets: Arc<[Spreadsheet]>,
 }
 
 impl Options {

@@ -5,7 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use sha2::{Digest, Sha256};
 
 use super::{
@@ -14,7 +14,9 @@ use super::{
 };
 use crate::{
     input::{cells::Mode, formats::workbook},
-    model::{EARLIER_DIR, Kind, MANIFEST_FILE, Manifest, PENDING_EXPORT_DIR},
+    model::{
+        EARLIER_DIR, Kind, MANIFEST_FILE, Manifest, PENDING_EXPORT_DIR, SheetLink, Spreadsheet,
+    },
 };
 
 const TABLE_ENDINGS: [&str; 9] = [
@@ -30,6 +32,8 @@ pub struct File {
     pub kind: Option<Kind>,
     /// A `.txt` file in a folder, which may well be a note.
     pub is_optional: bool,
+    /// The cells, if it is a Google Sheet. `bytes` then serve only the fingerprint.
+    pub spreadsheet: Option<Spreadsheet>,
 }
 
 impl File {
@@ -46,6 +50,7 @@ impl File {
             mode: Mode::Ordinary,
             kind: None,
             is_optional: false,
+            spreadsheet: None,
         }
     }
 }
@@ -59,8 +64,8 @@ pub struct FileSet {
 }
 
 impl FileSet {
-    /// `-` is standard input.
-    pub fn read(paths: &[PathBuf]) -> Result<Self> {
+    /// `-` is standard input, and a URL is one of the `spreadsheets`.
+    pub fn read(paths: &[PathBuf], spreadsheets: &[Spreadsheet]) -> Result<Self> {
         ensure!(
             paths.iter().filter(|path| is_stdin(path)).count() < 2,
             "standard input (-) can be read only once"
@@ -72,8 +77,11 @@ impl FileSet {
             } else {
                 path.display().to_string()
             };
-            set.add_path(path, &name)
-                .with_context(|| format!("cannot read {name}"))?;
+            let added = match SheetLink::in_path(path) {
+                Some(link) => set.add_spreadsheet(link, spreadsheets),
+                None => set.add_path(path, &name),
+            };
+            added.with_context(|| format!("cannot read {name}"))?;
         }
         Ok(set)
     }
@@ -85,6 +93,25 @@ impl FileSet {
             digest.update(&file.bytes);
         }
         hex::encode(digest.finalize())
+    }
+
+    fn add_spreadsheet(
+        &mut self,
+        link: Result<SheetLink, &'static str>,
+        fetched: &[Spreadsheet],
+    ) -> Result<()> {
+        let link = link.map_err(|why| anyhow!(why))?;
+        let spreadsheet = fetched.iter().find(|sheet| sheet.link == link);
+        let spreadsheet = spreadsheet.context("this command does not read Google Sheets")?;
+        let name = match spreadsheet.title.trim() {
+            "" => link.id,
+            title => title.to_owned(),
+        };
+        self.files.push(File {
+            spreadsheet: Some(spreadsheet.clone()),
+            ..File::ordinary(name, serde_json::to_vec(&spreadsheet.tabs)?)
+        });
+        Ok(())
     }
 
     fn add_path(&mut self, path: &Path, name: &str) -> Result<()> {

@@ -48,7 +48,7 @@ pub fn apply_sets(reader: &mut RowReader, placement: Placement) {
                 let is_placing = *target == Target::Groups || *target == ORG_UNIT;
                 if placement == Placement::Required && (is_placing || !gap.is_for_lack_of_text()) {
                     let what = gap.description();
-                    let mut message = format!("{what}, and --set {} needs it", target.name());
+                    let mut message = format!("{what}, and {} needs it", target.set_flag());
                     if let Some(remedy) = gap.remedy() {
                         message += &format!("; {remedy}");
                     }

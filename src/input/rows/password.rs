@@ -63,7 +63,7 @@ fn clear_password_problem(password: &str) -> Option<&'static str> {
         Some("a password cannot be cleared; leave the cell blank")
     } else if password.contains(char::is_control) {
         Some("the password has a line break or another control character")
-    } else if password.starts_with('#') && cells::damage(password).is_some() {
+    } else if cells::is_error_value(password) {
         Some("the cell holds a spreadsheet's error value; repair the formula")
     } else {
         None

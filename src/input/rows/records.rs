@@ -7,8 +7,8 @@ use crate::{
         target::{ORG_UNIT, Target},
     },
     model::{
-        Action, Address, AliasRecord, Field, GroupRecord, Key, Kind, MemberRecord, MemberRef,
-        OrgUnitRecord, Record, Role, Schema, UserRecord,
+        Action, Address, AliasRecord, Field, GroupRecord, Key, Kind, LicenseRecord, MemberRecord,
+        MemberRef, OrgUnitRecord, Record, Role, Schema, Sku, UserRecord,
     },
 };
 
@@ -37,6 +37,7 @@ pub(super) fn record(reader: &mut RowReader, action: Action) -> Record {
         Kind::Members => Record::Member(member(reader)),
         Kind::OrgUnits => Record::OrgUnit(Box::new(org_unit(reader))),
         Kind::Schemas => Record::Schema(Box::new(schema(reader, action))),
+        Kind::Licenses => Record::License(Box::new(license(reader))),
     }
 }
 
@@ -58,8 +59,19 @@ pub(super) fn user(reader: &mut RowReader) -> UserRecord {
         }),
         aliases: reader.addresses(&Target::Aliases),
         groups: reader.addresses(&Target::Groups),
+        licenses: reader
+            .parse(&Target::Licenses, Sku::parse_list)
+            .unwrap_or_default()
+            .into(),
+        transfer_to: reader.parse(&Target::TransferTo, str::parse).map(Box::new),
+        welcome_to: welcome_to(reader),
         ..UserRecord::default()
     }
+}
+
+fn welcome_to(reader: &RowReader) -> Option<arcstr::ArcStr> {
+    let text = reader.text(&Target::WelcomeTo);
+    (!text.is_empty() && !cells::stands_for_nothing(text)).then(|| text.into())
 }
 
 /// Outside a backup, a column called `id` is some other system's.
@@ -117,6 +129,13 @@ fn alias(reader: &mut RowReader, action: Action) -> AliasRecord {
     }
     let holder = reader.address(&Target::Email);
     AliasRecord { alias, holder }
+}
+
+fn license(reader: &mut RowReader) -> LicenseRecord {
+    let user = reader.required_address(&Target::Email);
+    reader.require(&Target::License);
+    let sku = reader.parse(&Target::License, Sku::parse);
+    LicenseRecord { user, sku }
 }
 
 fn group(reader: &mut RowReader) -> GroupRecord {

@@ -32,6 +32,7 @@ impl SharedAddresses {
             | Record::Group(_)
             | Record::OrgUnit(_)
             | Record::Schema(_)
+            | Record::License(_)
             | Record::Nothing { .. } => {}
         }
     }

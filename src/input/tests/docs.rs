@@ -17,6 +17,7 @@ fn about(kind: Kind, target: &Target) -> &'static str {
         }
         (_, Target::Action) => "Blank, `create`, `update` or `delete`",
         (Kind::Aliases, Target::Email) => "The user or group that holds the alias",
+        (Kind::Licenses, Target::Email) => "The user who is to hold it",
         (_, Target::Email) => "The primary address; a bare name gets the domain",
         (_, Target::NewEmail) => "Renames the account",
         (_, Target::NewEmployeeId) => "Changes the account's `employee_id`",
@@ -27,6 +28,12 @@ fn about(kind: Kind, target: &Target) -> &'static str {
         (_, Target::Aliases) => "Aliases to add",
         (_, Target::Groups) => "Groups to join",
         (_, Target::Id) => "Google's id; read only from an export folder",
+        (_, Target::License) => "A SKU's id or name; see [licences](licenses.md)",
+        (_, Target::Licenses) => "[Licences](licenses.md) to assign; read only with `--licenses`",
+        (_, Target::TransferTo) => {
+            "Who [gets a leaver's files](leavers.md): an address, or `manager`"
+        }
+        (_, Target::WelcomeTo) => "Where the welcome mail goes",
         (_, Target::Alias) => "The other address",
         (_, Target::Group) => "The group's address",
         (_, Target::Member) => {

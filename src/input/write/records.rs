@@ -8,8 +8,9 @@ use crate::{
         target::{PERSON_STATUS, Target},
     },
     model::{
-        Address, AliasRecord, Desired, Field, GroupRecord, HashFunction, Kind, MemberRecord,
-        MemberRef, OrgUnitRecord, Record, Role, Row, Schema, Standing, UserRecord,
+        Address, AliasRecord, Desired, Field, GroupRecord, HashFunction, Kind, LicenseRecord,
+        MemberRecord, MemberRef, OrgUnitRecord, Record, Role, Row, Schema, Sku, Standing,
+        UserRecord,
         cell::{CLEAR, protect},
         profile,
     },
@@ -24,6 +25,7 @@ pub fn kind_of(record: &Record) -> Option<Kind> {
         Record::Member(_) => Some(Kind::Members),
         Record::OrgUnit(_) => Some(Kind::OrgUnits),
         Record::Schema(_) => Some(Kind::Schemas),
+        Record::License(_) => Some(Kind::Licenses),
         Record::Nothing { .. } => None,
     }
 }
@@ -58,7 +60,7 @@ impl RecordWriter<'_> {
     /// The columns that say what a row is about, and those of the rest that some row fills.
     fn columns(&self, kind: Kind, rows: &[&Row]) -> Vec<Target> {
         let key_columns = match kind {
-            Kind::Aliases | Kind::Members => 2,
+            Kind::Aliases | Kind::Members | Kind::Licenses => 2,
             Kind::Users | Kind::Groups | Kind::OrgUnits | Kind::Schemas => 1,
         };
         let mut columns = Target::own(kind);
@@ -83,6 +85,7 @@ impl RecordWriter<'_> {
             Record::Member(member) => self.member_cell(member, target),
             Record::OrgUnit(unit) => org_unit_cell(unit, target),
             Record::Schema(schema) => schema_cell(schema, target),
+            Record::License(license) => license_cell(license, target),
             Record::Nothing { .. } => String::new(),
         }
     }
@@ -103,6 +106,13 @@ impl RecordWriter<'_> {
             Target::NewEmployeeId => text_cell(user.new_employee_id.as_deref().unwrap_or_default()),
             Target::Aliases => list_cell(&user.aliases),
             Target::Groups => list_cell(&user.groups),
+            Target::Licenses => {
+                text_cell(&Vec::from_iter(user.licenses.iter().map(Sku::cell)).join(";"))
+            }
+            Target::TransferTo => {
+                let receiver = user.transfer_to.as_ref().map(ToString::to_string);
+                text_cell(&receiver.unwrap_or_default())
+            }
             Target::Id => text_cell(user.id.as_deref().unwrap_or_default()),
             _ if *target == PERSON_STATUS && user.standing != Standing::Current => {
                 user.standing.name().into()
@@ -166,6 +176,14 @@ fn alias_cell(alias: &AliasRecord, target: &Target) -> String {
     match target {
         Target::Alias => address_cell(alias.alias.as_ref()),
         Target::Email => address_cell(alias.holder.as_ref()),
+        _ => String::new(),
+    }
+}
+
+fn license_cell(license: &LicenseRecord, target: &Target) -> String {
+    match (target, &license.sku) {
+        (Target::Email, _) => address_cell(license.user.as_ref()),
+        (Target::License, Some(sku)) => text_cell(&sku.cell()),
         _ => String::new(),
     }
 }

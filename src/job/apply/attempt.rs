@@ -127,6 +127,10 @@ impl Attempt {
         })
     }
 
+    pub fn is_resumed(&self) -> bool {
+        self.is_resumed
+    }
+
     /// Finds out what became of the changes that earlier attempts left unconfirmed, and gives the
     /// planner what the domain cannot show. `existing` must have been read already.
     pub fn load_resume_state(&mut self, session: &Session, existing: &Existing) -> Result<Earlier> {

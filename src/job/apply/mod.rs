@@ -2,6 +2,7 @@
 
 mod approval;
 mod attempt;
+mod chores;
 mod failed_rows;
 mod leftovers;
 mod passwords;

@@ -21,7 +21,7 @@ use crate::{
     model::{ResultRow, RowId},
     output::{self, Stage},
     plan,
-    run::{self, Engine, Journal, Outcome, Passwords},
+    run::{self, Bounds, Engine, Journal, Outcome, Passwords, SheetCopy},
 };
 
 /// A plan that may be applied. Dropping it changes nothing.
@@ -102,6 +102,9 @@ impl ReadyRun {
                 .finish()
                 .context("cannot write the journal of the run to undo")?;
         }
+        if !self.work.spreadsheets.is_empty() {
+            SheetCopy::write(&self.attempt.folder.path, &self.work.spreadsheets)?;
+        }
         let journal = self.attempt.take_journal()?;
         let passwords = Passwords::provide(
             self.attempt.folder.file(run::PASSWORDS_FILE),
@@ -109,6 +112,14 @@ impl ReadyRun {
             &self.attempt.history.applied,
             self.work.password_style,
         )?;
+        if let Some(mailer) = &self.work.mailer {
+            mailer.write_letters(steps, |account| {
+                let carried = carried.accounts.get(account);
+                passwords
+                    .of(account)
+                    .or(carried.map(|account| &account.password))
+            });
+        }
         Ok(Started {
             journal,
             passwords,
@@ -126,6 +137,14 @@ impl ReadyRun {
             history: &self.attempt.history,
             recent: self.work.source.undone_changes(),
             interrupted: started.interrupted,
+            bounds: Bounds {
+                transfer_wait: self.work.transfer_wait,
+                mails: self
+                    .work
+                    .mailer
+                    .as_ref()
+                    .map_or(0, |mailer| mailer.allowance),
+            },
         };
         observer.begin(Phase::Sending {
             changes: steps.len(),

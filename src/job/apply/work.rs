@@ -1,9 +1,11 @@
 //! A plan, with all that applying it takes.
 
+use std::{sync::Arc, time::Duration};
+
 use crate::{
     input::Input,
-    job::options::SlipsBy,
-    model::{Applied, Desired},
+    job::{options::SlipsBy, welcome::Mailer},
+    model::{Applied, Desired, Spreadsheet},
     plan::Plan,
     platform::Lock,
     run::{Journal, PasswordStyle},
@@ -18,6 +20,10 @@ pub struct Work {
     pub strict: bool,
     pub password_style: PasswordStyle,
     pub slips_by: SlipsBy,
+    pub mailer: Option<Mailer>,
+    pub transfer_wait: Duration,
+    /// The Google Sheets among the files, of which the run keeps a copy.
+    pub spreadsheets: Arc<[Spreadsheet]>,
 }
 
 /// Where a plan's rows came from.

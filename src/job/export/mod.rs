@@ -17,7 +17,10 @@ use super::{
 };
 use crate::{
     backend::auth::scopes,
-    model::{Existing, words::counted},
+    model::{
+        Existing, Feature, Kind,
+        words::{a_few, counted},
+    },
     output::{ExportFolder, ExportOptions, Exported},
 };
 
@@ -36,6 +39,9 @@ pub fn run(request: &Request, observer: &mut dyn Observer) -> Result<Exported> {
     let folder = ExportFolder::open(&request.folder, &kinds)?;
     let scopes = scopes::for_reads(&request.selection.read_set());
     let session = Session::open(&request.connect, scopes, None, observer)?;
+    if request.selection.includes(Kind::Licenses) {
+        session.require(&[Feature::Licenses])?;
+    }
     let selection = request.selection.in_domain(&session.domain);
     let options = ExportOptions {
         kinds,
@@ -69,6 +75,7 @@ pub fn run(request: &Request, observer: &mut dyn Observer) -> Result<Exported> {
             "{guests} not in the backup, since only Google can make a guest's account"
         ));
     }
+    check_licenses(&existing, observer)?;
     for object in existing.unread.iter() {
         observer.warn(&object.to_string());
     }
@@ -115,6 +122,26 @@ fn check_whole(existing: &Existing) -> Result<()> {
         "the backup would not be whole, so nothing is written: {}",
         existing.warnings.join("; ")
     );
+    Ok(())
+}
+
+/// Google may refuse the products that an account does not have, but never all of them.
+fn check_licenses(existing: &Existing, observer: &mut dyn Observer) -> Result<()> {
+    let refusals = existing.licenses.iter();
+    let refusals = refusals
+        .filter_map(|(product, holders)| Some((product.to_string(), holders.as_ref().err()?)));
+    let (products, reasons): (Vec<_>, Vec<_>) = refusals.unzip();
+    let Some(reason) = reasons.first() else {
+        return Ok(());
+    };
+    ensure!(
+        products.len() < existing.licenses.len(),
+        "no licences could be read, so nothing is written: {reason}"
+    );
+    observer.warn(&format!(
+        "licenses.csv lacks the products that Google would not list, which the account may not have ({}): {reason}",
+        a_few(&products)
+    ));
     Ok(())
 }
 

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use anyhow::{Result, bail, ensure};
 
-use crate::model::{Address, Existing, Kind, Part, ReadSet, Select, org_unit};
+use crate::model::{Address, Existing, Kind, Part, ReadSet, Select, Sku, org_unit};
 
 /// By default, everything.
 #[derive(Clone, Default)]
@@ -15,6 +15,8 @@ pub struct Selection {
     pub subtree: Option<String>,
     /// Only these groups and their members, unless it is empty.
     pub groups: BTreeSet<Address>,
+    /// Licences too, which take a scope of their own.
+    pub licenses: bool,
 }
 
 impl Selection {
@@ -32,8 +34,13 @@ impl Selection {
         all.filter(|kind| self.includes(*kind)).collect()
     }
 
-    fn includes(&self, kind: Kind) -> bool {
-        self.only.is_empty() || self.only.contains(&kind)
+    pub(super) fn includes(&self, kind: Kind) -> bool {
+        let is_implied = if kind == Kind::Licenses {
+            self.licenses
+        } else {
+            self.only.is_empty()
+        };
+        is_implied || self.only.contains(&kind)
     }
 
     /// The flags that narrow the export, with their values, as the manifest stores them.
@@ -70,6 +77,11 @@ impl Selection {
         reads.users.all = by_org_unit || self.includes(Kind::Users) || self.includes(Kind::Aliases);
         reads.org_units = by_org_unit || self.includes(Kind::OrgUnits);
         reads.schemas = self.includes(Kind::Users) || self.includes(Kind::Schemas);
+        if self.includes(Kind::Licenses) {
+            reads.licenses.extend(Sku::products());
+            // They show whose licences a narrowed export keeps.
+            reads.users.all |= by_group;
+        }
         if by_group || lists_groups {
             reads.groups = groups.clone();
         }
@@ -91,6 +103,11 @@ impl Selection {
             keep_subtree(existing, subtree)?;
             if self.groups.is_empty() {
                 drop_groups_without_members(existing);
+            }
+        }
+        if self.subtree.is_some() || !self.groups.is_empty() {
+            for holders in existing.licenses.values_mut().flatten() {
+                holders.retain(|user, _| existing.users.contains(user));
             }
         }
         Ok(())

@@ -39,6 +39,10 @@ fn options_text(options: &ImportOptions, allowed: &Absence) -> String {
         leavers_to,
         unsuspend_returners,
         picks,
+        offboard,
+        transfer_to,
+        welcome: _,
+        transfer_wait: _,
         within: _,
         new_ids: _,
         limits: _,
@@ -46,7 +50,8 @@ fn options_text(options: &ImportOptions, allowed: &Absence) -> String {
         password_style: _,
         slips_by: _,
     } = options;
-    if leavers_to.is_some() || *unsuspend_returners || !picks.is_everything() {
+    let treats_leavers = leavers_to.is_some() || *offboard || transfer_to.is_some();
+    if treats_leavers || *unsuspend_returners || !picks.is_everything() {
         return NO_SUCH_RUN.to_owned();
     }
     let Absence {

@@ -81,6 +81,10 @@ impl Lines {
             leavers_to,
             unsuspend_returners,
             picks,
+            offboard,
+            transfer_to,
+            // Whom the mails go to is among the reading options.
+            welcome: _,
             // What counts is the part that is allowed.
             absence: _,
             // These are the answers to a refused row or plan. Whoever adds one half-way must not
@@ -92,6 +96,7 @@ impl Lines {
             // These change no account's values.
             password_style: _,
             slips_by: _,
+            transfer_wait: _,
         } = options;
         self.0.push_str(&reading.fingerprint_text());
         if let Some(domain) = from_domain {
@@ -105,6 +110,12 @@ impl Lines {
         }
         if *unsuspend_returners {
             self.add("unsuspend_returners", json!(true));
+        }
+        if *offboard {
+            self.add("offboard", json!(true));
+        }
+        if let Some(receiver) = transfer_to {
+            self.add("transfer_to", json!(receiver.to_string()));
         }
         if !picks.is_everything() {
             let only = Vec::from_iter(picks.only.iter().map(|kind| kind.name()));

@@ -3,25 +3,31 @@
 mod partial;
 mod picks;
 
-use std::path::PathBuf;
+use std::{path::PathBuf, sync::Arc};
 
 use anyhow::Result;
 
-use self::partial::Partial;
 pub use self::picks::Picks;
+use self::{partial::Partial, picks::Picked};
 use super::{
     apply::{self, Attempt, Prepared, RunOptions, Source, Work},
     fingerprint::Subject,
     observer::Observer,
-    options::ImportOptions,
+    options::{Absence, ImportOptions},
     session::{Api, ConnectOptions, Session},
+    spreadsheets,
+    welcome::Mailer,
 };
 use crate::{
     backend::auth::scopes::{self, MissingOrgUnits},
     input::Input,
-    model::{Desired, Record},
+    model::{Desired, Feature, Record, Row, Spreadsheet},
     plan::{self, Plan},
+    run::SheetCopy,
 };
+
+const USING_COPY: &str = "the run goes on with the Google Sheet as it first read it; \
+                          the run after it will read any later edits";
 
 pub struct Request {
     pub files: Vec<PathBuf>,
@@ -32,8 +38,43 @@ pub struct Request {
 
 /// Reads the files and the domain, and files the plan in the run folder. Nothing is sent.
 pub fn prepare(request: &Request, observer: &mut dyn Observer) -> Result<Prepared> {
+    let links = spreadsheets::links(&request.files)?;
+    if !links.is_empty() {
+        for copy in SheetCopy::of_unfinished_runs(request.run.out.as_deref(), &links)? {
+            // A copy serves only the run that made it. Any error will come again with fresh cells.
+            if let Ok(mut opened) = open(request, copy.spreadsheets.into(), observer)
+                && opened.attempt.is_resumed()
+            {
+                opened.warnings.push(USING_COPY.to_owned());
+                return make_plan(request, opened, observer);
+            }
+        }
+    }
+    let tabs = &request.options.reading.sheet;
+    let sheets = spreadsheets::fetch(&links, tabs, &request.connect, observer)?;
+    let opened = open(request, sheets, observer)?;
+    make_plan(request, opened, observer)
+}
+
+/// An import that has its rows, its session and its run folder.
+struct Opened {
+    input: Input,
+    spreadsheets: Arc<[Spreadsheet]>,
+    warnings: Vec<String>,
+    /// As much of the options' `absence` as the files can justify.
+    allowed: Absence,
+    picked: Option<Picked>,
+    session: Session,
+    attempt: Attempt,
+}
+
+fn open(
+    request: &Request,
+    spreadsheets: Arc<[Spreadsheet]>,
+    observer: &mut dyn Observer,
+) -> Result<Opened> {
     let options = &request.options;
-    let mut input = options.read(&request.files, &request.connect)?;
+    let mut input = options.read(&request.files, Arc::clone(&spreadsheets), &request.connect)?;
     let mut warnings = input.warnings.clone();
     let mut allowed = options.absence.clone();
     let picked_part = (!options.picks.is_everything()).then_some(Partial::Picked);
@@ -55,13 +96,35 @@ pub fn prepare(request: &Request, observer: &mut dyn Observer) -> Result<Prepare
     if !options.picks.is_everything() {
         picked = Some(options.picks.narrow(&mut input.desired, &session.domain)?);
     }
+
     let subject = Subject::Import {
         content: &input.fingerprint,
         options,
         allowed: &allowed,
     };
-    let mut attempt = Attempt::open(&session, &request.run, &subject, observer)?;
+    let attempt = Attempt::open(&session, &request.run, &subject, observer)?;
+    Ok(Opened {
+        input,
+        spreadsheets,
+        warnings,
+        allowed,
+        picked,
+        session,
+        attempt,
+    })
+}
 
+fn make_plan(request: &Request, opened: Opened, observer: &mut dyn Observer) -> Result<Prepared> {
+    let Opened {
+        mut input,
+        spreadsheets,
+        mut warnings,
+        allowed,
+        picked,
+        session,
+        mut attempt,
+    } = opened;
+    let options = &request.options;
     // Google may name the admin only with the first token. What is read does not depend on it.
     let read_options = options.for_planner(&allowed, None);
     let mut existing = session.nothing_read();
@@ -70,8 +133,16 @@ pub fn prepare(request: &Request, observer: &mut dyn Observer) -> Result<Prepare
         |existing| plan::read_set(&input.desired, &read_options, existing),
         observer,
     )?;
-    warnings.append(&mut existing.warnings);
-    let earlier = attempt.load_resume_state(&session, &existing)?;
+
+    let mut earlier = attempt.load_resume_state(&session, &existing)?;
+    if !features(request, &input).is_empty() {
+        attempt.take_over_chores(&mut earlier);
+    }
+    let mut mailer = None;
+    if let Some(welcome) = &options.welcome {
+        let sent_today = attempt.learn_of_mails(&mut earlier)?;
+        mailer = Some(Mailer::new(welcome, &session, sent_today)?);
+    }
     let mut plan_options = options.for_planner(&allowed, session.admin());
     let mut apis = input.manifests.iter().map(|manifest| &manifest.api);
     plan_options.backup_lacks_managers = apis.any(|api| api == Api::Provisioning.name());
@@ -79,9 +150,21 @@ pub fn prepare(request: &Request, observer: &mut dyn Observer) -> Result<Prepare
         picked.refuse_lost_members(&mut input.desired, &existing);
         plan_options.whole_groups = picked.whole_groups;
     }
-    let plan = plan::plan(&input.desired, &existing, &plan_options, &earlier);
-
+    let plan = loop {
+        let plan = plan::plan(&input.desired, &existing, &plan_options, &earlier);
+        if plan.to_read.clone().without(&existing.read).is_empty() {
+            break plan;
+        }
+        session.read(&mut existing, |_| plan.to_read.clone(), observer)?;
+    };
+    warnings.append(&mut existing.warnings);
+    warnings.extend(
+        mailer
+            .as_ref()
+            .and_then(|mailer| mailer.warning(&plan.steps)),
+    );
     fill_in_addresses(&mut input.desired, &plan);
+
     let work = Work {
         source: Source::Files(input),
         plan,
@@ -89,8 +172,21 @@ pub fn prepare(request: &Request, observer: &mut dyn Observer) -> Result<Prepare
         strict: options.strict,
         password_style: options.password_style,
         slips_by: options.slips_by,
+        mailer,
+        transfer_wait: options.transfer_wait,
+        spreadsheets,
     };
     apply::prepare(session, attempt, work, existing)
+}
+
+/// Those that the options ask for, and a hand-over if a row does.
+fn features(request: &Request, input: &Input) -> Vec<Feature> {
+    let mut features = request.options.features();
+    let mut users = input.desired.rows.iter().filter_map(Row::user);
+    if users.any(|user| user.transfer_to.is_some()) {
+        features.push(Feature::Transfer);
+    }
+    features
 }
 
 fn open_session(request: &Request, input: &Input, observer: &mut dyn Observer) -> Result<Session> {
@@ -99,11 +195,16 @@ fn open_session(request: &Request, input: &Input, observer: &mut dyn Observer) -
     } else {
         MissingOrgUnits::Refuse
     };
-    let scopes = scopes::for_import(&input.desired, missing, request.run.mode.access());
+    let mode = request.run.mode.access();
+    let features = features(request, input);
+    let mut scopes = scopes::for_import(&input.desired, missing, mode);
+    scopes.extend(scopes::for_features(&features, mode));
     // A new sandbox takes the files' domain, unless they are being moved away from it.
     let from_domain = request.options.from_domain.as_deref();
     let domain_hint = first_domain(input).filter(|domain| Some(*domain) != from_domain);
-    Session::open(&request.connect, scopes, domain_hint, observer)
+    let session = Session::open(&request.connect, scopes, domain_hint, observer)?;
+    session.require(&features)?;
+    Ok(session)
 }
 
 /// The domain of a backup, or else that of the first user or group in a good row.
@@ -122,6 +223,7 @@ fn own_domain(record: &Record) -> Option<&str> {
         Record::User(user) => user.email.as_ref().or(user.username.as_ref()),
         Record::Group(group) => group.email.as_ref(),
         Record::Member(member) => member.group.as_ref(),
+        Record::License(license) => license.user.as_ref(),
         Record::Alias(_) | Record::OrgUnit(_) | Record::Schema(_) | Record::Nothing { .. } => None,
     };
     address?.domain()

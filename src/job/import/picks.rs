@@ -17,7 +17,7 @@ use crate::{
 pub struct Picks {
     /// Each with its settings, aliases, members, and its place in other groups.
     pub groups: BTreeSet<Address>,
-    /// Each with its aliases and memberships.
+    /// Each with its aliases, memberships and licences.
     pub users: BTreeSet<Address>,
     /// Each with the org units below it, and its users.
     pub subtrees: Vec<String>,
@@ -152,6 +152,7 @@ impl Picks {
             Record::Member(membership) => {
                 is_chosen(membership.group.as_ref()) || is_chosen(address_of(&membership.member))
             }
+            Record::License(license) => is_chosen(license.user.as_ref()),
             Record::OrgUnit(unit) if self.covers(&unit.path) => true,
             Record::OrgUnit(unit) => {
                 unit.description = None;
@@ -164,12 +165,16 @@ impl Picks {
 }
 
 impl Picked {
-    /// Fails the memberships of people who are gone, or whose address has passed to someone else. In
+    /// Fails the memberships and licences of people who are gone, or whose address has passed to someone else. In
     /// a whole restore the person's own row sees to that.
     pub fn refuse_lost_members(&self, desired: &mut Desired, existing: &Existing) {
         for row in &mut desired.rows {
-            if let Record::Member(membership) = &row.record
-                && let Some(address) = address_of(&membership.member)
+            let person = match &row.record {
+                Record::Member(membership) => address_of(&membership.member),
+                Record::License(license) => license.user.as_ref(),
+                _ => None,
+            };
+            if let Some(address) = person
                 && let Some(message) = self.loss_of(address, existing)
             {
                 row.faults = Box::new([Fault {
@@ -228,6 +233,7 @@ fn set_aside(row: &mut Row) -> Record {
         }
         Record::OrgUnit(unit) => Some(Key::text(&unit.path)),
         Record::Schema(schema) => Some(Key::text(&schema.name)),
+        Record::License(license) => Some(license.key()),
         Record::Nothing { key, .. } => Some(key.clone()),
     };
     row.action = Action::Match;

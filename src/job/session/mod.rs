@@ -10,7 +10,7 @@ use self::sign_in::{Backend, SignIn, SignedIn};
 use super::observer::{Notice, Observer, Phase};
 use crate::{
     backend::{self, Clock, Connection, Directory, Http, Origin, Read, Write, auth::Scope},
-    model::{Address, Existing, ReadSet},
+    model::{Address, Existing, Feature, ReadSet},
     sandbox::{self, Sandbox},
 };
 
@@ -74,6 +74,15 @@ impl Session {
             Backend::Directory(directory) => Some(directory),
             Backend::Provisioning(_) => None,
         }
+    }
+
+    /// Refuses by name the first of these features that the back end lacks.
+    pub fn require(&self, features: &[Feature]) -> Result<()> {
+        let abilities = self.reader().abilities();
+        for &feature in features {
+            abilities.require(feature).map_err(anyhow::Error::msg)?;
+        }
+        Ok(())
     }
 
     pub fn is_sandbox(&self) -> bool {

@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use crate::model::{Address, Kind, Values};
+use crate::model::{Address, Kind, Sku, Values};
 
 pub trait Facts {
     /// The kind of result row that the change belongs to.
@@ -60,7 +60,8 @@ pub enum Effect<'a> {
     },
     /// Changes something that is not a field, such as a role or a definition.
     Updates,
-    /// Takes away a role and leaves the rest, so "not found" can mean that it is done already.
+    /// Takes away a role or a credential and leaves the rest, so "not found" can mean that it is done
+    /// already.
     Demotes,
     Renames {
         to: &'a Address,
@@ -123,6 +124,8 @@ pub enum Guard<'a> {
     Groups,
     /// `--max-removals`, as a share of this group's members.
     Members { group: &'a Address },
+    /// `--max-removals`, as a share of those who hold this SKU.
+    Licenses { sku: &'a Sku },
     /// No limit. Only for what a row must name, and absence from a file never removes.
     Unlimited,
 }
@@ -145,6 +148,12 @@ pub enum Loss {
     GroupSettings,
     /// What users had in custom fields.
     CustomValues,
+    BackupCodes,
+    /// An app's token, or an app password.
+    Credentials,
+    /// Of files and events. A transfer back would take the receiver's own too.
+    Ownership,
+    SentMail,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -154,7 +163,9 @@ pub enum Repeat {
     /// The server refuses the repeat with "exists" or "not found". After a lost answer, such a
     /// refusal is no failure until a read has shown so.
     Refused,
+    /// The repeat would act a second time, but a read shows whether the first try did. So the change
+    /// is sent again only after such a read.
+    AfterLooking,
     /// The repeat would act a second time, as a mail would, so the change is sent at most once.
-    #[allow(dead_code, reason = "retry and resume obey it; no change needs it yet")]
     Harmful,
 }

@@ -7,8 +7,10 @@
 mod alias;
 mod facts;
 mod group;
+mod license;
 mod membership;
 mod org_unit;
+mod revocation;
 mod schema;
 mod task;
 #[cfg(test)]
@@ -26,13 +28,15 @@ pub use self::{
     alias::{AliasChange, Holder},
     facts::{Access, Effect, Facts, Guard, Lane, Loss, Power, Repeat, Risk},
     group::GroupChange,
+    license::LicenseChange,
     membership::Membership,
     org_unit::OrgUnitChange,
+    revocation::{Credential, Revocation},
     schema::SchemaChange,
     task::Task,
     user::{Account, UserChange},
 };
-use super::{Address, Field, Kind, Password, Values};
+use super::{Address, Field, Kind, Password, Values, Welcome};
 
 /// Each change is exactly one call. In an update, `before` holds every value and `after` those that
 /// change.
@@ -40,6 +44,7 @@ use super::{Address, Field, Kind, Password, Values};
 #[serde(tag = "do", rename_all = "snake_case")]
 pub enum Change {
     Membership(Membership),
+    Revocation(Revocation),
     // Each of the following writes its own `do` tag.
     #[serde(untagged)]
     User(UserChange),
@@ -53,12 +58,16 @@ pub enum Change {
     Schema(SchemaChange),
     #[serde(untagged)]
     Task(Task),
+    #[serde(untagged)]
+    License(LicenseChange),
 }
 
 /// Which variant of which kind a change is, without its values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operation {
     Membership,
+    Revocation,
+    License(Discriminant<LicenseChange>),
     User(Discriminant<UserChange>),
     Alias(Discriminant<AliasChange>),
     Group(Discriminant<GroupChange>),
@@ -71,6 +80,8 @@ impl Change {
     pub fn operation(&self) -> Operation {
         match self {
             Self::Membership(_) => Operation::Membership,
+            Self::Revocation(_) => Operation::Revocation,
+            Self::License(change) => Operation::License(discriminant(change)),
             Self::User(change) => Operation::User(discriminant(change)),
             Self::Alias(change) => Operation::Alias(discriminant(change)),
             Self::Group(change) => Operation::Group(discriminant(change)),
@@ -89,6 +100,8 @@ impl Change {
             Self::OrgUnit(change) => change,
             Self::Schema(change) => change,
             Self::Task(task) => task,
+            Self::Revocation(change) => change,
+            Self::License(change) => change,
         }
     }
 
@@ -176,8 +189,23 @@ impl Change {
             | Self::Alias(_)
             | Self::Group(_)
             | Self::OrgUnit(_)
-            | Self::Schema(_) => None,
+            | Self::Schema(_)
+            | Self::Task(_)
+            | Self::Revocation(_)
+            | Self::License(_) => None,
         }
+    }
+
+    /// A copy that may go to files and screens.
+    pub fn without_secrets(&self) -> Self {
+        let mut copy = self.clone();
+        if let Some((_, password)) = copy.password_mut() {
+            *password = None;
+        }
+        if let Self::Task(Task::SendWelcome { content, .. }) = &mut copy {
+            **content = Welcome::default();
+        }
+        copy
     }
 
     /// The account and the place for its password, if the change sets one.
@@ -189,7 +217,10 @@ impl Change {
             | Self::Alias(_)
             | Self::Group(_)
             | Self::OrgUnit(_)
-            | Self::Schema(_) => None,
+            | Self::Schema(_)
+            | Self::Task(_)
+            | Self::Revocation(_)
+            | Self::License(_) => None,
         }
     }
 }

@@ -1,5 +1,6 @@
 use super::*;
 
+const VAULT: &str = r#"{"product":"Google-Vault","id":"Google-Vault"}"#;
 const ANA: &str = r#"{"email":"ana@example.com","id":"101"}"#;
 const HR: &str =
     r#"{"name":"HR","definition":{"fields":[{"fieldName":"desk"},{"fieldName":"badge"}]}}"#;
@@ -46,11 +47,25 @@ fn stored_changes() -> Vec<String> {
         format!(r#"{{{membership},"before":null,"after":"member"}}"#),
         format!(r#"{{{membership},"before":"owner","after":"member"}}"#),
         format!(r#"{{{membership},"before":"member","after":null}}"#),
+        format!(r#"{{"do":"assign_license","user":{ANA},"sku":{VAULT}}}"#),
+        format!(r#"{{"do":"switch_license","user":{ANA},"from":{VAULT},"sku":{VAULT}}}"#),
+        format!(r#"{{"do":"remove_license","user":{ANA},"sku":{VAULT}}}"#),
+        format!(r#"{{"do":"invalidate_backup_codes","user":{ANA}}}"#),
+        format!(r#"{{"do":"sign_out","user":{ANA}}}"#),
+        format!(
+            r#"{{"do":"revocation","user":{ANA},"credential":{{"token":{{"client_id":"c","name":"Chat"}}}}}}"#
+        ),
+        format!(
+            r#"{{"do":"revocation","user":{ANA},"credential":{{"app_password":{{"code_id":"1","name":"Phone"}}}}}}"#
+        ),
+        format!(r#"{{"do":"start_transfer","user":{ANA},"to":{ANA},"older":["t1"]}}"#),
+        format!(r#"{{"do":"await_transfer","user":{ANA}}}"#),
+        format!(r#"{{"do":"send_welcome","user":{ANA},"to":"ana@example.org"}}"#),
     ]
 }
 
 #[test]
-fn every_change_is_stored_as_the_first_release_stored_it() {
+fn every_change_is_stored_as_it_was_when_first_released() {
     for stored in stored_changes() {
         let change: Change = serde_json::from_str(&stored).expect(&stored);
         assert_eq!(serde_json::to_string(&change).unwrap(), stored);

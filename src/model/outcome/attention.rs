@@ -1,6 +1,6 @@
 //! Which rows stand out in a plan. Only the facts of their changes decide that.
 
-use crate::model::{Access, Change, Effect, Kind, Power};
+use crate::model::{Access, Change, Effect, Kind, Loss, Power};
 
 /// Why a row deserves a second look, the weightiest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -27,7 +27,9 @@ impl Attention {
         let mut reasons = Vec::new();
         for change in changes {
             let risk = change.risk();
-            if !risk.losses.is_empty() && !change.deletes() {
+            // Every joiner gets a mail, and they must not crowd out the rows that erase something.
+            let erases = risk.losses.iter().any(|loss| *loss != Loss::SentMail);
+            if erases && !change.deletes() {
                 reasons.push(Self::Irreversible);
             }
             match risk.power {

@@ -29,6 +29,12 @@ pub const PARTS: [&str; 16] = [
     "sshPublicKeys",
     "websites",
 ];
+/// The key in `extra` that says whether the user is shown in the directory.
+pub const LISTED: &str = "includeInGlobalAddressList";
+
+/// The `extra` of a user who is left out of the directory.
+pub const HIDDEN: &str = r#"{"includeInGlobalAddressList":false}"#;
+
 /// The key in `extra` for `name.displayName`.
 pub const DISPLAY_NAME: &str = "displayName";
 
@@ -250,7 +256,7 @@ pub fn split(mut profile: Profile) -> Values {
         !value.is_null() && value.as_array().is_none_or(|entries| !entries.is_empty())
     });
     // Listed is the default, and defaults are left out.
-    profile.retain(|key, value| key != "includeInGlobalAddressList" || *value != true);
+    profile.retain(|key, value| key != LISTED || *value != true);
     let mut rest = profile.clone();
     let mut values: Values = SLOTS
         .iter()

@@ -95,9 +95,13 @@ fn columns(file: &Path) -> Vec<String> {
 
 /// What both lack makes neither the poorer, or one broken group would keep every night's backup.
 fn newly_unread(old: &Manifest, new: &Manifest) -> Vec<String> {
+    let products = new.unread_products.iter().filter(|product| {
+        old.files.contains_key(&file_name(Kind::Licenses)) && !old.unread_products.contains(product)
+    });
     new.unread
         .iter()
         .filter(|object| !old.unread.has(object.part, &object.address))
         .map(|object| object.part.of(&object.address))
+        .chain(products.map(|product| format!("the licences of the product {product}")))
         .collect()
 }

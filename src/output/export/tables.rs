@@ -38,6 +38,7 @@ pub fn write_all(
         narrowed: options.narrowed.clone(),
         files: BTreeMap::new(),
         unread: existing.unread.clone(),
+        unread_products: unread_products(existing),
     };
     let formulas = if options.raw {
         Formulas::Raw
@@ -59,6 +60,7 @@ pub fn write_all(
             Kind::Members => members(&table, existing)?,
             Kind::OrgUnits => org_units(&table, existing)?,
             Kind::Schemas => schemas(&table, existing)?,
+            Kind::Licenses => licenses(&table, existing)?,
         };
         manifest.files.insert(file_name(kind), entry);
     }
@@ -67,9 +69,17 @@ pub fn write_all(
     Ok(manifest)
 }
 
+fn unread_products(existing: &Existing) -> Vec<String> {
+    let unread = existing
+        .licenses
+        .iter()
+        .filter(|(_, holders)| holders.is_err());
+    unread.map(|(product, _)| product.to_string()).collect()
+}
+
 fn has_file(kind: Kind, existing: &Existing) -> bool {
     match kind {
-        Kind::Users | Kind::Aliases | Kind::Groups | Kind::Members => true,
+        Kind::Users | Kind::Aliases | Kind::Groups | Kind::Members | Kind::Licenses => true,
         // Org units that could not be read get no file: an empty one would say that there are none.
         Kind::OrgUnits => existing.org_units.is_some() || !existing.abilities.has_org_units(),
         Kind::Schemas => existing
@@ -245,6 +255,16 @@ fn members(table: &Table, existing: &Existing) -> io::Result<FileEntry> {
             }
             sheet.row(row.drain(..))?;
         }
+    }
+    finish(sheet, Vec::new())
+}
+
+fn licenses(table: &Table, existing: &Existing) -> io::Result<FileEntry> {
+    let mut rows = Vec::from_iter(existing.licenses.values().flatten().flatten());
+    rows.sort_unstable();
+    let mut sheet = table.start(&["email", "license"])?;
+    for (user, sku) in rows {
+        sheet.row([user.as_str(), &sku.cell()])?;
     }
     finish(sheet, Vec::new())
 }

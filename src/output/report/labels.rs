@@ -89,6 +89,7 @@ pub fn kind(kind: Kind) -> Noun {
         Kind::Members => ("Group membership", "Group memberships"),
         Kind::OrgUnits => ("Org unit", "Org units"),
         Kind::Schemas => ("Set of custom fields", "Sets of custom fields"),
+        Kind::Licenses => ("Licence", "Licences"),
     };
     Noun { one, many }
 }
@@ -127,7 +128,7 @@ pub fn mark(attention: Attention) -> Mark {
             name: "removal",
             one: "Removal",
             many: "Removals",
-            meaning: "Deleted, suspended, or taken out of a group.",
+            meaning: "Deleted, suspended, or losing a group or a licence.",
         },
         Attention::Unsuspension => Mark {
             name: "unsuspension",

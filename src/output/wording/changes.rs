@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use super::differences::{Difference, Property, are_first_settings, differences};
 use crate::model::{
-    AliasChange, Change, Effect, Field, GroupChange, Key, Membership, OrgUnitChange, SchemaChange,
-    Task, UserChange, words::counted,
+    AliasChange, Change, Credential, Effect, Field, GroupChange, Key, LicenseChange, Membership,
+    OrgUnitChange, SchemaChange, Task, UserChange, profile, words::counted,
 };
 
 pub fn describe(change: &Change) -> String {
@@ -30,7 +30,20 @@ pub fn describe(change: &Change) -> String {
         }
         Change::User(UserChange::Delete { .. }) => format!("delete user {target}"),
         Change::User(UserChange::Undelete { .. }) => format!("undelete user {target}"),
-        Change::Task(Task::ResetPassword { .. }) => format!("reset the password of {target}"),
+        Change::Task(task) => describe_task(task, target),
+        Change::Revocation(revocation) => match &revocation.credential {
+            Credential::Token { name, .. } => format!("revoke the token of the app \"{name}\""),
+            Credential::AppPassword { name, .. } => format!("revoke the app password \"{name}\""),
+        },
+        Change::License(LicenseChange::Assign { sku, .. }) => {
+            format!("give {target} the licence {sku}")
+        }
+        Change::License(LicenseChange::Switch { from, sku, .. }) => {
+            format!("change the licence of {target} from {from} to {sku}")
+        }
+        Change::License(LicenseChange::Remove { sku, .. }) => {
+            format!("take the licence {sku} from {target}")
+        }
 
         Change::Alias(AliasChange::Add { alias, .. }) => format!("give {target} the alias {alias}"),
         Change::Alias(AliasChange::Remove { alias, .. }) => {
@@ -79,7 +92,16 @@ fn names(change: &Change, name: &str) -> bool {
     match change {
         Change::User(UserChange::Update { .. })
         | Change::Group(GroupChange::Update { .. } | GroupChange::UpdateSettings { .. })
-        | Change::OrgUnit(OrgUnitChange::Update { .. }) => false,
+        | Change::OrgUnit(OrgUnitChange::Update { .. })
+        | Change::Revocation(_)
+        | Change::Task(
+            Task::InvalidateBackupCodes { .. }
+            | Task::SignOut { .. }
+            | Task::StartTransfer { .. }
+            | Task::AwaitTransfer { .. }
+            | Task::SendWelcome { .. },
+        ) => false,
+        Change::License(change) => is_target || change.sku().cell() == name,
         Change::User(UserChange::Rename { to, .. })
         | Change::Group(GroupChange::Rename { to, .. }) => is_target || to.as_str() == name,
         Change::Alias(change) => is_target || change.alias().as_str() == name,
@@ -93,7 +115,20 @@ fn names(change: &Change, name: &str) -> bool {
         | Change::Group(GroupChange::Create { .. } | GroupChange::Delete { .. })
         | Change::OrgUnit(OrgUnitChange::Create { .. } | OrgUnitChange::Delete { .. })
         | Change::Schema(_)
-        | Change::Task(_) => is_target,
+        | Change::Task(Task::ResetPassword { .. }) => is_target,
+    }
+}
+
+fn describe_task(task: &Task, user: &str) -> String {
+    match task {
+        Task::ResetPassword { .. } => format!("reset the password of {user}"),
+        Task::InvalidateBackupCodes { .. } => "invalidate the backup codes".to_owned(),
+        Task::SignOut { .. } => "sign out everywhere".to_owned(),
+        Task::StartTransfer { to, .. } => {
+            format!("transfer the files and calendar to {}", to.email)
+        }
+        Task::AwaitTransfer { .. } => "see the transfer completed".to_owned(),
+        Task::SendWelcome { to, .. } => format!("send the welcome mail to {to}"),
     }
 }
 
@@ -157,6 +192,13 @@ fn describe_update(change: &Change) -> String {
         } = difference;
         if let Property::Field(Field::Suspended) = property {
             phrases.push(describe_suspension(change));
+        } else if matches!(&property, Property::Extra(key) if key == profile::LISTED) {
+            let phrase = if new == "false" {
+                "hide from the directory"
+            } else {
+                "show in the directory"
+            };
+            phrases.push(phrase.to_owned());
         } else if new.is_empty() {
             phrases.push(format!("clear {property} (was \"{old}\")"));
         } else if old.is_empty() {

@@ -4,7 +4,7 @@ use std::{borrow::Cow, fmt};
 
 use crate::model::{
     Address, AliasChange, Change, Field, GroupChange, OrgUnitChange, Role, Schema, SchemaChange,
-    Task, UserChange, Values, profile,
+    UserChange, Values, profile,
 };
 
 const MOST_NAMED_SETTINGS: usize = 3;
@@ -103,7 +103,9 @@ pub fn differences(change: &Change) -> Vec<Difference<'_>> {
         Change::Group(GroupChange::Delete { .. } | GroupChange::Rename { .. })
         | Change::OrgUnit(OrgUnitChange::Create { .. } | OrgUnitChange::Delete { .. })
         | Change::Schema(SchemaChange::Put { .. } | SchemaChange::Delete { .. })
-        | Change::Task(Task::ResetPassword { .. }) => Vec::new(),
+        | Change::License(_)
+        | Change::Revocation(_)
+        | Change::Task(_) => Vec::new(),
     }
 }
 

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::earlier::ThisRun;
-use crate::model::{Change, Effect, Field, GroupChange, UserChange, Values, profile};
+use crate::model::{Change, Effect, Field, GroupChange, Task, UserChange, Values, profile};
 
 /// JSON text, which is only ever compared.
 pub type Term = String;
@@ -44,10 +44,17 @@ pub fn needed_for(change: &Change, this_run: &ThisRun) -> Vec<Term> {
         let terms = members.chain([group.clone()]);
         return terms.map(|term| term.to_string()).collect();
     }
+    if let Change::Revocation(revocation) = change {
+        // To approve a leaver's sign-out is to approve revoking whatever they hold by then.
+        let user = revocation.user.clone();
+        return needed_for(&Change::Task(Task::SignOut { user }), this_run);
+    }
     let mut whole = stored(change, this_run);
     if let Value::Object(parts) = &mut whole {
         // A count for the plan's wording, which falls as the plan clears the values.
         parts.remove("users_with_values");
+        // Only a read-back uses the list of older transfers.
+        parts.remove("older");
     }
     vec![whole.to_string()]
 }

@@ -7,9 +7,14 @@ use crate::{
 
 /// Removes a member, unless the plan deletes them anyway.
 pub fn remove(draft: &mut Draft, rows: &[RowId], group: &Address, member: &Member) {
-    let Ok(holder) = draft.addresses.holder(&member.address) else {
-        return;
-    };
+    if draft.addresses.holder(&member.address).is_ok() {
+        remove_even_if_deleted(draft, rows, group, member);
+    }
+}
+
+/// A deletion may be hours away, if it waits for a transfer.
+pub fn remove_even_if_deleted(draft: &mut Draft, rows: &[RowId], group: &Address, member: &Member) {
+    let holder = draft.addresses.holder(&member.address).unwrap_or_default();
     let mut needs = Vec::new();
     let mut group = group.clone();
     if let Ok(Some(renamed)) = draft.addresses.holder(&group) {

@@ -2,6 +2,7 @@
 
 pub mod aliases;
 pub mod groups;
+pub mod licenses;
 pub mod members;
 pub mod membership_steps;
 pub mod org_units;

@@ -135,6 +135,11 @@ impl<'a> Addresses<'a> {
         entry.or_insert(Fate::Held(holder));
     }
 
+    /// Whether the plan deletes whoever has this address or alias today.
+    pub fn is_deleted(&self, address: &Address) -> bool {
+        self.deletion_of(address).is_some()
+    }
+
     pub fn set_deleted(&mut self, address: &Address, step: StepId) {
         self.fates.insert(address.clone(), Fate::Deleted(step));
     }

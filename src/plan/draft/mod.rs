@@ -17,8 +17,8 @@ use self::{addresses::Addresses, rows::RowLog, warnings::Warnings};
 pub use self::{addresses::PlannedHolder, rows::Obstacle, steps::Steps};
 use super::{earlier::Earlier, options::Options};
 use crate::model::{
-    Action, Address, Desired, Existing, Field, RowId, Status, Step, StepId, Upcoming, Values,
-    words::not_stored,
+    Action, Address, Desired, Existing, Field, ReadSet, RowId, Status, Step, StepId, Upcoming,
+    Values, words::not_stored,
 };
 
 #[derive(Debug, Default)]
@@ -35,6 +35,9 @@ pub struct Plan {
     /// Guards that forbid applying the plan.
     pub refusals: Vec<String>,
     pub upcoming: Vec<Upcoming>,
+    /// What the plan needs to know of its leavers, who are known only once it is made. Until all of
+    /// this has been read, the plan must be made again and not be used.
+    pub to_read: ReadSet,
 }
 
 pub struct Draft<'a> {
@@ -46,6 +49,8 @@ pub struct Draft<'a> {
     pub rows: RowLog<'a>,
     pub addresses: Addresses<'a>,
     pub warnings: Warnings,
+    /// See [`Plan::to_read`].
+    pub to_read: ReadSet,
 }
 
 impl<'a> Draft<'a> {
@@ -64,6 +69,7 @@ impl<'a> Draft<'a> {
             rows: RowLog::new(desired),
             addresses: Addresses::new(existing),
             warnings: Warnings::default(),
+            to_read: ReadSet::default(),
         }
     }
 
@@ -116,6 +122,24 @@ impl<'a> Draft<'a> {
         self.addresses.renumber(&new_ids);
     }
 
+    /// Drops these steps. Those that needed them go ahead without.
+    pub fn drop_steps(&mut self, dropped: &HashSet<StepId>) {
+        let kept = (0..self.steps.next_id()).filter(|step| !dropped.contains(step));
+        self.arrange(Vec::from_iter(kept));
+    }
+
+    /// Moves these steps to the end, in this order, which is the one that a row lists them in.
+    pub fn move_last(&mut self, last: Vec<StepId>) {
+        let moved: HashSet<StepId> = last.iter().copied().collect();
+        let others = (0..self.steps.next_id()).filter(|step| !moved.contains(step));
+        self.arrange(Vec::from_iter(others.chain(last)));
+    }
+
+    fn arrange(&mut self, kept: Vec<StepId>) {
+        let new_ids = self.steps.keep_only(&kept);
+        self.addresses.renumber(&new_ids);
+    }
+
     pub fn finish(self, refusals: Vec<String>, upcoming: Vec<Upcoming>) -> Plan {
         let rows = self.rows.finish();
         Plan {
@@ -127,6 +151,7 @@ impl<'a> Draft<'a> {
             warnings: self.warnings.finish(self.existing),
             refusals,
             upcoming,
+            to_read: self.to_read,
         }
     }
 }

@@ -59,21 +59,24 @@ impl Steps {
         self.0[step].completes_move = true;
     }
 
-    /// Drops each step whose place in `is_dropped` is true, and every wait for it. Returns each
+    /// Keeps these steps, in this order, and drops the others with every wait for them. Returns each
     /// step's new id, by its old one.
-    pub(super) fn drop_steps(&mut self, is_dropped: &[bool]) -> Vec<Option<StepId>> {
-        let mut new_ids = Vec::with_capacity(is_dropped.len());
-        let mut kept = 0;
-        for dropped in is_dropped {
-            if *dropped {
-                new_ids.push(None);
-            } else {
-                new_ids.push(Some(kept));
-                kept += 1;
+    pub(super) fn keep_only(&mut self, kept: &[StepId]) -> Vec<Option<StepId>> {
+        let mut new_ids = vec![None; self.0.len()];
+        for (new_id, old_id) in kept.iter().enumerate() {
+            new_ids[*old_id] = Some(new_id);
+        }
+        // In place, since a restore has hundreds of thousands of steps.
+        let mut places = new_ids.clone();
+        for at in 0..places.len() {
+            while let Some(place) = places[at]
+                && place != at
+            {
+                self.0.swap(at, place);
+                places.swap(at, place);
             }
         }
-        let mut is_dropped = is_dropped.iter();
-        self.0.retain(|_| is_dropped.next() == Some(&false));
+        self.0.truncate(kept.len());
         for step in &mut self.0 {
             let needs = step.needs.iter();
             step.needs = needs

@@ -11,7 +11,8 @@ pub fn withdraw(steps: &mut Steps, log: &mut RowLog) -> Vec<Option<StepId>> {
     let mut is_withdrawn = spread_rejections(steps, log);
     withdraw_unneeded(steps, &mut is_withdrawn);
     steps.retain_rows(|row| !log.is_rejected(row));
-    steps.drop_steps(&is_withdrawn)
+    let kept = (0..is_withdrawn.len()).filter(|step| !is_withdrawn[*step]);
+    steps.keep_only(&Vec::from_iter(kept))
 }
 
 /// Rejects the rows that depend on rejected ones, until there are no more. Returns for each step
@@ -47,7 +48,7 @@ fn spread_rejections(steps: &Steps, log: &mut RowLog) -> Vec<bool> {
 fn withdraw_unneeded(steps: &Steps, is_withdrawn: &mut [bool]) {
     let mut is_needed = vec![false; is_withdrawn.len()];
     for (id, step) in steps.iter().rev() {
-        if step.rows.is_empty() && !is_needed[id] {
+        if step.rows.is_empty() && step.change.creates() && !is_needed[id] {
             is_withdrawn[id] = true;
         }
         if !is_withdrawn[id] {

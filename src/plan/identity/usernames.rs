@@ -98,7 +98,10 @@ fn named_in_rows(desired: &Desired) -> HashSet<Address> {
             Record::Group(group) => named.extend(group.email.iter().chain(&group.aliases).cloned()),
             Record::Alias(alias) => named.extend(alias.alias.clone()),
             Record::Member(member) => named.extend(member.group.clone()),
-            Record::OrgUnit(_) | Record::Schema(_) | Record::Nothing { .. } => {}
+            Record::OrgUnit(_)
+            | Record::Schema(_)
+            | Record::License(_)
+            | Record::Nothing { .. } => {}
         }
     }
     named

@@ -6,7 +6,10 @@
 mod index;
 mod steps;
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::{
+    cell::OnceCell,
+    collections::{BTreeMap, HashMap, HashSet},
+};
 
 use self::index::{Index, Miss, Presence};
 use super::{
@@ -69,6 +72,32 @@ pub fn plan(draft: &mut Draft, people: &Identities) {
     agreed.sort();
     steps::set_managers(draft, agreed);
     warn(draft, misses);
+}
+
+/// Finds the manager whom any row names, also a leaver's.
+pub struct Finder<'f, 'd, 'p> {
+    draft: &'f Draft<'d>,
+    people: &'f Identities<'p>,
+    /// Most rows give a whole address, and need none.
+    index: OnceCell<Index>,
+}
+
+impl<'f, 'd, 'p> Finder<'f, 'd, 'p> {
+    pub fn new(draft: &'f Draft<'d>, people: &'f Identities<'p>) -> Self {
+        Self {
+            draft,
+            people,
+            index: OnceCell::new(),
+        }
+    }
+
+    pub fn of(&self, record: &UserRecord) -> Option<Address> {
+        let Some(reference) = &record.manager else {
+            return Address::parse(record.values.text(&Field::Manager)).ok();
+        };
+        let index = self.index.get_or_init(|| index_of(self.draft, self.people));
+        index.find(reference).ok()
+    }
 }
 
 /// Whether the row's values go to an account.

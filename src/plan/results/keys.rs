@@ -16,6 +16,7 @@ pub fn of_row(desired: &Desired, plan: &Plan, id: RowId) -> Key {
         Record::Member(record) => of_member(desired, plan, record),
         Record::OrgUnit(unit) => Key::text(&unit.path),
         Record::Schema(schema) => Key::text(&schema.name),
+        Record::License(license) => license.key(),
         Record::Nothing { key, .. } => key.clone(),
     }
 }

@@ -85,7 +85,7 @@ fn notes_on_row(desired: &Desired, plan: &Plan, id: RowId, parts: &[Part]) -> Ve
     let suspends = parts
         .iter()
         .any(|part| part.change.suspends() && part.credited_to.is_none());
-    if suspends {
+    if suspends && row.action != Action::Delete {
         let cause = suspension_cause(row, &desired.sources[row.source]);
         notes.push(Note::Suspension(cause));
     }

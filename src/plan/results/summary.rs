@@ -38,11 +38,11 @@ impl<'a> Summary<'a> {
         let change = part.change;
         match part.outcome {
             StepOutcome::Failed(reason) => self.problems.push(Problem::Failed {
-                change: Box::new(without_password(change)),
+                change: Box::new(change.without_secrets()),
                 reason: reason.clone(),
             }),
             StepOutcome::Skipped(reason) => self.problems.push(Problem::Skipped {
-                change: Box::new(without_password(change)),
+                change: Box::new(change.without_secrets()),
                 reason: reason.clone(),
             }),
             StepOutcome::Pending => {
@@ -100,8 +100,18 @@ impl<'a> Summary<'a> {
             status,
             attention,
             problems: self.problems,
-            pending: self.pending.iter().copied().map(without_password).collect(),
-            done: self.done.iter().copied().map(without_password).collect(),
+            pending: self
+                .pending
+                .iter()
+                .copied()
+                .map(Change::without_secrets)
+                .collect(),
+            done: self
+                .done
+                .iter()
+                .copied()
+                .map(Change::without_secrets)
+                .collect(),
             notes: self.notes,
         }
     }
@@ -141,13 +151,4 @@ impl<'a> Summary<'a> {
             Status::Updated
         }
     }
-}
-
-/// A result goes to files and screens, so no password may travel with it.
-fn without_password(change: &Change) -> Change {
-    let mut copy = change.clone();
-    if let Some((_, password)) = copy.password_mut() {
-        *password = None;
-    }
-    copy
 }

@@ -49,6 +49,10 @@ fn describe(loss: Loss) -> &'static str {
             "who may view and post in deleted groups whose settings could not be read"
         }
         Loss::CustomValues => "users' values in the deleted fields of schemas",
+        Loss::BackupCodes => "the backup codes of offboarded accounts",
+        Loss::Credentials => "the tokens and app passwords of offboarded accounts",
+        Loss::Ownership => "the files and calendars that were handed over",
+        Loss::SentMail => "the welcome mails that were sent",
     }
 }
 
@@ -56,6 +60,10 @@ fn describe(loss: Loss) -> &'static str {
 pub fn remark(loss: Loss) -> String {
     let what = match loss {
         Loss::OldPassword => "the old password",
+        Loss::BackupCodes => "the backup codes",
+        Loss::Credentials => "the tokens and app passwords",
+        Loss::Ownership => "the files and the calendar",
+        Loss::SentMail => "the welcome mail",
         Loss::Account | Loss::GroupArchive | Loss::GroupSettings | Loss::CustomValues => {
             describe(loss)
         }

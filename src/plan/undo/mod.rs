@@ -8,6 +8,7 @@
 mod aliases;
 mod decision;
 mod groups;
+mod licenses;
 mod losses;
 mod members;
 mod net_changes;

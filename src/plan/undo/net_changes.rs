@@ -6,9 +6,9 @@ use arcstr::ArcStr;
 
 use super::losses::Losses;
 use crate::model::{
-    Abilities, Account, Address, AliasChange, Applied, Change, Effect, Field, GroupChange, Loss,
-    Member, Membership, OrgUnit, OrgUnitChange, Role, Schema, SchemaChange, UserChange, Values,
-    org_unit,
+    Abilities, Account, Address, AliasChange, Applied, Change, Effect, Field, GroupChange,
+    LicenseChange, Loss, Member, Membership, OrgUnit, OrgUnitChange, Role, Schema, SchemaChange,
+    Sku, UserChange, Values, org_unit,
 };
 
 /// The state of something before the run's first change to it, and after its last. `None` is
@@ -87,6 +87,8 @@ pub struct NetChanges {
     /// By [`org_unit::key`].
     pub(super) org_units: BTreeMap<String, Changed<OrgUnit>>,
     pub(super) schemas: BTreeMap<String, Changed<Schema>>,
+    /// By user and product.
+    pub(super) licenses: BTreeMap<(Address, ArcStr), Changed<Sku>>,
     /// The new address of each renamed user, by the old one.
     renames: HashMap<Address, Address>,
     losses: Losses,
@@ -148,11 +150,24 @@ impl NetChanges {
             Change::Membership(change) => self.add_membership(change, line),
             Change::OrgUnit(change) => self.add_org_unit_change(change, line),
             Change::Schema(change) => self.add_schema_change(change, line),
-            Change::Task(task) => {
-                let user = self.user(task.user(), applied);
-                user.lost_to_tasks.extend(applied.change.risk().losses);
-            }
+            Change::License(change) => self.add_license_change(change, applied),
+            Change::Task(task) => self.add_losses(task.user(), applied),
+            Change::Revocation(change) => self.add_losses(&change.user, applied),
         }
+    }
+
+    fn add_losses(&mut self, account: &Account, applied: &Applied) {
+        let user = self.user(account, applied);
+        user.lost_to_tasks.extend(applied.change.risk().losses);
+    }
+
+    fn add_license_change(&mut self, change: &LicenseChange, applied: &Applied) {
+        // By the user's entry, the account is found under any later address.
+        self.user(change.user(), applied);
+        let user = self.last_address(&change.user().email);
+        let key = (user, change.sku().product.clone());
+        let (before, after) = (change.before().cloned(), change.after().cloned());
+        fold(&mut self.licenses, key, applied.line, before, after);
     }
 
     fn add_user_change(&mut self, change: &UserChange, applied: &Applied) {
@@ -189,7 +204,8 @@ impl NetChanges {
                 let account = Account::from(&**before);
                 let user = self.user_at(before.email.clone(), &account, applied);
                 user.life = Life::Deleted;
-                user.values.before = before.values.clone();
+                // The run may have suspended the account on the way.
+                user.values.before = before.values.with(&user.values.before);
                 self.add_deleted_with(&before.email, &before.aliases, groups, applied.line);
             }
         }

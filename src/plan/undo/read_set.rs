@@ -7,6 +7,11 @@ pub fn read_set(changes: &NetChanges) -> ReadSet {
     let mut wanted = ReadSet {
         org_units: !changes.org_units.is_empty(),
         schemas: !changes.schemas.is_empty(),
+        licenses: changes
+            .licenses
+            .keys()
+            .map(|(_, product)| product.clone())
+            .collect(),
         ..ReadSet::default()
     };
     add_users(changes, &mut wanted);

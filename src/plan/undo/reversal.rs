@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use super::{
-    aliases, decision::Decision, groups, members, net_changes::NetChanges, org_units, schemas,
-    state::State, users,
+    aliases, decision::Decision, groups, licenses, members, net_changes::NetChanges, org_units,
+    schemas, state::State, users,
 };
 use crate::{
     model::{Action, Address, Desired, Existing, Key, Kind, Part, Record, Row, RowId, Source},
@@ -74,6 +74,15 @@ pub fn reverse(
     for (name, schema) in &changes.schemas {
         let decision = schemas::decide(&state, name, schema);
         reversal.add(Kind::Schemas, schema.line, Key::text(name), decision);
+    }
+    for ((user, _), license) in &changes.licenses {
+        let decision = licenses::decide(&state, user, license);
+        reversal.add(
+            Kind::Licenses,
+            license.line,
+            licenses::key(user, license),
+            decision,
+        );
     }
     reversal
 }

@@ -2,7 +2,7 @@
 
 use super::{
     sent_earlier::Fate,
-    state::{NO_SEATS, OpenStep, Phase, State},
+    state::{OpenStep, Phase, State},
     worker::{Answer, Job},
 };
 use crate::{
@@ -28,6 +28,7 @@ impl State<'_> {
                 Ok(evidence) => self.decide(step, error, Some(evidence)),
                 Err(read_error) => self.receive_failed_read_back(step, &error, read_error),
             },
+            Answer::Transfer { step, status } => self.receive_transfer_status(step, status),
             Answer::Panicked(error) => self.halt(error),
         }
     }
@@ -66,7 +67,7 @@ impl State<'_> {
         }
     }
 
-    fn receive_error(&mut self, step: StepId, mut error: Error) {
+    fn receive_error(&mut self, step: StepId, error: Error) {
         if error.kind == ErrorKind::Unavailable
             && let Some(not_stored) = optional_settings(&self.change(step))
         {
@@ -82,14 +83,9 @@ impl State<'_> {
             );
             return;
         }
-        if error.kind == ErrorKind::OutOfSeats {
-            if !self.is_out_of_seats {
-                self.is_out_of_seats = true;
-                self.warn(format!("no more users are created: {error}"));
-            }
-            error.message = NO_SEATS.into();
+        if let Some(error) = self.note_shortage(step, error) {
+            self.decide(step, error, None);
         }
-        self.decide(step, error, None);
     }
 
     fn receive_failed_read_back(&mut self, step: StepId, error: &Error, read_error: Error) {
@@ -139,6 +135,7 @@ impl State<'_> {
                 error,
             }),
             Next::Amend(membership) => self.amend(step, Change::Membership(membership)),
+            Next::AmendLicense(license) => self.amend(step, Change::License(license)),
             Next::Done(_) if self.is_credited_earlier(step) => {
                 self.close_without_effect(step, StepOutcome::NotNeeded);
             }
@@ -195,6 +192,8 @@ fn optional_settings(change: &Change) -> Option<Vec<Field>> {
         | Change::Membership(_)
         | Change::OrgUnit(_)
         | Change::Schema(_)
-        | Change::Task(_) => None,
+        | Change::Task(_)
+        | Change::License(_)
+        | Change::Revocation(_) => None,
     }
 }

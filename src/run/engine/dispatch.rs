@@ -3,13 +3,13 @@
 use std::time::Duration;
 
 use super::{
-    state::{NO_SEATS, OpenStep, Phase, State, journal_failure},
+    state::{OpenStep, Phase, State, journal_failure},
     worker::Job,
 };
 use crate::{
-    backend::{Class, Error, ErrorKind, Permit, Tally},
+    backend::{Class, Permit, Tally},
     model::StepId,
-    run::{journal::Ending, retry::Attempts},
+    run::retry::Attempts,
 };
 
 /// The jobs that may start at one moment.
@@ -59,8 +59,7 @@ impl<'a> State<'a> {
         while round.jobs.len() < free_workers
             && let Some(size) = self.lanes.next_size(class, self.engine.writer.batch_size())
         {
-            if class == Class::NewUser && self.is_out_of_seats {
-                self.refuse_next_new_user();
+            if self.hold_back_next(class) {
                 continue;
             }
             match gate.try_acquire(class, size, self.lanes.waiting(Class::NewUser)) {
@@ -90,6 +89,7 @@ impl<'a> State<'a> {
     /// Journals a step that this attempt is about to send for the first time.
     fn open(&mut self, id: StepId) {
         let step = &self.engine.steps[id];
+        self.supplies.draw(&step.change);
         let mut attempts = Attempts::starting_at(self.now());
         attempts.may_have_landed = self.sent_earlier.fate(step).is_some();
         let open = OpenStep {
@@ -98,24 +98,6 @@ impl<'a> State<'a> {
             attempts,
         };
         self.open_steps.insert(id, open);
-    }
-
-    /// Once seats have run out, ends the next creation without sending it.
-    fn refuse_next_new_user(&mut self) {
-        for step in self.lanes.take(Class::NewUser, 1) {
-            self.lanes.release(step);
-            let open = self.open_steps.get(&step);
-            if open.is_some_and(|open| open.attempts.may_have_landed) {
-                // An earlier try may have taken the last seat.
-                self.follow_ups.push(Job::ReadBack {
-                    step,
-                    change: self.change(step),
-                    error: Error::new(ErrorKind::OutOfSeats, NO_SEATS),
-                });
-            } else {
-                self.close_as_failed(step, Ending::Failed, NO_SEATS.into());
-            }
-        }
     }
 
     /// Gives back the permits of jobs that will not start.

@@ -1,6 +1,6 @@
 //! What the engine is given, and what it gives back.
 
-use std::sync::atomic::AtomicBool;
+use std::{sync::atomic::AtomicBool, time::Duration};
 
 use crate::{
     backend::{Read, Write},
@@ -18,6 +18,16 @@ pub struct Engine<'a> {
     pub recent: &'a [Applied],
     /// Set by Ctrl-C.
     pub interrupted: &'a AtomicBool,
+    pub bounds: Bounds,
+}
+
+/// What lies beyond these is left for a later attempt.
+#[derive(Clone, Copy, Default)]
+pub struct Bounds {
+    /// How long to wait for each transfer to end.
+    pub transfer_wait: Duration,
+    /// How many mails may be sent.
+    pub mails: usize,
 }
 
 /// Hears how a run is going.

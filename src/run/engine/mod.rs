@@ -9,6 +9,8 @@ mod interface;
 mod needs;
 mod sent_earlier;
 mod state;
+mod supplies;
+mod transfers;
 mod worker;
 
 use std::{
@@ -16,7 +18,7 @@ use std::{
     time::Duration,
 };
 
-pub use self::interface::{Engine, Observer, Outcome};
+pub use self::interface::{Bounds, Engine, Observer, Outcome};
 use self::{
     state::{Phase, State},
     worker::Worker,

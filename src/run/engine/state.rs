@@ -6,11 +6,13 @@ use super::{
     interface::{Engine, Observer, Outcome},
     needs::{self, Needs},
     sent_earlier::{Fate, SentEarlier},
+    supplies::Supplies,
+    transfers::Transfers,
     worker::Job,
 };
 use crate::{
     backend::Connection,
-    model::{Change, Effect, Step, StepId, StepOutcome},
+    model::{Change, Effect, Step, StepId, StepOutcome, Task, words::a_few},
     run::{
         journal::{Ending, Journal},
         lanes::Lanes,
@@ -18,8 +20,6 @@ use crate::{
         retry::{Attempts, Policy},
     },
 };
-
-pub const NO_SEATS: &str = "no seats are left; add licences, then import the row again";
 
 /// Which steps may still be sent. A run only ever moves down this list.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -61,7 +61,10 @@ pub struct State<'a> {
     /// Jobs that follow from an error. They wait for a worker, but not for a lane or a permit.
     pub(super) follow_ups: Vec<Job<'a>>,
     pub(super) jobs_in_flight: usize,
-    pub(super) is_out_of_seats: bool,
+    pub(super) supplies: Supplies,
+    pub(super) transfers: Transfers,
+    /// Why some steps are left for a later attempt, while the others go on.
+    postponed: Vec<String>,
     needs: Needs,
     observer: &'a mut dyn Observer,
     outcome: Outcome,
@@ -93,7 +96,9 @@ impl<'a> State<'a> {
             open_steps: HashMap::new(),
             follow_ups: Vec::new(),
             jobs_in_flight: 0,
-            is_out_of_seats: false,
+            supplies: Supplies::default(),
+            transfers: Transfers::default(),
+            postponed: Vec::new(),
             needs: Needs::new(steps),
             observer,
             outcome: Outcome {
@@ -182,14 +187,20 @@ impl<'a> State<'a> {
         let moment = moment.max(self.recent_writes.not_before(&self.change(step)));
         if moment > self.now() {
             self.lanes.delay(step, moment);
-        } else {
+        } else if !self.look_at_transfer(step) {
             self.lanes.offer(step);
         }
     }
 
-    /// Concludes a step that took effect. `id` is that of the user whom it created.
+    /// Concludes a step that took effect. `id` is that of its new user or transfer.
     pub fn close_as_done(&mut self, step: StepId, id: Option<String>, outcome: StepOutcome) {
-        self.recent_writes.record(&self.change(step), self.now());
+        let change = self.change(step);
+        self.recent_writes.record(&change, self.now());
+        if let Change::Task(Task::StartTransfer { .. }) = *change {
+            self.transfers
+                .started
+                .extend(id.clone().map(|id| (step, id)));
+        }
         if let Some(open) = self.open_steps.remove(&step) {
             self.journal
                 .outcome(open.journal_line, Ending::Done, id, None);
@@ -245,6 +256,13 @@ impl<'a> State<'a> {
         }
     }
 
+    /// Says why a step is left without an outcome, for a later attempt.
+    pub fn postpone(&mut self, reason: String) {
+        if !self.postponed.contains(&reason) {
+            self.postponed.push(reason);
+        }
+    }
+
     pub fn warn(&mut self, warning: String) {
         if !self.outcome.warnings.contains(&warning) {
             self.observer.warn(&warning);
@@ -273,6 +291,8 @@ impl<'a> State<'a> {
         }
         if !outcome.steps.contains(&StepOutcome::Pending) {
             outcome.stopped = None;
+        } else if outcome.stopped.is_none() && !self.postponed.is_empty() {
+            outcome.stopped = Some(a_few(&self.postponed));
         } else if outcome.stopped.is_none() {
             let reason = "some changes wait for each other; import them separately";
             outcome.stopped = Some(reason.into());

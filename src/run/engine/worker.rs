@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use crate::{
     backend::{Error, Permit, Read, Receipt, Result, Tally, Write, catch_panic},
-    model::{Change, StepId},
-    run::read_back::{Evidence, read_back},
+    model::{Change, StepId, TransferStatus},
+    run::read_back::{Evidence, read_back_after},
 };
 
 pub enum Job<'a> {
@@ -21,6 +21,10 @@ pub enum Job<'a> {
         change: Cow<'a, Change>,
         error: Error,
     },
+    LookAtTransfer {
+        step: StepId,
+        id: String,
+    },
 }
 
 pub enum Answer {
@@ -32,6 +36,10 @@ pub enum Answer {
         step: StepId,
         error: Error,
         evidence: Result<Evidence>,
+    },
+    Transfer {
+        step: StepId,
+        status: Result<Option<TransferStatus>>,
     },
     /// A job other than `Send` panicked.
     Panicked(Error),
@@ -65,8 +73,12 @@ impl Worker<'_> {
                 error,
             } => Answer::ReadBack {
                 step,
+                evidence: read_back_after(self.reader, &change, &error),
                 error,
-                evidence: read_back(self.reader, &change),
+            },
+            Job::LookAtTransfer { step, id } => Answer::Transfer {
+                step,
+                status: self.reader.transfer_status(&id),
             },
         }
     }

@@ -51,7 +51,7 @@ pub enum Entry<'a> {
         line: u32,
         #[serde(rename = "outcome")]
         ending: Ending,
-        /// The id of the user that the change created.
+        /// The id of the user that the change created, or of the transfer that it started.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         id: Option<String>,
         #[serde(default, skip_serializing_if = "Option::is_none")]

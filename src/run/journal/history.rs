@@ -83,24 +83,33 @@ pub struct ChangeIdentity {
     target: String,
     /// Tells apart the changes to one membership, which all have the same operation.
     new_role: Option<Role>,
+    /// Tells apart the revocations of one user.
+    credential: Option<String>,
 }
 
 impl ChangeIdentity {
     pub fn of(change: &Change) -> Self {
-        let new_role = match change {
-            Change::Membership(membership) => membership.after,
+        let mut new_role = None;
+        let mut credential = None;
+        match change {
+            Change::Membership(membership) => new_role = membership.after,
+            Change::Revocation(revocation) => {
+                credential = Some(revocation.credential.id().to_owned())
+            }
             Change::User(_)
             | Change::Alias(_)
             | Change::Group(_)
             | Change::OrgUnit(_)
             | Change::Schema(_)
-            | Change::Task(_) => None,
-        };
+            | Change::License(_)
+            | Change::Task(_) => {}
+        }
         Self {
             operation: change.operation(),
             key: change.key().into_owned(),
             target: change.target().to_owned(),
             new_role,
+            credential,
         }
     }
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::policy::{Aim, Policy};
 use crate::{
     backend::{Error, ErrorKind, backoff},
-    model::{Change, Membership, Role},
+    model::{Change, LicenseChange, Membership, Repeat, Role},
     run::{read_back::Evidence, recent_writes::RecentWrites},
 };
 
@@ -40,6 +40,8 @@ pub enum Next {
     ReadBack,
     /// Send this in place of the change.
     Amend(Membership),
+    /// The same for a licence.
+    AmendLicense(LicenseChange),
     /// The change took effect. A new user's id comes along.
     Done(Option<String>),
     NotNeeded,
@@ -84,7 +86,7 @@ impl Attempts {
         }
         if error.kind == ErrorKind::Fatal {
             Next::Stop
-        } else if self.must_not_resend(policy) {
+        } else if self.must_not_resend(policy) || must_look_first(failure) {
             Next::ReadBack
         } else if error.is_retryable() {
             self.after_retryable_error(failure, recent)
@@ -161,6 +163,7 @@ impl Attempts {
             Evidence::OtherRole(change) if failure.error.kind == ErrorKind::Duplicate => {
                 Next::Amend(change)
             }
+            Evidence::OtherEdition(change) => Next::AmendLicense(change),
             Evidence::OtherRole(_) | Evidence::Absent | Evidence::Invisible => {
                 self.after_empty_look(failure, recent)
             }
@@ -172,6 +175,10 @@ impl Attempts {
         let Failure { policy, error, .. } = failure;
         if self.must_not_resend(policy) {
             return unconfirmed(failure);
+        }
+        if must_look_first(failure) && self.failures < MOST_FAILURES {
+            self.failures += 1;
+            return Next::RetryAt(failure.now + backoff(self.failures, error));
         }
         if self.is_within(self.patience(failure), failure.now) {
             self.empty_looks += 1;
@@ -227,9 +234,9 @@ impl Attempts {
             | Aim::MoveUser
             | Aim::SetState => false,
         };
-        // No read can show that a refused task was not done, unless it could not have been.
+        // Google has been seen to refuse a new password that it had set, and no read can show it.
         let may_have_landed = self.may_have_landed
-            || (policy.aim == Aim::Perform
+            || (policy.replaces_password
                 && matches!(error.kind, ErrorKind::Rejected | ErrorKind::Duplicate));
         if may_have_landed && may_be_unseen {
             unconfirmed(failure)
@@ -245,6 +252,11 @@ impl Attempts {
             Next::Fail(error.message.clone())
         }
     }
+}
+
+/// Whether this try may have landed, and a read must say so before there is another.
+fn must_look_first(failure: &Failure) -> bool {
+    failure.policy.repeat == Repeat::AfterLooking && failure.error.may_have_landed
 }
 
 /// Whether the error says that the domain was as wanted already. Any other hides a success, if the

@@ -26,6 +26,7 @@ pub struct Policy {
     pub is_membership: bool,
     /// The old password is lost if the change took effect.
     pub replaces_password: bool,
+    pub sends_mail: bool,
 }
 
 impl Policy {
@@ -42,13 +43,14 @@ impl Policy {
             repeat: change.repeat(),
             is_membership: change.kind() == Kind::Members,
             replaces_password: change.risk().losses.contains(&Loss::OldPassword),
+            sends_mail: change.risk().losses.contains(&Loss::SentMail),
         }
     }
 
     /// Whether the change may be sent again after a try that may have taken effect.
     pub fn may_repeat(&self) -> bool {
         match self.repeat {
-            Repeat::Harmless | Repeat::Refused => true,
+            Repeat::Harmless | Repeat::Refused | Repeat::AfterLooking => true,
             Repeat::Harmful => false,
         }
     }
@@ -77,6 +79,8 @@ impl Policy {
             "the account may have been created all the same"
         } else if self.replaces_password {
             "the new password may have been set all the same"
+        } else if self.sends_mail {
+            "it may have been sent, and is never sent twice; if it has not arrived, pass on the password yourself"
         } else {
             "it may have been done all the same"
         }
@@ -89,6 +93,6 @@ fn aim_of_creating(kind: Kind) -> Aim {
         Kind::Groups => Aim::AddGroup,
         Kind::Aliases => Aim::AddAlias,
         Kind::Members => Aim::AddMember,
-        Kind::OrgUnits | Kind::Schemas => Aim::SetState,
+        Kind::OrgUnits | Kind::Schemas | Kind::Licenses => Aim::SetState,
     }
 }

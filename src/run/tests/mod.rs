@@ -133,6 +133,7 @@ impl<'a> Run<'a> {
             history: &history,
             recent: &[],
             interrupted: &interrupted,
+            bounds: super::Bounds::default(),
         };
         let mut watcher = Watcher {
             interrupt_after: self.interrupt_after,

@@ -115,7 +115,10 @@ impl OAuth<'_> {
                  and in a reasonable timeframe.",
             ));
         }
-        if !is_deliverable(&claims.sub) {
+        // Without a subject it acts as itself, and only a sheet can be shared with it.
+        let acts_as_itself =
+            claims.sub.is_empty() && claims.scope == super::full_scope("spreadsheets.readonly");
+        if !acts_as_itself && !is_deliverable(&claims.sub) {
             return Err(invalid_grant("Invalid email or User ID"));
         }
         let scopes = self.requested_scopes(&claims.scope)?;

@@ -28,6 +28,7 @@ pub enum Reason {
     ConditionNotMet,
     DomainCannotUseApis,
     Duplicate,
+    InvalidArgument,
     Forbidden,
     InsufficientPermissions,
     Invalid,

@@ -19,6 +19,8 @@ mod routes;
 mod schemas;
 mod scopes;
 mod search;
+mod security;
+mod services;
 mod settings;
 mod shapes;
 mod user_edits;
@@ -26,4 +28,5 @@ mod user_json;
 mod users;
 
 pub use routes::Directory;
+pub use services::Service;
 pub use settings::GroupsSettings;

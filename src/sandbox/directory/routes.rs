@@ -4,7 +4,9 @@ use super::body::Body;
 use super::call::{Call, Reply, check_customer};
 use super::error::{self, Error, Result};
 use super::mask::Mask;
-use super::{aliases, domains, groups, members, org_units, quirks, schemas, scopes, shapes, users};
+use super::{
+    aliases, domains, groups, members, org_units, quirks, schemas, scopes, security, shapes, users,
+};
 use crate::sandbox::api::{Api, Context, Cost, Trouble};
 use crate::sandbox::http::{Request, Response};
 use crate::sandbox::store::Store;
@@ -89,6 +91,12 @@ fn dispatch(call: &mut Call, path: &[&str]) -> Result<Reply> {
             let id = users::find(call, key)?.id.clone();
             aliases::dispatch(call, &id, rest)
         }
+        [
+            "users",
+            key,
+            "signOut" | "tokens" | "asps" | "verificationCodes",
+            ..,
+        ] => security::dispatch(call, key, &path[2..]),
         ["users", rest @ ..] => users::dispatch(call, rest),
         ["groups", key, "aliases", rest @ ..] => {
             let id = groups::find(call, key)?.id.clone();

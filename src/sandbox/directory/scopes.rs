@@ -8,7 +8,14 @@ use crate::sandbox::http::{Request, Response};
 /// The scopes of which a Directory call needs any one. `None` if there is no such `path`.
 pub fn accepted(request: &Request, path: &[&str]) -> Option<Vec<String>> {
     let areas: &[&str] = match path {
-        ["users", _, "signOut"] => &["user.security"],
+        [
+            "users",
+            _,
+            "signOut" | "tokens" | "asps" | "verificationCodes",
+            ..,
+        ] => {
+            return Some(vec![full_scope("admin.directory.user.security")]);
+        }
         ["users", _, "aliases", ..] => &["user", "user.alias"],
         ["users", ..] => &["user"],
         ["groups", _, "members" | "hasMember", ..] => &["group", "group.member"],

@@ -25,7 +25,6 @@ pub fn dispatch(call: &mut Call, rest: &[&str]) -> Result<Reply> {
         ("DELETE", [key]) => delete(call, key),
         ("POST", [key, "makeAdmin"]) => make_admin(call, key),
         ("POST", [id, "undelete"]) => undelete(call, id),
-        ("POST", [key, "signOut"]) => sign_out(call, key),
         _ => Err(Error::no_route()),
     }
 }
@@ -129,7 +128,10 @@ fn get(call: &Call, key: &str) -> Result<Reply> {
 }
 
 fn insert(call: &mut Call) -> Result<Reply> {
-    let user = edited(call, call.store.blank_user())?;
+    let mut user = edited(call, call.store.blank_user())?;
+    if let Some(sku) = &call.conditions.auto_license {
+        user.licenses.insert("Google-Apps".to_owned(), sku.clone());
+    }
     let saved = call.store.create_user(user, call.conditions.seats);
     answer_write(call, saved)
 }
@@ -178,11 +180,5 @@ fn undelete(call: &mut Call, id: &str) -> Result<Reply> {
     let is_free = |alias: &String| call.store.holder(alias).is_none();
     user.aliases.retain(is_free);
     call.store.seat_user(user, call.conditions.seats)?;
-    Ok(Reply::NoContent)
-}
-
-/// The sandbox keeps no sessions, so there is nothing to end.
-fn sign_out(call: &Call, key: &str) -> Result<Reply> {
-    find(call, key)?;
     Ok(Reply::NoContent)
 }

@@ -8,10 +8,17 @@ use super::populate::populate;
 use super::shared::Gateway;
 use crate::sandbox::clock::now_ms;
 use crate::sandbox::http::{Request, Response};
+use crate::sandbox::store::{Access, Refusal};
 
 enum Error {
     NoSuchControl,
     BadRequest(String),
+}
+
+impl From<Refusal> for Error {
+    fn from(_: Refusal) -> Self {
+        Self::BadRequest("the sandbox could not store that".to_owned())
+    }
 }
 
 /// `path` is what follows `/_sandbox`.
@@ -30,6 +37,8 @@ fn dispatch(gateway: &Gateway, request: &Request, path: &[&str]) -> Result<Value
         ("GET", ["quirks"]) => Ok(gateway.traffic.quirks_met()),
         ("GET", ["requests"]) => Ok(gateway.traffic.recorded()),
         ("GET", ["state"]) => Ok(gateway.store().dump()),
+        ("GET", ["mail"]) => Ok(json!(gateway.store().mails())),
+        ("GET", ["transfers"]) => Ok(gateway.store().dump_transfers()),
         ("POST", ["sign-in"]) => Ok(json!({"ok": sign_in(gateway, &body(request)?)})),
         ("POST", ["check-password"]) => {
             let is_right = verified_user_id(gateway, &body(request)?).is_some();
@@ -54,8 +63,20 @@ fn steer(gateway: &Gateway, request: &Request, path: &[&str]) -> Result<(), Erro
             let size = body(request)?;
             populate(&mut gateway.store(), &size).map_err(Error::BadRequest)?;
         }
+        ["spreadsheet"] => gateway.store().save_spreadsheet(body(request)?)?,
+        ["access", user] => set_access(gateway, user, body(request)?)?,
         _ => return Err(Error::NoSuchControl),
     }
+    Ok(())
+}
+
+fn set_access(gateway: &Gateway, key: &str, access: Access) -> Result<(), Error> {
+    let mut store = gateway.store();
+    let Some(mut user) = store.user(key).cloned() else {
+        return Err(Error::BadRequest(format!("there is no user {key}")));
+    };
+    user.access = access;
+    store.save_user(user)?;
     Ok(())
 }
 

@@ -2,7 +2,7 @@
 //!
 //! <https://developers.google.com/workspace/admin/directory/v1/limits>
 
-use std::collections::VecDeque;
+use std::collections::{HashMap, VecDeque};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
@@ -48,6 +48,8 @@ struct Usage {
     calls: Window,
     new_users: Window,
     org_unit_writes: Window,
+    /// The calls of each API that has a quota of its own.
+    own: HashMap<&'static str, Window>,
     running: u32,
 }
 
@@ -64,7 +66,7 @@ impl Limits {
         }
         let per_minute = match cost {
             Cost::Call | Cost::NewUser | Cost::OrgUnitWrite => conditions.calls_per_minute,
-            Cost::Settings => 0,
+            Cost::Settings | Cost::Own(_) => 0,
         };
         if usage.calls.is_full(per_minute, MINUTE, now) {
             return Err(Limit::PerMinute);
@@ -78,7 +80,14 @@ impl Limits {
                 let limit = conditions.org_unit_writes_per_second;
                 usage.org_unit_writes.admit_per_second(limit, now)?;
             }
-            Cost::Call | Cost::Settings => {}
+            Cost::Own(quota) if conditions.service_quotas => {
+                let window = usage.own.entry(quota.api).or_default();
+                if window.is_full(quota.calls, quota.period, now) {
+                    return Err(Limit::PerSecond);
+                }
+                window.note(quota.calls, now);
+            }
+            Cost::Call | Cost::Settings | Cost::Own(_) => {}
         }
         usage.calls.note(per_minute, now);
         usage.running += 1;

@@ -5,7 +5,7 @@ use super::shared::Gateway;
 use super::{batch, control};
 use crate::sandbox::api::Api;
 use crate::sandbox::auth::{OAuth, client_login};
-use crate::sandbox::directory::{Directory, GroupsSettings};
+use crate::sandbox::directory::{Directory, GroupsSettings, Service};
 use crate::sandbox::http::{Request, Response};
 use crate::sandbox::provisioning::Provisioning;
 use crate::sandbox::traffic::Connection;
@@ -50,7 +50,10 @@ pub fn answer(
         (_, ["admin", "directory", "v1", ..]) => &Directory,
         (_, ["groups", "v1", ..]) => &GroupsSettings,
         (_, ["a", "feeds", ..]) => &Provisioning,
-        _ => return Some(Response::status_page(404)),
+        _ => match Service::at(path) {
+            Some(service) => service,
+            None => return Some(Response::status_page(404)),
+        },
     };
     Pipeline::new(gateway, api, &conditions).answer(request)
 }

@@ -17,6 +17,7 @@ use crate::sandbox::random::random_hex;
 const FORMAT: u64 = 1;
 const STATE: &str = "state.jsonl";
 const NEXT_STATE: &str = "state.jsonl.new";
+const MAIL_DIR: &str = "mail";
 const LOCK: &str = "state.lock";
 pub const SERVICE_ACCOUNT: &str = "sandbox-service-account.json";
 pub const AUTHORIZED_USER: &str = "sandbox-authorized-user.json";
@@ -90,6 +91,12 @@ impl Disk {
         Ok(())
     }
 
+    /// Writes `mail/00001.eml` and so on.
+    pub fn write_mail(&self, number: usize, text: &str) -> io::Result<()> {
+        fs::create_dir_all(self.dir.join(MAIL_DIR))?;
+        create_private(&mail_path(&self.dir, number))?.write_all(text.as_bytes())
+    }
+
     pub fn has_log(&self) -> bool {
         self.logged > 0
     }
@@ -99,6 +106,10 @@ impl Disk {
         drop(self.log);
         write_snapshot(&self.dir, &self.id, events)
     }
+}
+
+fn mail_path(dir: &Path, number: usize) -> PathBuf {
+    dir.join(MAIL_DIR).join(format!("{number:05}.eml"))
 }
 
 fn replay(path: &Path, mut apply: impl FnMut(Event)) -> anyhow::Result<Replay> {
@@ -232,6 +243,21 @@ pub fn reset(dir: &Path) -> anyhow::Result<()> {
         );
     }
     let _lock = take_lock(dir)?;
+    // Any other file in the folder is someone's own, and keeps the folder there.
+    for entry in fs::read_dir(dir.join(MAIL_DIR))
+        .into_iter()
+        .flatten()
+        .flatten()
+    {
+        let path = entry.path();
+        let number = path
+            .file_stem()
+            .and_then(|stem| stem.to_str()?.parse().ok());
+        if number.is_some_and(|number| path == mail_path(dir, number)) {
+            fs::remove_file(&path).with_context(|| format!("removing {}", path.display()))?;
+        }
+    }
+    let _ = fs::remove_dir(dir.join(MAIL_DIR));
     for name in [STATE, NEXT_STATE, SERVICE_ACCOUNT, AUTHORIZED_USER, LOCK] {
         let path = dir.join(name);
         if path.exists() {

@@ -44,6 +44,21 @@ impl Store {
             ("schemas", schemas),
         ])
     }
+
+    /// With the owners' addresses in place of their ids.
+    pub fn dump_transfers(&self) -> Value {
+        let address = |id: &str| self.index().users.get(id).map(|user| &user.email);
+        let transfers = self.transfers().map(|transfer| {
+            json!({
+                "from": address(&transfer.old_owner),
+                "to": address(&transfer.new_owner),
+                "applications": transfer.applications,
+                "has_failed": transfer.has_failed,
+                "lost_files": transfer.lost_files,
+            })
+        });
+        transfers.collect()
+    }
 }
 
 /// A record without its address, which is its key, or the fields that differ between equal domains.

@@ -7,7 +7,9 @@ use std::ops::Bound;
 
 use aws_lc_rs::digest::{SHA256, digest};
 
-use super::records::{Event, Group, Membership, OrgUnit, ROOT_UNIT, Schema, User};
+use super::records::{
+    Event, Group, Mail, Membership, OrgUnit, ROOT_UNIT, Schema, Spreadsheet, Transfer, User,
+};
 use crate::sandbox::address::domain_of;
 
 #[derive(Default)]
@@ -23,6 +25,11 @@ pub struct Index {
     pub schemas: BTreeMap<String, Schema>,
     /// By group id, then by the member's address.
     pub members: HashMap<String, BTreeMap<String, Membership>>,
+    /// By id, and so in the order of their starts.
+    pub transfers: BTreeMap<String, Transfer>,
+    pub mails: Vec<Mail>,
+    /// By id.
+    pub spreadsheets: HashMap<String, Spreadsheet>,
 
     /// Primary address to id, without deleted users.
     pub user_ids: BTreeMap<String, String>,
@@ -116,6 +123,13 @@ impl Index {
             Event::OrgUnit(unit) => self.put_unit(unit),
             Event::OrgUnitGone(id) => self.remove_unit(&id),
             Event::Schema(schema) => self.put_schema(schema),
+            Event::Transfer(transfer) => {
+                self.transfers.insert(transfer.id.clone(), transfer);
+            }
+            Event::Mail(mail) => self.mails.push(mail),
+            Event::Spreadsheet(sheet) => {
+                self.spreadsheets.insert(sheet.id.clone(), sheet);
+            }
             Event::SchemaGone(name) => {
                 self.schemas.remove(&name);
                 self.drop_undefined_values(&name);
@@ -145,6 +159,9 @@ impl Index {
             let members = members.clone().into_iter().collect();
             events.push(Event::Members(group_id.clone(), members));
         }
+        events.extend(self.transfers.values().cloned().map(Event::Transfer));
+        events.extend(self.mails.iter().cloned().map(Event::Mail));
+        events.extend(self.spreadsheets.values().cloned().map(Event::Spreadsheet));
         events
     }
 

@@ -15,6 +15,7 @@ mod password;
 mod records;
 mod refusal;
 mod schemas;
+mod services;
 pub mod settings;
 mod state;
 mod users;
@@ -24,8 +25,8 @@ pub use index::outsider_id;
 pub use members::{Nesting, ParentGroup};
 pub use password::Password;
 pub use records::{
-    CustomValues, EVERYONE, FieldType, Group, Membership, OrgUnit, ROOT_UNIT, Role, Schema,
-    SchemaField, User,
+    Access, CustomValues, EVERYONE, FieldType, Group, Membership, OrgUnit, ROOT_UNIT, Role, Schema,
+    SchemaField, Spreadsheet, Transfer, User,
 };
 pub use refusal::Refusal;
 pub use state::Store;

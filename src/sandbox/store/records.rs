@@ -56,8 +56,24 @@ pub struct User {
     pub custom: CustomValues,
     #[serde(skip_serializing_if = "is_default")]
     pub last_login: Option<i64>,
+    /// The SKU held, by product.
+    #[serde(skip_serializing_if = "is_default")]
+    pub licenses: BTreeMap<String, String>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub access: Access,
     #[serde(skip_serializing_if = "is_default")]
     pub deleted: Option<i64>,
+}
+
+/// The ways into an account beside its password.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Access {
+    pub is_signed_in: bool,
+    pub has_backup_codes: bool,
+    /// The apps' client ids.
+    pub tokens: Vec<String>,
+    pub app_passwords: Vec<u32>,
 }
 
 impl User {
@@ -170,6 +186,46 @@ pub struct SchemaField {
     pub numeric_range: Option<Value>,
 }
 
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Transfer {
+    pub id: String,
+    /// The ids of the users.
+    pub old_owner: String,
+    pub new_owner: String,
+    /// As the request gave them.
+    pub applications: Vec<Value>,
+    pub requested: i64,
+    /// `None` until a call has seen it end.
+    pub has_failed: Option<bool>,
+    /// The old owner was deleted before a call had seen it complete.
+    pub lost_files: bool,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Mail {
+    pub sent: i64,
+    /// With its headers.
+    pub text: String,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Spreadsheet {
+    pub id: String,
+    pub title: String,
+    pub is_private: bool,
+    pub tabs: Vec<Tab>,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Tab {
+    pub gid: u64,
+    pub title: String,
+    pub hidden: bool,
+    pub rows: Vec<Vec<String>>,
+}
+
 /// One change, and one line on disk. What follows from it, such as a deleted user
 /// leaving every group, is worked out when it is applied, so a line is atomic.
 #[derive(Serialize, Deserialize)]
@@ -190,4 +246,7 @@ pub enum Event {
     Schema(Schema),
     /// A schema's name.
     SchemaGone(String),
+    Transfer(Transfer),
+    Mail(Mail),
+    Spreadsheet(Spreadsheet),
 }

@@ -49,6 +49,10 @@ impl Store {
         &self.index
     }
 
+    pub(super) fn disk(&self) -> Option<&Disk> {
+        self.disk.as_ref()
+    }
+
     pub(super) fn commit(&mut self, event: Event) -> Result<(), Refusal> {
         if let Some(disk) = &mut self.disk {
             disk.append(&event).map_err(|_| Refusal::Disk)?;

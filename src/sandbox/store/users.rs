@@ -101,6 +101,8 @@ impl Store {
     }
 
     pub fn delete_user(&mut self, mut user: User) -> Result<(), Refusal> {
+        self.lose_unmoved_files(&user.id)?;
+        user.licenses.clear();
         user.deleted = Some(now_ms());
         self.commit(Event::User(Box::new(user)))
     }

@@ -10,7 +10,9 @@ mod tests;
 use std::collections::BTreeMap;
 
 use super::scope::{Area, Mode, Scope};
-use crate::model::{Change, Desired, Field, GroupRecord, Kind, ReadSet, Record, UserRecord};
+use crate::model::{
+    Change, Desired, Feature, Field, GroupRecord, Kind, ReadSet, Record, UserRecord,
+};
 
 /// What an import does about an org unit that a users row names and the domain lacks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,6 +37,8 @@ pub fn for_import(desired: &Desired, missing: MissingOrgUnits, mode: Mode) -> Ve
             }
             Record::OrgUnit(_) => needs.write(Kind::OrgUnits),
             Record::Schema(_) => needs.write(Kind::Schemas),
+            // The scope of licences comes with their flag.
+            Record::License(_) => needs.read(Kind::Users),
             Record::Nothing { .. } => {}
         }
     }
@@ -54,6 +58,9 @@ pub fn for_reads(reads: &ReadSet) -> Vec<Scope> {
         groups_of,
         entries,
         domains,
+        licenses,
+        credentials,
+        transfers,
         org_units,
         schemas,
         deleted_users,
@@ -70,6 +77,9 @@ pub fn for_reads(reads: &ReadSet) -> Vec<Scope> {
         (Area::of_kind(Kind::OrgUnits), *org_units),
         (Area::of_kind(Kind::Schemas), *schemas),
         (Area::Settings, !settings.is_empty()),
+        (Area::Licenses, !licenses.is_empty()),
+        (Area::Security, !credentials.is_empty()),
+        (Area::Transfers, !transfers.is_empty()),
     ];
     let mut needs = Needs::default();
     for (area, is_read) in parts {
@@ -80,11 +90,38 @@ pub fn for_reads(reads: &ReadSet) -> Vec<Scope> {
     needs.scopes_up_to(Mode::Read)
 }
 
-/// For sending these changes, or for undoing them. A dry run passes [`Mode::Read`].
+/// For sending these changes. A dry run passes [`Mode::Read`].
 pub fn for_changes<'a>(changes: impl IntoIterator<Item = &'a Change>, mode: Mode) -> Vec<Scope> {
     let mut needs = Needs::default();
     for change in changes {
         needs.add(Area::of(change), Mode::Write);
+    }
+    needs.scopes_up_to(mode)
+}
+
+/// For undoing these changes. What was revoked, handed over or mailed stays so.
+pub fn for_undoing<'a>(changes: impl IntoIterator<Item = &'a Change>, mode: Mode) -> Vec<Scope> {
+    let mut scopes = for_changes(changes, mode);
+    scopes.retain(|scope| !matches!(scope.area, Area::Security | Area::Transfers | Area::Mail));
+    scopes
+}
+
+/// What these features need beside the scopes of their job. A dry run passes [`Mode::Read`].
+pub fn for_features(features: &[Feature], mode: Mode) -> Vec<Scope> {
+    let mut needs = Needs::default();
+    for &feature in features {
+        let area = Area::of_feature(feature);
+        match feature {
+            Feature::Licenses | Feature::Transfer => needs.add(area, Mode::Write),
+            Feature::Sheets => needs.add(area, Mode::Read),
+            // The scope can only send, so a plan has no use for it.
+            Feature::Welcome if mode == Mode::Read => {}
+            Feature::Welcome => needs.add(area, Mode::Write),
+            Feature::Offboard => {
+                needs.add(area, Mode::Write);
+                needs.write(Kind::Members);
+            }
+        }
     }
     needs.scopes_up_to(mode)
 }

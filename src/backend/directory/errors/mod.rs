@@ -1,9 +1,10 @@
 //! Sorts the Directory API's errors into kinds, each with its remedy.
 //!
 //! Google uses one status and reason for unlike faults, and may send an HTML page with neither
-//! reason nor message. So the wording counts too, and this is the only place that reads it.
+//! reason nor message. So the wording counts too, and this folder is the only place that reads it.
 //! <https://developers.google.com/workspace/admin/directory/v1/guides/troubleshoot-error-codes>
 
+mod services;
 #[cfg(test)]
 mod tests;
 
@@ -150,6 +151,9 @@ impl Refusal<'_> {
                           application-default set-quota-project`, or sign in with `rollbook login`";
             return with_remedy(ErrorKind::Fatal, remedy);
         }
+        if let Some(diagnosis) = self.in_service() {
+            return diagnosis;
+        }
         let is_daily = self.reason == "dailyLimitExceeded" || self.says("per day");
         if matches!(self.status, 403 | 429) && is_daily {
             let remedy = "the day's quota is used up, so run the command again tomorrow";
@@ -209,11 +213,7 @@ impl Refusal<'_> {
         let is_switched_off = matches!(self.reason, "accessNotConfigured" | "SERVICE_DISABLED")
             || self.says_any(&["has not been used in project", "it is disabled"]);
         if is_switched_off {
-            let api = if self.scope.area == Area::Settings {
-                "Groups Settings API"
-            } else {
-                "Admin SDK API"
-            };
+            let api = self.scope.area.api_name();
             let remedy =
                 format!("enable the {api} in the Cloud console under APIs & Services > Library");
             return with_remedy(ErrorKind::Unavailable, remedy);
@@ -223,8 +223,9 @@ impl Refusal<'_> {
         if lacks_scope {
             let remedy = format!(
                 "grant the scope {}: add it to the delegation in the Admin console, \
-                 or run `rollbook login` again",
-                self.scope.url()
+                 or {}",
+                self.scope.url(),
+                self.scope.how_to_allow()
             );
             return with_remedy(ErrorKind::Unavailable, remedy);
         }

@@ -214,7 +214,7 @@ fn add_changed_lists(body: &mut Value, before: &Values, after: &Values) {
         body[key] = match new.get(key) {
             Some(part) => part.clone(),
             // A profile leaves this flag out when it is true.
-            None if key == "includeInGlobalAddressList" => Value::Bool(true),
+            None if key == profile::LISTED => Value::Bool(true),
             None => Value::Null,
         };
     }

@@ -19,7 +19,9 @@ impl ImportArgs {
         };
         let context = || format!("cannot use the job file {}", path.display());
         let text = fs::read_to_string(path).with_context(context)?;
-        parse(&text).with_context(context)
+        let mut args = parse(&text).with_context(context)?;
+        args.lifecycle.start_paths_at(path.parent().unwrap_or(path));
+        Ok(args)
     }
 
     pub fn from_job_text(text: &str) -> Result<Self> {
@@ -29,6 +31,9 @@ impl ImportArgs {
 
 fn parse(text: &str) -> Result<ImportArgs> {
     let mut table = toml_file::parse(text)?;
+    if let Some(value) = table.remove("licences") {
+        table.entry("licenses").or_insert(value);
+    }
     check_keys(&table)?;
     // These may be written as a number or a date or, like their flags' values, as text.
     for key in ["max_leavers", "max_removals", "create_ahead", "today"] {

@@ -14,8 +14,4 @@ mod values;
 mod worksheet;
 mod xls_size;
 
-pub use self::{
-    format::Format,
-    read::read,
-    worksheet::{Worksheet, is_called},
-};
+pub use self::{format::Format, read::read, worksheet::Worksheet};

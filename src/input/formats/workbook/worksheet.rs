@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use anyhow::{Error, anyhow};
 
-use crate::input::formats::table::Table;
+use crate::{input::formats::table::Table, model::words::is_same_name};
 
 pub struct Worksheet {
     pub name: String,
@@ -20,14 +20,9 @@ impl Wanted<'_> {
     pub fn includes(self, sheet: &str, is_visible: bool) -> bool {
         match self.0 {
             [] => is_visible,
-            names => names.iter().any(|name| is_called(sheet, name)),
+            names => names.iter().any(|name| is_same_name(sheet, name)),
         }
     }
-}
-
-/// Whether the user means this sheet by `name`.
-pub fn is_called(sheet: &str, name: &str) -> bool {
-    sheet.trim().to_lowercase() == name.trim().to_lowercase()
 }
 
 pub fn cannot_open(cause: impl Display) -> Error {

@@ -98,7 +98,8 @@ pub fn gather(files: Vec<File>, options: &Options) -> (Vec<SetFiles>, Vec<File>)
 
 /// `None` for a file that cannot be a set's.
 fn probe(file: &File, options: &Options) -> Option<(Looks, HeaderPlace)> {
-    if file.mode.is_backup() || workbook::Format::of(&file.bytes).is_some() {
+    let is_workbook = file.spreadsheet.is_some() || workbook::Format::of(&file.bytes).is_some();
+    if file.mode.is_backup() || is_workbook {
         return None;
     }
     let start = &file.bytes[..file.bytes.len().min(PROBE_BYTES)];

@@ -207,7 +207,7 @@ impl SetTable {
         let origin = self.sheet.outline.origin.clone();
         let sheet = Sheet::new(origin, table, &header, options)
             .with_context(|| format!("cannot read {}", self.name()))?;
-        input.warnings.extend(sheet_warnings(&sheet));
+        input.warnings.extend(sheet_warnings(&sheet, options));
         Ok(input.add_sheet(sheet))
     }
 }

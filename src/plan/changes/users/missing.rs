@@ -270,4 +270,8 @@ fn allow_for_unknown_data(draft: &mut Draft, wanted: &mut Wanted, restored: &mut
     if suspended.is_some_and(|cell| cell != "true") {
         restored.values.set(Field::Suspended, "true");
     }
+    // The same goes for one whom the run being undone had hidden. Only an undo leaves this cell empty.
+    if suspended == Some("") && wanted.values.get(&Field::Extra).is_some() {
+        restored.values.set(Field::Extra, profile::HIDDEN);
+    }
 }
