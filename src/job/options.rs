@@ -126,6 +126,7 @@ impl ImportOptions {
             leavers_to: self.leavers_to.clone(),
             year: self.reading.rules.today().year(),
             unsuspend_returners: self.unsuspend_returners,
+            licenses: self.reading.licenses,
             offboard: self.offboard,
             transfer_to: self.transfer_to.clone(),
             welcomes: self.welcome.is_some(),

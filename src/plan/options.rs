@@ -29,6 +29,8 @@ pub struct Options {
     /// For a `{year}` in that place.
     pub year: i16,
     pub unsuspend_returners: bool,
+    /// A deletion records the licences that go with the account.
+    pub licenses: bool,
     pub offboard: bool,
     /// Who gets the files of a leaver whose row names nobody.
     pub transfer_to: Option<Receiver>,

@@ -65,3 +65,52 @@ fn doctor_says_that_the_provisioning_api_has_none_of_them() {
             .says("cannot be used with the Provisioning API");
     }
 }
+
+#[test]
+fn the_provisioning_api_refuses_each_by_name_before_any_write() {
+    let world = World::new("provisioning");
+    let users = "email,first_name,last_name\nana,Ana,Quill\n";
+    for flags in [
+        &["--licenses"][..],
+        &["--offboard"],
+        &["--transfer-to", "manager"],
+        &["--welcome-to", "hr@example.org"],
+    ] {
+        let refusal = format!("({}) cannot be used with the Provisioning API", flags[0]);
+        world.import(&[users], flags).exits(2).says(&refusal);
+    }
+    let column = "email,action,transfer_to\nana,delete,bo\n";
+    world.import(&[column], &[]).exits(2).says("hand-over");
+    let url = "https://docs.google.com/spreadsheets/d/1x";
+    world
+        .run(&["import", url, "--yes"])
+        .exits(2)
+        .says("Google Sheets cannot be used");
+    world
+        .run(&["export", "b", "--licenses"])
+        .exits(2)
+        .says("licences (--licenses) cannot");
+    assert_eq!(world.take_stats()["writes"], 0);
+}
+
+#[test]
+fn a_job_file_asks_for_them_as_the_flags_do() {
+    let world = World::new("directory");
+    world.write("jobs/hello.txt", "Hello {first_name}");
+    world.write(
+        "jobs/hr.toml",
+        "licences = true\noffboard = true\ntransfer_to = 'bo'\ntransfer_wait = 5\n\
+         welcome_to = 'hr@example.org'\nwelcome_template = 'hello.txt'\n",
+    );
+    let job = ["--job", "jobs/hr.toml"];
+    let joiners = "email,first_name,last_name,licenses\nana,Ana,Quill,Google Vault\nbo,Bo,Fenn,\n";
+    world.import(&[joiners], &job).exits(0);
+    world
+        .import(&["email,action\nana,suspend\n"], &job)
+        .exits(0);
+    let ana = &world.state()["users"]["ana@example.com"];
+    assert_eq!(ana["licenses"], json!({"Google-Vault": "Google-Vault"}));
+    assert_eq!(ana["unlisted"], true);
+    assert!(world.mails().concat().contains("Hello Ana"));
+    assert_eq!(world.transfers().len(), 1);
+}

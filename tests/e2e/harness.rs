@@ -231,6 +231,20 @@ impl World {
         self.call("GET", "/_sandbox/state", Value::Null)
     }
 
+    /// Each transfer's `from`, `to`, `applications`, `has_failed` and `lost_files`.
+    pub fn transfers(&self) -> Vec<Value> {
+        serde_json::from_value(self.call("GET", "/_sandbox/transfers", Value::Null)).unwrap()
+    }
+
+    /// The text of each mail, with its headers.
+    pub fn mails(&self) -> Vec<String> {
+        let mails = self.call("GET", "/_sandbox/mail", Value::Null);
+        let mails = mails.as_array().unwrap().iter();
+        mails
+            .map(|mail| mail["text"].as_str().unwrap().to_owned())
+            .collect()
+    }
+
     /// The server's counters since the last call of this method.
     pub fn take_stats(&self) -> Value {
         let stats = self.call("GET", "/_sandbox/stats", Value::Null);

@@ -82,11 +82,14 @@ fn the_commands_in_the_manual_do_what_it_shows() {
         "README.md",
         "docs/adopt.md",
         "docs/approval.md",
+        "docs/leavers.md",
+        "docs/licenses.md",
         "docs/onboarding.md",
         "docs/rules.md",
         "docs/semester.md",
         "docs/backup.md",
         "docs/switching.md",
+        "docs/welcome.md",
     ] {
         assert!(follow(page) >= 3, "{page} has lost its commands");
     }

@@ -338,7 +338,8 @@ fn the_set_up_page_has_the_scopes_ready_to_paste() {
         .lines()
         .filter(|line| line.starts_with(PREFIX))
         .collect();
-    assert_eq!(lists.len(), 2);
+    // The third is that of the features.
+    assert_eq!(lists.len(), 3);
     for (list, flags) in lists
         .into_iter()
         .zip([&["doctor"][..], &["doctor", "--read-only"]])

@@ -195,16 +195,21 @@ impl Directory {
     /// Every user carries the id, so the scope that reads the customer is needed only where no user
     /// can be read. <https://developers.google.com/workspace/admin/directory/reference/rest/v1/customers>
     pub(super) fn learn_customer_id(&self) -> Result<()> {
+        self.learn_customer_id_from_users()?;
+        if self.customer_id.get().is_none() {
+            let customer = self.get(Area::Customer, "/customers/my_customer?fields=id")?;
+            let id = resources::customer_id(&customer)?;
+            self.customer_id.get_or_init(|| id.to_owned());
+        }
+        Ok(())
+    }
+
+    pub(super) fn learn_customer_id_from_users(&self) -> Result<()> {
         if self.customer_id.get().is_none()
             && let Err(error) = self.users(&mut |_| self.customer_id.get().is_none())
             && !error.is_denial()
         {
             return Err(error);
-        }
-        if self.customer_id.get().is_none() {
-            let customer = self.get(Area::Customer, "/customers/my_customer?fields=id")?;
-            let id = resources::customer_id(&customer)?;
-            self.customer_id.get_or_init(|| id.to_owned());
         }
         Ok(())
     }

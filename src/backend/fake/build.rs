@@ -43,6 +43,7 @@ pub fn rename_user(name: &str, to: &str) -> Change {
 
 pub fn delete_user(name: &str) -> Change {
     Change::User(UserChange::Delete {
+        licenses: Vec::new(),
         before: Box::new(User::new(address(name), Values::default())),
         groups: Vec::new(),
     })

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use serde::{Deserialize, Serialize};
 
 use super::{Access, Effect, Facts, Guard, Lane, Loss, Power, Repeat, Risk};
-use crate::model::{Address, Field, Kind, Password, Role, User, Values};
+use crate::model::{Address, Field, Kind, Password, Role, Sku, User, Values};
 
 /// A user as a write names it: by id where there is one, since an address can change hands.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -59,11 +59,14 @@ pub enum UserChange {
     Rename { user: Account, to: Address },
     #[serde(rename = "set_admin")]
     SetAdmin { user: Account, admin: bool },
-    /// `groups` are the user's memberships, for an undo to restore.
+    /// `groups` are the user's memberships, for an undo to restore. So are `licenses`, under
+    /// `--licenses`.
     #[serde(rename = "delete_user")]
     Delete {
         before: Box<User>,
         groups: Vec<(Address, Role)>,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        licenses: Vec<Sku>,
     },
     #[serde(rename = "undelete_user")]
     Undelete { user: Account, org_unit: String },

@@ -79,7 +79,8 @@ fn unread_products(existing: &Existing) -> Vec<String> {
 
 fn has_file(kind: Kind, existing: &Existing) -> bool {
     match kind {
-        Kind::Users | Kind::Aliases | Kind::Groups | Kind::Members | Kind::Licenses => true,
+        Kind::Users | Kind::Aliases | Kind::Groups | Kind::Members => true,
+        Kind::Licenses => !existing.licenses.is_empty(),
         // Org units that could not be read get no file: an empty one would say that there are none.
         Kind::OrgUnits => existing.org_units.is_some() || !existing.abilities.has_org_units(),
         Kind::Schemas => existing

@@ -447,10 +447,11 @@ fn a_deletion_that_loses_something_for_good_says_so() {
     let mut case = Case::new(["ana Ana Ruiz"]).group("chess", "");
     let files = ["email,action\nana,delete\n", "group,action\nchess,delete\n"];
     let archive = "deleting 1 group loses the archived messages, which an undo cannot bring back";
-    assert_eq!(case.plan(&files).plan.warnings, [archive]);
+    let drive = "deleting 1 account deletes its Drive files, calendar and mail too";
+    assert_eq!(case.plan(&files).plan.warnings, [drive, archive]);
     case.domain.abilities.undelete = false;
     let warnings = case.plan(&files).plan.warnings;
-    assert!(warnings[0].starts_with("deleting 1 account cannot be undone"));
+    assert!(warnings[1].starts_with("deleting 1 account cannot be undone"));
 }
 
 #[test]

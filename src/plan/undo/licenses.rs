@@ -21,11 +21,14 @@ pub fn decide<'a>(state: &State<'a>, user: &'a Address, license: &Changed<Sku>) 
         (None, Some(assigned)) => (Action::Delete, assigned),
         (None, None) => return Decision::AlreadyBack,
     };
+    let life = state.changes.users.get(user).map(|user| user.life);
+    let was_deleted = life == Some(Life::Deleted);
     let address = state.address_today(user);
     if state.to_delete.contains(user) || state.to_delete.contains(address) {
         return Decision::NothingToDo("goes with its user");
     }
-    if !state.accounts.contains_key(user) {
+    let comes_back = was_deleted && !state.staying_gone.contains(user);
+    if !state.accounts.contains_key(user) && !comes_back {
         return match action {
             Action::Delete => Decision::NothingToDo("its user is gone"),
             _ => Decision::LeaveAlone("its user is gone"),
@@ -42,8 +45,7 @@ pub fn decide<'a>(state: &State<'a>, user: &'a Address, license: &Changed<Sku>) 
         }
     }
     // Someone has begun to use the new account, and their data goes with its licence.
-    let changed = state.changes.users.get(user);
-    if changed.is_some_and(|user| user.life == Life::Created) {
+    if life == Some(Life::Created) {
         return Decision::LeaveAlone("its account stays");
     }
     let record = LicenseRecord {

@@ -200,13 +200,27 @@ impl NetChanges {
                 let holder = Some(to.clone());
                 fold(&mut self.aliases, to.clone(), applied.line, None, holder);
             }
-            UserChange::Delete { before, groups } => {
+            UserChange::Delete {
+                before,
+                groups,
+                licenses,
+            } => {
                 let account = Account::from(&**before);
                 let user = self.user_at(before.email.clone(), &account, applied);
                 user.life = Life::Deleted;
                 // The run may have suspended the account on the way.
                 user.values.before = before.values.with(&user.values.before);
                 self.add_deleted_with(&before.email, &before.aliases, groups, applied.line);
+                for sku in licenses {
+                    let key = (before.email.clone(), sku.product.clone());
+                    fold(
+                        &mut self.licenses,
+                        key,
+                        applied.line,
+                        Some(sku.clone()),
+                        None,
+                    );
+                }
             }
         }
     }

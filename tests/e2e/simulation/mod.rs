@@ -6,11 +6,13 @@
 //!
 //! `scenario` is what one seed does. `domain` and `files` invent its input, `storm` runs a command
 //! under faults and crashes, `checks` judges the outcome, and `tally` counts what really happened.
+//! `lifecycle` is a second scenario, for the features with a scope of their own.
 
 mod checks;
 mod dice;
 mod domain;
 mod files;
+mod lifecycle;
 mod namesakes;
 mod scenario;
 mod state;
@@ -33,6 +35,20 @@ struct Progress {
 
 #[test]
 fn faults_and_crashes_change_nothing_but_the_time_taken() {
+    if let Some(tally) = run_seeds(scenario::run) {
+        tally.assert_everything_happened();
+    }
+}
+
+#[test]
+fn no_mail_or_transfer_goes_twice_and_no_deletion_comes_early() {
+    if let Some(tally) = run_seeds(lifecycle::run) {
+        assert!(tally.crashes > 0, "{tally}");
+    }
+}
+
+/// Gives what happened, unless the seeds are too few to be expected to meet everything.
+fn run_seeds(scenario: fn(u64) -> Tally) -> Option<Tally> {
     let seeds = chosen_seeds();
     let threads = match env::var("SIMULATION_THREADS") {
         Ok(count) => count.parse().unwrap(),
@@ -45,18 +61,15 @@ fn faults_and_crashes_change_nothing_but_the_time_taken() {
     });
     thread::scope(|scope| {
         for _ in 0..threads {
-            scope.spawn(|| run_waiting_seeds(&progress));
+            scope.spawn(|| run_waiting_seeds(&progress, scenario));
         }
     });
 
     let Progress { failed, tally, .. } = progress.into_inner().unwrap();
     println!("seeds {seeds:?}: {tally}");
     assert!(failed.is_empty(), "these seeds failed: {failed:?}");
-    // A seed that is run alone, to study a failure, cannot be expected to meet everything.
     let includes_default = DEFAULT_SEEDS.into_iter().all(|seed| seeds.contains(&seed));
-    if includes_default {
-        tally.assert_everything_happened();
-    }
+    includes_default.then_some(tally)
 }
 
 fn chosen_seeds() -> Range<u64> {
@@ -70,14 +83,14 @@ fn chosen_seeds() -> Range<u64> {
     seed..seed + 1
 }
 
-fn run_waiting_seeds(progress: &Mutex<Progress>) {
+fn run_waiting_seeds(progress: &Mutex<Progress>, scenario: fn(u64) -> Tally) {
     loop {
         let Some(seed) = progress.lock().unwrap().waiting.next() else {
             return;
         };
         // A thread of its own catches the seed's panic, and puts the seed in the message.
         let thread = thread::Builder::new().name(format!("seed {seed}"));
-        let outcome = thread.spawn(move || scenario::run(seed)).unwrap().join();
+        let outcome = thread.spawn(move || scenario(seed)).unwrap().join();
 
         let mut progress = progress.lock().unwrap();
         match outcome {

@@ -92,6 +92,7 @@ fn random_conditions(dice: &mut Dice, workers: &str) -> Value {
     let slowest_ms = if workers == "1" { 2 } else { 20 };
     conditions["write_latency_ms"] = dice.pick(&[0, 2, slowest_ms]).into();
     conditions["lag_ms"] = dice.pick(&[0, 0, 100]).into();
+    conditions["transfer_ms"] = 150.into();
     conditions["short_pages"] = dice.one_in(3).into();
     let quirks = QUIRKS.into_iter().filter(|_| dice.one_in(3));
     conditions["quirks"] = quirks.collect();

@@ -55,11 +55,10 @@ pub fn request_for(change: &LicenseChange) -> Request {
 
 impl Directory {
     pub(in crate::backend::directory) fn list_holders(&self, product: &str) -> Result<Holders> {
-        // This API does not take `my_customer`.
         let path = format!(
             "/product/{}/users?customerId={}&maxResults={PAGE_SIZE}",
             encode(product),
-            encode(self.customer_id()?)
+            encode(&self.licensing_customer()?)
         );
         let mut holders = Holders::new();
         let mut skus = Vec::new();

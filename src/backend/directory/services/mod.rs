@@ -63,10 +63,10 @@ impl Directory {
     pub fn probe(&self, feature: Feature, user: &Address) -> Option<Result<()>> {
         let path = match feature {
             Feature::Welcome => return None,
-            Feature::Licenses => match self.customer_id() {
+            Feature::Licenses => match self.licensing_customer() {
                 Ok(id) => format!(
                     "/product/Google-Apps/users?customerId={}&maxResults=1",
-                    encode(id)
+                    encode(&id)
                 ),
                 Err(error) => return Some(Err(error)),
             },
@@ -79,8 +79,17 @@ impl Directory {
         Some(answer.map(drop))
     }
 
-    fn customer_id(&self) -> Result<&str> {
+    /// The licensing API does not take `my_customer`. It does take a domain, which saves asking for
+    /// another scope where no user shows the id.
+    fn licensing_customer(&self) -> Result<String> {
+        self.learn_customer_id_from_users()?;
+        let admin = self.oauth.account().map(|admin| Address::new(&admin));
+        if self.customer_id.get().is_none()
+            && let Some(domain) = admin.as_ref().and_then(Address::domain)
+        {
+            return Ok(domain.to_owned());
+        }
         self.learn_customer_id()?;
-        Ok(self.customer_id.get().map_or("", String::as_str))
+        Ok(self.customer_id.get().cloned().unwrap_or_default())
     }
 }

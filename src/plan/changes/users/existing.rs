@@ -3,7 +3,7 @@
 use super::{rename, returners, structure::Structure, wanted::Wanted};
 use crate::{
     model::{
-        Account, Action, Address, Change, Field, Role, RowId, StepId, Task, User, UserChange,
+        Account, Action, Address, Change, Field, Role, RowId, Sku, StepId, Task, User, UserChange,
         Values,
     },
     plan::draft::{Draft, Obstacle},
@@ -169,9 +169,16 @@ pub fn delete(
     member_of: Vec<(Address, Role)>,
 ) -> Result<(), Obstacle> {
     check_not_self(draft, user, "delete")?;
+    if draft.options.licenses && draft.to_read.licenses.is_empty() {
+        // An undelete may not bring them back, and no call lists one user's.
+        draft.to_read.licenses.extend(Sku::products());
+    }
+    let holders = draft.existing.licenses.values().flatten();
+    let licenses = holders.filter_map(|holders| holders.get(&user.email));
     let change = Change::User(UserChange::Delete {
         before: Box::new(user.clone()),
         groups: member_of,
+        licenses: licenses.cloned().collect(),
     });
     let step = draft.steps.push(rows, change, []);
     draft.addresses.set_deleted(&user.email, step);
