@@ -52,9 +52,9 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Ask about a file of your own, and write a job file for it, offline
-    Init(init::Args),
-    /// Say how files are read and list their faults, offline
+    /// Ask about a file of your own, and write a job file for it
+    Init(Box<init::Args>),
+    /// Say how files are read and list their faults, without reading the domain
     Check(Box<check::Args>),
     /// Make the domain match files: show the plan, ask, apply
     Import(Box<import::Args>),
@@ -87,7 +87,7 @@ enum Command {
 impl Command {
     fn run(self) -> Result<Exit> {
         match self {
-            Self::Init(args) => init::run(args),
+            Self::Init(args) => init::run(*args),
             Self::Check(args) => check::run(*args),
             Self::Import(args) => import::run(*args),
             Self::Link(args) => link::run(*args),

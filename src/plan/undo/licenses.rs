@@ -29,9 +29,10 @@ pub fn decide<'a>(state: &State<'a>, user: &'a Address, license: &Changed<Sku>) 
     }
     let comes_back = was_deleted && !state.staying_gone.contains(user);
     if !state.accounts.contains_key(user) && !comes_back {
-        return match action {
-            Action::Delete => Decision::NothingToDo("its user is gone"),
-            _ => Decision::LeaveAlone("its user is gone"),
+        return if action == Action::Delete {
+            Decision::NothingToDo("its user is gone")
+        } else {
+            Decision::LeaveAlone("its user is gone")
         };
     }
     // If the holders could not be read, the planner fails the row and says why.
