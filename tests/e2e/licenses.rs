@@ -51,6 +51,11 @@ fn without_the_flag_a_column_or_a_file_gets_a_hint_and_nothing_else() {
         .import(&[unclear], ON)
         .exits(2)
         .says("--kind licenses");
+    world.write("licenses.csv", "email,action\nana,delete\n");
+    world
+        .run(&["import", "licenses.csv", "--licenses", "--yes"])
+        .exits(2)
+        .says("needs a license column");
 }
 
 #[test]

@@ -172,10 +172,10 @@ class Method:
 
 
 def mask_paths(mask: str) -> Iterator[list[str]]:
-    """`a,b(c,d/e)` names a, b/c and b/d/e."""
+    """`a,b(c,d/e)` names a, b/c and b/d/e. Sheets writes a dot for the slash."""
     parents: list[list[str]] = [[]]
     for name, mark in re.findall(r"([^,()]*)([,()]|$)", mask):
-        path = parents[-1] + name.split("/")
+        path = parents[-1] + re.split("[/.]", name)
         if name:
             yield path
         if mark == "(":

@@ -143,12 +143,15 @@ fn as_licenses(
             Target::Email | Target::Action | Target::Licenses
         )
     };
-    if !licenses.may_have(&Target::Email) || !licenses.may_have(&Target::License) {
-        return None;
-    }
     let has_nothing_else = users.0.iter().all(is_shared);
     let is_titled = title.to_lowercase().contains("licen");
     let has_actions = licenses.has(&Target::Action);
+    // A `licenses.csv` that has lost its column must be refused for that, and not delete anyone.
+    let has_lost_column = options.licenses && is_titled && has_nothing_else;
+    let has_license = licenses.may_have(&Target::License) || has_lost_column;
+    if !licenses.may_have(&Target::Email) || !has_license {
+        return None;
+    }
     if has_nothing_else && (licenses.has(&Target::License) || (is_titled && has_actions)) {
         Some(KindGuess::Sure(Kind::Licenses))
     } else if options.licenses && has_actions && (has_nothing_else || is_titled) {
