@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use secrecy::ExposeSecret;
 
-use crate::model::{Change, Task};
+use crate::model::Change;
 
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -119,7 +119,7 @@ impl Error {
             let secret = password.secret.expose_secret();
             self.message = self.message.replace(secret, "****");
         }
-        if let Change::Task(Task::SendWelcome { .. }) = change {
+        if change.is_mail() {
             self.message = without_encoded_text(&self.message);
         }
         self

@@ -138,7 +138,7 @@ impl Mailer {
 
     /// Says so if the steps have more mails than today allows.
     pub fn warning(&self, steps: &[Step]) -> Option<String> {
-        let mails = steps.iter().filter(|step| is_mail(&step.change)).count();
+        let mails = steps.iter().filter(|step| step.change.is_mail()).count();
         (mails > self.allowance).then(|| {
             format!(
                 "only {} of the {mails} welcome mails can go today (--welcome-limit); \
@@ -188,14 +188,10 @@ fn fill(pieces: &[Piece], email: &Address, values: &Values, password: &str) -> S
     text
 }
 
-fn is_mail(change: &Change) -> bool {
-    matches!(change, Change::Task(Task::SendWelcome { .. }))
-}
-
 /// Whether the change is a mail that still counts towards the daily limit.
 pub fn is_recent_mail(sent: &Applied) -> bool {
     let time = sent.time.parse::<Timestamp>();
-    is_mail(&sent.change)
+    sent.change.is_mail()
         && time.is_ok_and(|time| {
             time.duration_until(Timestamp::now()) < SignedDuration::from_hours(24)
         })

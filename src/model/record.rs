@@ -482,6 +482,12 @@ impl Desired {
         rows.filter_map(move |(id, row)| Some((id, pick(row)?)))
     }
 
+    /// Whether some row has a `transfer_to`, which asks for a hand-over as the flag does.
+    pub fn names_a_receiver(&self) -> bool {
+        let mut users = self.rows.iter().filter_map(Row::user);
+        users.any(|user| user.transfer_to.is_some())
+    }
+
     pub fn is_backup(&self, row: RowId) -> bool {
         self.sources[self.rows[row].source].backup
     }

@@ -21,7 +21,7 @@ use super::{
 use crate::{
     backend::auth::scopes::{self, MissingOrgUnits},
     input::Input,
-    model::{Desired, Feature, Record, Row, Spreadsheet},
+    model::{Desired, Feature, Record, Spreadsheet},
     plan::{self, Plan},
     run::SheetCopy,
 };
@@ -182,8 +182,7 @@ fn make_plan(request: &Request, opened: Opened, observer: &mut dyn Observer) -> 
 /// Those that the options ask for, and a hand-over if a row does.
 fn features(request: &Request, input: &Input) -> Vec<Feature> {
     let mut features = request.options.features();
-    let mut users = input.desired.rows.iter().filter_map(Row::user);
-    if users.any(|user| user.transfer_to.is_some()) {
+    if input.desired.names_a_receiver() {
         features.push(Feature::Transfer);
     }
     features

@@ -148,6 +148,10 @@ impl Change {
         matches!(self.effect(), Effect::Deletes)
     }
 
+    pub fn is_mail(&self) -> bool {
+        matches!(self, Self::Task(Task::SendWelcome { .. }))
+    }
+
     pub fn suspends(&self) -> bool {
         self.updated_values()
             .is_some_and(|after| after.is_true(&Field::Suspended))

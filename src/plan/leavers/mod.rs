@@ -15,12 +15,10 @@ use self::{
     leaver::Leaver,
 };
 use super::{draft::Draft, identity::Identities};
-use crate::model::{Account, Change, Field, Need, Part, Row, StepId, UserChange, Values};
+use crate::model::{Account, Change, Field, Need, Part, StepId, UserChange, Values};
 
 pub fn plan(draft: &mut Draft, people: &Identities) {
-    let mut records = draft.desired.rows.iter().filter_map(Row::user);
-    let hands_over =
-        draft.options.transfer_to.is_some() || records.any(|user| user.transfer_to.is_some());
+    let hands_over = draft.options.transfer_to.is_some() || draft.desired.names_a_receiver();
     if !draft.options.offboard && !hands_over {
         return;
     }

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::{state::State, worker::Job};
 use crate::{
     backend::{Class, Error, ErrorKind},
-    model::{Change, Sku, StepId, Task},
+    model::{Change, Sku, StepId},
     run::journal::Ending,
 };
 
@@ -25,7 +25,7 @@ impl Supply {
     fn of(change: &Change) -> Option<Self> {
         if let Change::License(change) = change {
             change.after().cloned().map(Self::Licenses)
-        } else if let Change::Task(Task::SendWelcome { .. }) = change {
+        } else if change.is_mail() {
             Some(Self::Mail)
         } else {
             (Class::of(change) == Class::NewUser).then_some(Self::Seats)
@@ -52,7 +52,7 @@ pub struct Supplies {
 impl Supplies {
     /// The change is about to be sent for the first time.
     pub fn draw(&mut self, change: &Change) {
-        if Supply::of(change) == Some(Supply::Mail) {
+        if change.is_mail() {
             self.mails_sent += 1;
         }
     }
