@@ -2,6 +2,7 @@
 
 use std::{
     io::{self, BufWriter, IsTerminal, Write},
+    path::Path,
     sync::atomic::{AtomicBool, Ordering},
 };
 
@@ -9,7 +10,10 @@ use anyhow::{Context, Result};
 use console::{Term, style};
 use serde::Serialize;
 
-use crate::output::{printable, wrapped};
+use crate::{
+    output::{printable, wrapped},
+    platform,
+};
 
 static QUIET: AtomicBool = AtomicBool::new(false);
 static VERBOSE: AtomicBool = AtomicBool::new(false);
@@ -59,6 +63,16 @@ pub fn say(message: &str) {
 
 pub fn warn(message: &str) {
     labelled(style("warning: ").for_stderr().yellow().bold(), message);
+}
+
+/// Warns if a file with secrets could not be made private.
+pub fn warn_unless_private(path: &Path) {
+    if path.exists() && !platform::is_private(path) {
+        warn(&format!(
+            "{} could not be made private on this drive, so whoever can open its folder can read it",
+            path.display()
+        ));
+    }
 }
 
 pub fn error(message: &str) {

@@ -10,7 +10,10 @@ use super::{
     flags::{ConnectArgs, ImportArgs, PickArgs},
     progress::Progress,
 };
-use crate::job::{ImportOptions, import};
+use crate::{
+    input,
+    job::{ImportOptions, import},
+};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -47,7 +50,7 @@ pub fn run(args: Args) -> Result<Exit> {
     let options = args.options.over(job_file);
     let approval = options.approval.options(args.apply.mode())?;
     let request = import::Request {
-        files: args.files,
+        files: input::expand_wildcards(&args.files)?,
         options: ImportOptions {
             picks: args.picks.picks()?,
             ..options.options()?

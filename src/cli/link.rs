@@ -15,6 +15,7 @@ use super::{
     progress::Progress,
 };
 use crate::{
+    input,
     job::link::{self, Linked},
     model::words::number,
     output::{LINKS_FILE, LINKS_PAGE_FILE, REVIEW_FILE, UNCLAIMED_FILE},
@@ -68,7 +69,7 @@ pub fn hide_import_flags(flag: clap::Arg) -> clap::Arg {
 pub fn run(args: Args) -> Result<Exit> {
     let job_file = ImportArgs::from_job_file(args.job.as_deref())?;
     let request = link::Request {
-        files: args.files,
+        files: input::expand_wildcards(&args.files)?,
         options: args.options.over(job_file).options()?,
         out: args.out,
         connect: args.connect.resolve()?,

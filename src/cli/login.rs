@@ -109,6 +109,7 @@ pub fn run(args: Args) -> Result<Exit> {
         credentials: path.to_string_lossy(),
     };
     show(&summary);
+    console::warn_unless_private(&path);
     if args.json {
         console::json(&summary)?;
     }

@@ -2,6 +2,7 @@
 //! arguments into a call, and the result into text and an exit code.
 
 mod apply;
+mod arguments;
 mod check;
 mod console;
 mod diff;
@@ -17,10 +18,11 @@ mod progress;
 mod prompts;
 mod sample;
 mod sandbox;
+mod shell_help;
 mod show;
 mod undo;
 
-use std::process::ExitCode;
+use std::{ffi::OsString, path::PathBuf, process::ExitCode};
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
@@ -31,6 +33,7 @@ use self::exit::Exit;
 #[derive(Parser)]
 #[command(
     name = "rollbook",
+    bin_name = "rollbook",
     version,
     max_term_width = 110,
     after_help = "Try it, with no account:
@@ -57,11 +60,13 @@ enum Command {
     /// Say how files are read and list their faults, without reading the domain
     Check(Box<check::Args>),
     /// Make the domain match files: show the plan, ask, apply
+    #[command(visible_alias = "restore")]
     Import(Box<import::Args>),
     /// Find which existing account is each person's, for a domain made by hand
     #[command(mut_args = link::hide_import_flags)]
     Link(Box<link::Args>),
     /// Back the domain up to a folder of CSV files
+    #[command(visible_alias = "backup")]
     Export(Box<export::Args>),
     /// Show what changed between two exports, offline
     Diff(diff::Args),
@@ -82,6 +87,13 @@ enum Command {
   rollbook completions bash > ~/.local/share/bash-completion/completions/rollbook
   rollbook completions powershell >> $PROFILE")]
     Completions { shell: clap_complete::Shell },
+    /// Write a man page for each command
+    #[command(after_help = "Examples:
+  rollbook man ~/.local/share/man/man1")]
+    Man {
+        /// The folder for the pages
+        dir: PathBuf,
+    },
 }
 
 impl Command {
@@ -99,25 +111,44 @@ impl Command {
             Self::Doctor(args) => doctor::run(*args),
             Self::Sample(args) => sample::run(args),
             Self::Sandbox(args) => sandbox::run(args),
-            Self::Completions { shell } => print_completions(shell),
+            Self::Completions { shell } => shell_help::print_completions(Cli::command(), shell),
+            Self::Man { dir } => shell_help::write_man_pages(Cli::command(), &dir),
         }
     }
 }
 
-fn print_completions(shell: clap_complete::Shell) -> Result<Exit> {
-    let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Cli::command(), "rollbook", &mut script);
-    console::data(|out| out.write_all(&script))?;
-    Ok(Exit::Done)
-}
-
 /// Runs the command in the process's arguments and returns its exit code.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
-    console::set_up(cli.quiet, cli.verbose);
-    let exit = cli.command.run().unwrap_or_else(|error| {
-        console::error(&format!("{error:#}"));
-        Exit::Refused
-    });
+    let words = arguments::of_process();
+    let exit = match Cli::try_parse_from(&words) {
+        Ok(cli) => {
+            console::set_up(cli.quiet, cli.verbose);
+            cli.command.run().unwrap_or_else(|error| {
+                let message = format!("{error:#}");
+                console::error(&message);
+                hint_at_sandbox_folder(&words, &message);
+                Exit::Refused
+            })
+        }
+        Err(usage) if usage.use_stderr() => {
+            let _ = usage.print();
+            hint_at_sandbox_folder(&words, &usage.to_string());
+            Exit::Refused
+        }
+        Err(help) => help.exit(),
+    };
     ExitCode::from(u8::from(exit))
+}
+
+/// `--sandbox foo` makes `foo` a file of the command. That is a slip if the command is whole
+/// without it, and either does not parse or fails over `foo`.
+fn hint_at_sandbox_folder(words: &[OsString], error: &str) {
+    if let Some((folder, joined)) = arguments::with_sandbox_joined(words)
+        && Cli::try_parse_from(joined).is_ok()
+        && (error.contains(folder) || Cli::try_parse_from(words).is_err())
+    {
+        console::say(&format!(
+            "To keep the sandbox in {folder}, join the two with =, as in --sandbox={folder}"
+        ));
+    }
 }

@@ -44,7 +44,10 @@ pub use self::{
         template::{Part, Template},
     },
     read::read,
-    rosters::sets::{Gap, Lacks},
+    rosters::{
+        sets::{Gap, Lacks},
+        wildcards::expand as expand_wildcards,
+    },
     survey::{Survey, SurveyedColumn, survey},
     target::Target,
 };

@@ -32,6 +32,14 @@ const RUN_FILES: [&str; 8] = [
     FAILED_DIR,
     JOURNAL_FILE,
 ];
+/// What each attempt writes anew.
+const OUTCOME_FILES: [&str; 5] = [
+    RESULTS_FILE,
+    REPORT_FILE,
+    PASSWORDS_FILE,
+    SLIPS_FILE,
+    FAILED_DIR,
+];
 pub(super) const DEFAULT_PARENT: &str = "rollbook-runs";
 
 /// A folder that this process holds.
@@ -87,6 +95,18 @@ impl RunFolder {
         self.path.join(name)
     }
 
+    /// Fails if another program would keep the run from writing its results.
+    pub fn check_can_finish(&self) -> Result<()> {
+        self.check_not_held(&OUTCOME_FILES)
+    }
+
+    fn check_not_held(&self, names: &[&str]) -> Result<()> {
+        for name in names {
+            platform::check_not_held(&self.file(name))?;
+        }
+        Ok(())
+    }
+
     /// Moves the files of the run that is in the folder to `earlier/<its time>/`.
     pub fn make_room(&self) -> Result<()> {
         self.set_aside(&RUN_FILES)
@@ -110,10 +130,12 @@ impl RunFolder {
         let Some(first) = present.first() else {
             return Ok(());
         };
+        // A run that is half moved could be neither read nor undone.
+        self.check_not_held(&present)?;
         let time = modified_at(&self.file(first)).unwrap_or_else(jiff::Timestamp::now);
         let archive = create_numbered(&self.file(EARLIER_DIR), &platform::name_for(time))?;
         for name in present {
-            fs::rename(self.file(name), archive.join(name))
+            platform::rename(&self.file(name), &archive.join(name))
                 .with_context(|| format!("cannot move {name} to {}", archive.display()))?;
         }
         Ok(())

@@ -2,7 +2,6 @@
 
 use std::{
     collections::{BTreeMap, HashSet},
-    fs,
     path::{Path, PathBuf},
 };
 
@@ -112,7 +111,7 @@ impl Passwords {
     fn save(&self) -> Result<()> {
         if self.is_empty() {
             if self.path.exists() {
-                fs::remove_file(&self.path)?;
+                platform::remove_file(&self.path)?;
             }
             return Ok(());
         }

@@ -1,6 +1,6 @@
 //! A stand-in for Google: a real HTTP server on loopback, with one domain behind both APIs.
 //!
-//! It uses nothing else in the crate, so that it and the back ends check each other.
+//! It shares no code with the back ends, so that each checks the other.
 //! `docs/sandbox.md` describes its behaviour.
 //!
 //! A request travels one way, and so do the imports: `server` reads it, `gateway` routes it and
@@ -33,6 +33,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, bail};
+
+use crate::platform::{self, Access};
 
 pub use conditions::Conditions;
 use gateway::Gateway;
@@ -136,7 +138,7 @@ pub fn reset(dir: &Path) -> anyhow::Result<()> {
 }
 
 fn write_private(path: &Path, text: &str) -> anyhow::Result<()> {
-    disk::create_private(path)
+    platform::create(path, Access::Private)
         .and_then(|mut file| file.write_all(text.as_bytes()))
         .with_context(|| format!("writing {}", path.display()))
 }

@@ -19,6 +19,9 @@ use crate::{
     relay::{Call, Relay, reply},
 };
 
+/// The exit code that [`Output`] has for a process that was killed.
+const KILLED: i32 = if cfg!(windows) { 1 } else { -1 };
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Signal {
     Kill,
@@ -57,7 +60,7 @@ impl Running {
         false
     }
 
-    /// The code is -1 if the signal ended the process.
+    /// The code is [`KILLED`] if the signal ended the process.
     pub fn stop_when(mut self, signal: Signal, reached: impl FnMut() -> bool) -> Output {
         if self.until(reached) {
             match signal {
@@ -172,7 +175,7 @@ impl Snag {
     pub fn kill(&self, world: &World, arguments: &[&str]) {
         self.catch(world, arguments)
             .stop_when(Signal::Kill, || true)
-            .exits(-1);
+            .exits(KILLED);
         self.release();
     }
 

@@ -6,6 +6,7 @@ use std::{
     io::{BufRead, BufReader},
     path::{Path, PathBuf},
     process::{Child, Command, Stdio},
+    sync::OnceLock,
 };
 
 use serde_json::Value;
@@ -63,6 +64,7 @@ pub fn rollbook(folder: &Path) -> Command {
         .current_dir(folder)
         .env("HOME", folder)
         .env("XDG_CONFIG_HOME", folder.join(".config"))
+        .env("APPDATA", folder.join(".config"))
         .stdin(Stdio::null());
     command
 }
@@ -85,6 +87,8 @@ pub struct World {
     /// What `sandbox serve --json` printed: url, admin, password, token, credentials, authorized_user.
     pub details: Value,
     folder: TempDir,
+    /// Where the server keeps its state and its credentials.
+    _state: TempDir,
     server: Child,
     agent: ureq::Agent,
 }
@@ -92,23 +96,23 @@ pub struct World {
 impl World {
     pub fn new(api: &'static str) -> Self {
         let folder = tempfile::tempdir().unwrap();
+        let state = tempfile::tempdir().unwrap();
+        // Making an RSA key costs more than most tests, and a server keeps the key that it finds.
+        static KEY: OnceLock<Vec<u8>> = OnceLock::new();
+        let key_file = state.path().join("sandbox-service-account.json");
+        if let Some(key) = KEY.get() {
+            fs::write(&key_file, key).unwrap();
+        }
         let mut serve = rollbook(folder.path());
-        serve
-            .args([
-                "sandbox",
-                "serve",
-                "--memory",
-                "--json",
-                "--domain",
-                "example.com",
-            ])
-            .env("TMPDIR", folder.path());
+        serve.args(["sandbox", "serve", "--json", "--domain", "example.com"]);
+        serve.arg("--sandbox").arg(state.path());
         let mut server = serve.stdout(Stdio::piped()).spawn().unwrap();
         let line = BufReader::new(server.stdout.take().unwrap())
             .lines()
             .next()
             .unwrap()
             .unwrap();
+        KEY.get_or_init(|| fs::read(&key_file).unwrap());
         let agent = ureq::Agent::config_builder()
             .proxy(None)
             .http_status_as_error(false)
@@ -118,6 +122,7 @@ impl World {
             api,
             details: serde_json::from_str(&line).unwrap(),
             folder,
+            _state: state,
             server,
             agent,
         }

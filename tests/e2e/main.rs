@@ -6,6 +6,8 @@ mod backup;
 mod both_groups;
 mod both_users;
 mod call_counts;
+mod check;
+mod command_line;
 mod crash;
 mod directory;
 mod features;
@@ -37,5 +39,7 @@ mod slips;
 mod snapshots;
 mod undo;
 mod welcome;
+#[cfg(windows)]
+mod windows;
 mod wire;
 mod write_test;

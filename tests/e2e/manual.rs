@@ -54,7 +54,7 @@ fn follow(name: &str) -> usize {
         {
             let Some(command) = line
                 .strip_prefix("rollbook ")
-                .or(line.strip_prefix("cargo run --release -- "))
+                .or(line.strip_prefix("cargo run -- "))
             else {
                 continue;
             };

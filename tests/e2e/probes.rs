@@ -17,28 +17,37 @@ pub fn on_both_apis(test: impl Fn(&World)) {
     }
 }
 
+#[cfg(unix)]
 #[track_caller]
 pub fn assert_private(path: &Path) {
-    let metadata = path.metadata().unwrap();
-    #[cfg(unix)]
-    assert_eq!(
-        std::os::unix::fs::PermissionsExt::mode(&metadata.permissions()) & 0o777,
-        0o600,
-        "{path:?}"
-    );
-    assert!(metadata.is_file());
+    use std::os::unix::fs::PermissionsExt;
+
+    let mode = path.metadata().unwrap().permissions().mode();
+    assert_eq!(mode & 0o777, 0o600, "{path:?}");
+}
+
+#[cfg(windows)]
+#[track_caller]
+pub fn assert_private(path: &Path) {
+    use windows_permissions::{
+        constants::{SeObjectType::SE_FILE_OBJECT, SecurityInformation},
+        wrappers,
+    };
+
+    let part = SecurityInformation::Dacl;
+    let descriptor = wrappers::GetNamedSecurityInfo(path, SE_FILE_OBJECT, part).unwrap();
+    let list = wrappers::ConvertSecurityDescriptorToStringSecurityDescriptor(&descriptor, part);
+    let list = list.unwrap().into_string().unwrap();
+    assert!(list.contains("(A;"), "{path:?}: {list}");
+    // Everyone, authenticated users, and the computer's users.
+    for group in [";WD)", ";AU)", ";BU)"] {
+        assert!(!list.contains(group), "{path:?}: {list}");
+    }
 }
 
 impl World {
-    /// Signs in with a refresh token: signing a service account's request is most of a short command's time.
-    fn quick(api: &'static str) -> Self {
-        let mut world = Self::new(api);
-        world.details["credentials"] = world.details["authorized_user"].clone();
-        world
-    }
-
     pub fn with_people(api: &'static str) -> Self {
-        Self::quick(api).and_people()
+        Self::new(api).and_people()
     }
 
     pub fn and_people(self) -> Self {
@@ -129,7 +138,7 @@ impl World {
     /// Exports this domain and imports the backup into an empty one on `api`.
     pub fn copied_to(&self, api: &'static str) -> World {
         self.run(&["export", "backup"]).exits(0);
-        let copy = World::quick(api);
+        let copy = World::new(api);
         copy.run(&[
             "import",
             self.path("backup").to_str().unwrap(),

@@ -115,6 +115,31 @@ fn doctor_names_the_fix_for_each_fault() {
 }
 
 #[test]
+fn doctor_gives_each_remedy_once() {
+    let world = World::new("directory");
+    world.quirks(&["daily-quota"]);
+    let doctor = world.run(&["doctor"]).exits(1);
+    assert_eq!(doctor.stdout.matches("HTTP 403").count(), 1);
+    doctor.says("FAIL  groups: the same fault as for users");
+
+    world.control(
+        "conditions",
+        json!({"quirks": [], "granted_scopes": ["none"]}),
+    );
+    let doctor = world.run(&["doctor", "--licenses"]).exits(1);
+    assert_eq!(doctor.stdout.matches("Domain-wide delegation").count(), 1);
+    doctor
+        .says("FAIL  users: its scope is not granted")
+        .says("admin.directory.user,https://www.googleapis.com/auth/admin.directory.group,")
+        .says("apps.licensing; a change");
+
+    let person = world.detail("authorized_user");
+    let doctor = world.run(&["doctor", "--licenses", "--credentials", person]);
+    assert_eq!(doctor.stdout.matches("rollbook login").count(), 1);
+    doctor.exits(1).says("again with --licenses and allow them");
+}
+
+#[test]
 fn flags_lie_over_the_environment_over_the_profile_over_the_file() {
     let world = World::new("directory");
     world.write(

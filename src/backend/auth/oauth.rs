@@ -16,7 +16,7 @@ use serde_json::json;
 use super::{
     credentials::{AuthorizedUser, Credentials, Grant, ServiceAccount},
     exchange::{Consent, Granted, exchange},
-    refusal::Asker,
+    refusal::{Asker, how_to_delegate},
     scope::{Mode, Scope},
     token::{Token, is_refused},
 };
@@ -119,6 +119,14 @@ impl OAuth {
         let state = lock(&self.state);
         let mut consents = state.held.iter().filter_map(|held| held.consent.as_ref());
         consents.any(|consent| !consent.lists(scope) && !consent.lists(scope.area.write()))
+    }
+
+    /// What an admin does so that this sign-in has these scopes.
+    pub fn how_to_grant(&self, scopes: &[Scope]) -> String {
+        match &self.credentials.grant {
+            Grant::ServiceAccount(_) => how_to_delegate(&self.credentials.client_id, scopes),
+            Grant::AuthorizedUser(_) => Scope::how_to_allow(scopes),
+        }
     }
 
     /// A token for `scope` other than `refused`. The lock is held while asking, so only one worker asks.
@@ -291,7 +299,7 @@ impl HeldToken {
             let message = format!(
                 "the sign-in lacks the scope {}; {}",
                 scope.url(),
-                scope.how_to_allow()
+                Scope::how_to_allow(&[scope])
             );
             return Err(Error::new(ErrorKind::Unavailable, message));
         }

@@ -83,13 +83,7 @@ fn diagnose(status: u16, code: &str, description: &str, asker: Asker) -> (ErrorK
 fn not_granted(asker: Asker) -> (ErrorKind, String) {
     match asker {
         Asker::ServiceAccount { client_id, scopes } => {
-            let remedy = format!(
-                "in the Admin console, under Security > Access and data control > API controls > \
-                 Domain-wide delegation, give client ID {client_id} the scope {}; \
-                 a change can take some minutes to work",
-                Scope::join(scopes, ",")
-            );
-            (ErrorKind::Unavailable, remedy)
+            (ErrorKind::Unavailable, how_to_delegate(client_id, scopes))
         }
         Asker::Person => {
             let remedy = "the sign-in is not this OAuth client's, or was not allowed: \
@@ -97,6 +91,17 @@ fn not_granted(asker: Asker) -> (ErrorKind, String) {
             (ErrorKind::Fatal, remedy.into())
         }
     }
+}
+
+/// The scopes are joined as the Admin console takes them, ready to paste.
+pub fn how_to_delegate(client_id: &str, scopes: &[Scope]) -> String {
+    let noun = if scopes.len() == 1 { "scope" } else { "scopes" };
+    format!(
+        "in the Admin console, under Security > Access and data control > API controls > \
+         Domain-wide delegation, give client ID {client_id} the {noun} {}; \
+         a change can take some minutes to work",
+        Scope::join(scopes, ",")
+    )
 }
 
 /// Google gives this one code to unlike faults, and only the description tells them apart.

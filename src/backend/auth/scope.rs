@@ -162,16 +162,22 @@ impl Scope {
         format!("https://www.googleapis.com/auth/{name}{suffix}")
     }
 
-    /// How a person comes to allow this scope.
-    pub fn how_to_allow(self) -> String {
-        let mut features = Feature::ALL.into_iter();
-        match features.find(|feature| Area::of_feature(*feature) == self.area) {
-            Some(feature) => format!(
-                "run `rollbook login` again with {} and allow it",
-                feature.flag()
-            ),
-            None => "run `rollbook login` again and allow it".to_owned(),
+    /// How a person comes to allow these scopes.
+    pub fn how_to_allow(scopes: &[Scope]) -> String {
+        let mut remedy = String::from("run `rollbook login` again");
+        let flags: Vec<&str> = Feature::ALL
+            .into_iter()
+            .filter(|feature| {
+                let area = Area::of_feature(*feature);
+                scopes.iter().any(|scope| scope.area == area)
+            })
+            .map(Feature::flag)
+            .collect();
+        if !flags.is_empty() {
+            remedy += &format!(" with {}", flags.join(" "));
         }
+        let pronoun = if scopes.len() == 1 { "it" } else { "them" };
+        format!("{remedy} and allow {pronoun}")
     }
 
     /// Whether this scope allows all that `other` does.

@@ -103,4 +103,7 @@ pub fn list_files(folder: &Path, stage: Stage) {
             console::say(&format!("  {label:10} {}", path.display()));
         }
     }
+    if stage == Stage::Results {
+        console::warn_unless_private(&folder.join(run::PASSWORDS_FILE));
+    }
 }

@@ -55,8 +55,9 @@ pub fn run(args: Args) -> Result<Exit> {
     if let Some(domain) = &domain {
         options.domains = old_domain.into_iter().chain([domain.clone()]).collect();
     }
-    options.spreadsheets = args.connect.fetch_sheets(&args.files, &options.sheet)?;
-    let mut input = input::read(&args.files, &options)?;
+    let files = input::expand_wildcards(&args.files)?;
+    options.spreadsheets = args.connect.fetch_sheets(&files, &options.sheet)?;
+    let mut input = input::read(&files, &options)?;
     if let Some(domain) = &domain {
         input.desired.move_to(domain, None);
     }

@@ -4,7 +4,7 @@ use super::findings::Findings;
 use crate::{
     backend::{
         Directory, ErrorKind, Found, Read,
-        auth::{Mode, scopes},
+        auth::{Area, Mode, scopes},
     },
     job::Session,
     model::{Address, Field},
@@ -30,13 +30,23 @@ pub fn run_all(session: &Session, mode: Mode, findings: &mut Findings) {
     }
     // One page of each list is enough, but it should show a group if there is one.
     let users = reader.users(&mut |_| false);
-    findings.record("users", &users, "can be read");
+    findings.record("users", Area::Users, &users, "can be read");
     let groups = reader.groups(&mut |page| page.is_empty());
-    findings.record("groups", &groups, "can be read");
+    findings.record("groups", Area::Groups, &groups, "can be read");
 
     if let Some(directory) = session.directory() {
-        findings.record("org units", &reader.org_units(), "can be read");
-        findings.record("custom schemas", &reader.schemas(), "can be read");
+        findings.record(
+            "org units",
+            Area::OrgUnits,
+            &reader.org_units(),
+            "can be read",
+        );
+        findings.record(
+            "custom schemas",
+            Area::Schemas,
+            &reader.schemas(),
+            "can be read",
+        );
         // With no group to ask about, a "not found" shows just as well that the API is on.
         let group = match groups.ok().and_then(|groups| {
             groups
@@ -47,7 +57,12 @@ pub fn run_all(session: &Session, mode: Mode, findings: &mut Findings) {
             Some(group) => group.email,
             None => Address::new("no-such-group").at(&session.domain),
         };
-        findings.record("Groups Settings API", &reader.settings(&group), "answers");
+        findings.record(
+            "Groups Settings API",
+            Area::Settings,
+            &reader.settings(&group),
+            "answers",
+        );
         let has_users = users.as_ref().is_ok_and(|users| !users.entries.is_empty());
         check_domain(directory, &session.domain, has_users, findings);
     }
@@ -80,13 +95,7 @@ fn check_scopes(directory: &Directory, mode: Mode, findings: &mut Findings) -> b
     }
     findings.pass("credentials", "accepted");
     for (scope, result) in results {
-        let check = format!("scope {}", scope.url());
-        if result.is_ok() && directory.oauth.was_left_out(scope) {
-            let remedy = "the sign-in lacks it; run `rollbook login` again and allow it";
-            findings.fail(&check, remedy);
-        } else {
-            findings.record(&check, &result, "granted");
-        }
+        super::scopes::record(directory, scope, &result, findings);
     }
     true
 }

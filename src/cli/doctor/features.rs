@@ -4,7 +4,7 @@ use super::findings::Findings;
 use crate::{
     backend::{
         Directory,
-        auth::{Area, Mode, Scope, scopes},
+        auth::{Area, Mode, scopes},
     },
     cli::flags::Asked,
     job::Session,
@@ -27,34 +27,22 @@ pub fn check(session: &Session, asked: &Asked, mode: Mode, findings: &mut Findin
             findings.skip(feature.name(), "a dry run needs no scope for it");
             continue;
         };
-        if check_scope(directory, scope, findings) {
+        if super::scopes::record(directory, scope, &directory.check_scope(scope), findings) {
             check_api(session, directory, feature, findings);
         }
     }
 }
 
-/// Returns whether the scope is granted.
-fn check_scope(directory: &Directory, scope: Scope, findings: &mut Findings) -> bool {
-    let check = format!("scope {}", scope.url());
-    let result = directory.check_scope(scope);
-    if result.is_ok() && directory.oauth.was_left_out(scope) {
-        findings.fail(
-            &check,
-            format!("the sign-in lacks it; {}", scope.how_to_allow()),
-        );
-        return false;
-    }
-    findings.record(&check, &result, "granted");
-    result.is_ok()
-}
-
 fn check_api(session: &Session, directory: &Directory, feature: Feature, findings: &mut Findings) {
-    let api = Area::of_feature(feature).api_name();
+    let area = Area::of_feature(feature);
+    let api = area.api_name();
     let user = session
         .admin()
         .unwrap_or_else(|| Address::new("postmaster").at(&session.domain));
     match directory.probe(feature, &user) {
-        Some(answer) => findings.record(feature.name(), &answer, &format!("the {api} answers")),
+        Some(answer) => {
+            findings.record(feature.name(), area, &answer, &format!("the {api} answers"))
+        }
         None => findings.skip(
             feature.name(),
             format!("only sending a message would show whether the {api} is enabled"),

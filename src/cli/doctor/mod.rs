@@ -3,6 +3,7 @@
 mod checks;
 mod features;
 mod findings;
+mod scopes;
 mod write_test;
 
 use anyhow::Result;
@@ -60,10 +61,14 @@ pub fn run(args: Args) -> Result<Exit> {
     };
     let asked = args.features.asked()?;
     let mut findings = Findings::default();
+    let mut scope_remedy = None;
     match open_session(args.connect) {
         Ok(session) => {
             checks::run_all(&session, mode, &mut findings);
             features::check(&session, &asked, mode, &mut findings);
+            if let Some(directory) = session.directory() {
+                scope_remedy = scopes::remedy(directory, &findings);
+            }
         }
         Err(error) => findings.fail("credentials", format!("{error:#}")),
     }
@@ -73,7 +78,7 @@ pub fn run(args: Args) -> Result<Exit> {
             checks: &findings,
         })?;
     } else {
-        console::data(|out| findings.write_text(out))?;
+        console::data(|out| findings.write_text(scope_remedy.as_deref(), out))?;
     }
     Ok(Exit::from_problem_count(findings.failures()))
 }

@@ -63,7 +63,7 @@ impl ApprovalArgs {
 }
 
 fn seek() -> ApprovalOptions {
-    let arguments = std::env::args_os().skip(1);
+    let arguments = crate::cli::arguments::of_process().into_iter().skip(1);
     let command = applying_command(arguments.map(|word| word.to_string_lossy().into_owned()));
     ApprovalOptions::Seek { command }
 }

@@ -4,3 +4,4 @@ pub mod files;
 mod folder;
 mod manifest;
 pub mod sets;
+pub mod wildcards;

@@ -13,6 +13,7 @@ use crate::{
 /// Writes the failed and skipped rows, in place of those of an earlier attempt.
 pub fn write(dir: &Path, input: &Input, rows: &[ResultRow]) -> Result<()> {
     if dir.exists() {
+        platform::check_not_held(dir)?;
         remove_earlier_files(dir, input);
     }
     let failed: Vec<RowId> = rows

@@ -86,6 +86,7 @@ impl ReadyRun {
     }
 
     fn start(&mut self, observer: &mut dyn Observer) -> Result<Started> {
+        self.attempt.folder.check_can_finish()?;
         let steps = &mut self.work.plan.steps;
         let mut changes = steps.iter().map(|step| &step.change);
         self.session.writer().prepare(&mut changes)?;

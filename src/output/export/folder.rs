@@ -21,7 +21,7 @@ use super::{
     tables,
 };
 use crate::{
-    model::{Existing, Kind, Manifest, PENDING_EXPORT_DIR},
+    model::{Existing, Kind, MANIFEST_FILE, Manifest, PENDING_EXPORT_DIR},
     platform::{self, Lock},
 };
 
@@ -101,7 +101,16 @@ impl ExportFolder {
         }
         finish_pending(&folder.dir).context("putting the previous export in place")?;
         check_replaceable(&folder.dir, kinds.iter().copied().map(file_name))?;
+        folder.check_not_held()?;
         Ok(folder)
+    }
+
+    /// Fails if another program would keep a file of the previous backup from being replaced.
+    fn check_not_held(&self) -> Result<()> {
+        for name in Kind::ALL.map(file_name) {
+            platform::check_not_held(&self.dir.join(name))?;
+        }
+        Ok(platform::check_not_held(&self.dir.join(MANIFEST_FILE))?)
     }
 
     /// Writes the files, and then makes the one rename after which the export is whole.
@@ -113,12 +122,13 @@ impl ExportFolder {
         } else {
             self.dir.join(PENDING_EXPORT_DIR)
         };
-        // The read may have taken an hour, in which files can appear.
+        // The read may have taken an hour, in which files can appear or be opened.
         check_replaceable(&self.dir, manifest.files.keys().cloned())?;
+        self.check_not_held()?;
         let exported = self.keep_previous(manifest, options)?;
         let parent = target.parent().unwrap_or(&target);
         fs::create_dir_all(parent)?;
-        fs::rename(&self.staging, &target)?;
+        platform::rename(&self.staging, &target)?;
         platform::sync_folder(parent);
         Ok(exported)
     }

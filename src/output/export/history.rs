@@ -155,7 +155,7 @@ pub fn file_staged(pending: &Path, dir: &Path) -> io::Result<()> {
     fs::create_dir_all(&earlier)?;
     for entry in fs::read_dir(&staged)? {
         let entry = entry?;
-        fs::rename(entry.path(), earlier.join(entry.file_name()))?;
+        platform::rename(&entry.path(), &earlier.join(entry.file_name()))?;
     }
     platform::sync_folder(&earlier);
     fs::remove_dir(staged)
@@ -187,12 +187,12 @@ fn remove(folder: &Path) -> Result<()> {
         if is_edited {
             return Ok(());
         }
-        fs::rename(folder.join(MANIFEST_FILE), &pruned_manifest)?;
+        platform::rename(&folder.join(MANIFEST_FILE), &pruned_manifest)?;
     }
     if let Some(manifest) = read_manifest_at(&pruned_manifest)? {
         for name in &names {
             if is_untouched(folder, name, &manifest) {
-                fs::remove_file(folder.join(name))?;
+                platform::remove_file(&folder.join(name))?;
             }
         }
         fs::remove_file(pruned_manifest)?;

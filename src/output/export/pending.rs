@@ -38,7 +38,8 @@ fn move_export(pending: &Path, dir: &Path, manifest: &Manifest) -> Result<()> {
 
     for name in &names {
         if !manifest.files.contains_key(name) && is_untouched(dir, name, &previous) {
-            fs::remove_file(dir.join(name)).with_context(|| format!("removing the old {name}"))?;
+            platform::remove_file(&dir.join(name))
+                .with_context(|| format!("removing the old {name}"))?;
         }
     }
     for name in &waiting {
@@ -55,5 +56,5 @@ fn move_file(name: &str, from: &Path, to: &Path) -> Result<()> {
     if let Ok(metadata) = old.metadata() {
         let _ = fs::set_permissions(&new, metadata.permissions());
     }
-    fs::rename(new, old).with_context(|| format!("replacing {name}"))
+    platform::rename(&new, &old).with_context(|| format!("replacing {name}"))
 }

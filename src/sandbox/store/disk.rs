@@ -12,6 +12,7 @@ use anyhow::{Context, bail};
 use serde::{Deserialize, Serialize};
 
 use super::records::Event;
+use crate::platform::{self, Access};
 use crate::sandbox::random::random_hex;
 
 const FORMAT: u64 = 1;
@@ -94,7 +95,7 @@ impl Disk {
     /// Writes `mail/00001.eml` and so on.
     pub fn write_mail(&self, number: usize, text: &str) -> io::Result<()> {
         fs::create_dir_all(self.dir.join(MAIL_DIR))?;
-        create_private(&mail_path(&self.dir, number))?.write_all(text.as_bytes())
+        platform::create(&mail_path(&self.dir, number), Access::Private)?.write_all(text.as_bytes())
     }
 
     pub fn has_log(&self) -> bool {
@@ -184,7 +185,7 @@ fn read_header(line: &[u8], path: &Path) -> anyhow::Result<Header> {
 
 fn write_snapshot(dir: &Path, id: &str, events: &[Event]) -> io::Result<()> {
     let next = dir.join(NEXT_STATE);
-    let mut output = BufWriter::new(create_private(&next)?);
+    let mut output = BufWriter::new(platform::create(&next, Access::Private)?);
     let header = Header {
         rollbook_sandbox: FORMAT,
         id: id.to_owned(),
@@ -197,15 +198,7 @@ fn write_snapshot(dir: &Path, id: &str, events: &[Event]) -> io::Result<()> {
         output.write_all(b"\n")?;
     }
     output.into_inner()?.sync_all()?;
-    fs::rename(next, dir.join(STATE))
-}
-
-/// Creates or empties a file that only its owner can read.
-pub fn create_private(path: &Path) -> io::Result<File> {
-    let mut options = File::options();
-    #[cfg(unix)]
-    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-    options.write(true).create(true).truncate(true).open(path)
+    platform::rename(&next, &dir.join(STATE))
 }
 
 fn take_lock(dir: &Path) -> anyhow::Result<File> {

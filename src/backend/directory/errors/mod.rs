@@ -225,7 +225,7 @@ impl Refusal<'_> {
                 "grant the scope {}: add it to the delegation in the Admin console, \
                  or {}",
                 self.scope.url(),
-                self.scope.how_to_allow()
+                Scope::how_to_allow(&[self.scope])
             );
             return with_remedy(ErrorKind::Unavailable, remedy);
         }

@@ -2,14 +2,15 @@
 
 use std::{
     io::Write,
-    process::{Child, Command, Stdio},
+    process::{Child, Stdio},
 };
 
+use crate::harness::{repository, rollbook};
+
 fn start(flags: &[&str], input: &str) -> Child {
-    let mut child = Command::new(env!("CARGO_BIN_EXE_rollbook"))
+    let mut child = rollbook(repository())
         .args(["check", "-"])
         .args(flags)
-        .env_remove("ROLLBOOK_DOMAIN")
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())
