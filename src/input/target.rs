@@ -131,7 +131,7 @@ impl Target {
             .collect();
         let hint = match nearest(name, own_names.iter().map(Cow::as_ref)) {
             Some(near) => format!("did you mean {near}?"),
-            None => "docs/columns.md lists the fields".to_owned(),
+            None => "docs/fields.md lists the fields".to_owned(),
         };
         Err(format!("there is no field {name:?}; {hint}"))
     }

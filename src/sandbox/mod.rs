@@ -1,7 +1,7 @@
 //! A stand-in for Google: a real HTTP server on loopback, with one domain behind both APIs.
 //!
 //! It shares no code with the back ends, so that each checks the other.
-//! `docs/sandbox.md` describes its behaviour.
+//! `docs/sandbox-server.md` describes its behaviour.
 //!
 //! A request travels one way, and so do the imports: `server` reads it, `gateway` routes it and
 //! applies the [`Conditions`], `directory` or `provisioning` handles it, and `store` keeps the

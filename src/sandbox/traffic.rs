@@ -33,7 +33,7 @@ pub struct Connection {
     is_counted: bool,
 }
 
-/// The answer to `GET /_sandbox/stats`. `docs/sandbox.md` explains each counter.
+/// The answer to `GET /_sandbox/stats`. `docs/sandbox-server.md` explains each counter.
 #[derive(Default, Serialize)]
 struct Stats {
     requests: u64,

@@ -6,7 +6,10 @@ use std::{
     io::{BufRead, BufReader},
     path::{Path, PathBuf},
     process::{Child, Command, Stdio},
-    sync::OnceLock,
+    sync::{
+        OnceLock,
+        atomic::{AtomicBool, Ordering},
+    },
 };
 
 use serde_json::Value;
@@ -90,6 +93,7 @@ pub struct World {
     /// Where the server keeps its state and its credentials.
     _state: TempDir,
     server: Child,
+    is_hurried: AtomicBool,
     agent: ureq::Agent,
 }
 
@@ -124,6 +128,7 @@ impl World {
             folder,
             _state: state,
             server,
+            is_hurried: AtomicBool::new(false),
             agent,
         }
     }
@@ -159,9 +164,23 @@ impl World {
             ("ROLLBOOK_ORG_UNIT_RATE", "0"),
             ("ROLLBOOK_LICENSE_RATE", "0"),
             ("ROLLBOOK_MAIL_RATE", "0"),
-            ("ROLLBOOK_CLOCK_SPEED", "50"),
+            // Starting the usual 32 is a third of a short command's time. The simulation uses more.
+            ("ROLLBOOK_WORKERS", "8"),
+            (
+                "ROLLBOOK_CLOCK_SPEED",
+                if self.is_hurried.load(Ordering::Relaxed) {
+                    "1000"
+                } else {
+                    "50"
+                },
+            ),
         ]);
         command
+    }
+
+    /// Speeds the clock up further, for a test that waits until Rollbook gives up.
+    pub fn hurry(&self) {
+        self.is_hurried.store(true, Ordering::Relaxed);
     }
 
     pub fn run(&self, arguments: &[&str]) -> Output {
@@ -215,7 +234,7 @@ impl World {
         serde_json::from_str(&text).unwrap_or_default()
     }
 
-    /// One of the sandbox's controls, which `docs/sandbox.md` lists.
+    /// One of the sandbox's controls, which `docs/sandbox-server.md` lists.
     pub fn control(&self, name: &str, body: Value) -> Value {
         self.call("POST", &format!("/_sandbox/{name}"), body)
     }

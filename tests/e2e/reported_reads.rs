@@ -69,6 +69,7 @@ fn only_the_rows_that_need_an_unread_object_fail_whatever_the_status() {
         (500, "backendError"),
     ] {
         let world = with_people();
+        world.hurry();
         let relay = Relay::start(&world, move |call| {
             if call.is("GET", "/unreadable") {
                 return error(status, reason, "No.");

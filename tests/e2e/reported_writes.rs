@@ -94,6 +94,7 @@ fn posix_accounts_follow_the_new_user() {
 #[test]
 fn a_rename_that_answers_409_is_updated_and_can_be_undone() {
     let world = with_staff("");
+    world.hurry();
     world.quirks(&["rename-refused"]);
     world.import(&["email,new_email\nana,anna\n"], &[]).exits(0);
     assert_eq!(world.statuses(), ["updated"]);

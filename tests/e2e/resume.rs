@@ -197,6 +197,7 @@ fn a_full_disk_stops_the_run_before_anything_goes_unrecorded() {
 fn a_server_that_stays_down_stops_the_run_and_fails_no_row() {
     for api in APIS {
         let world = with_pupils(api, 4);
+        world.hurry();
         let snag = Snag::new(&world, Held::Landed, creates("pupil1"));
         let running = snag.catch(&world, &IMPORT);
         world.control("conditions", json!({"down": true}));

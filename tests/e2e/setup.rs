@@ -119,7 +119,12 @@ fn doctor_gives_each_remedy_once() {
     let world = World::new("directory");
     world.quirks(&["daily-quota"]);
     let doctor = world.run(&["doctor"]).exits(1);
-    assert_eq!(doctor.stdout.matches("HTTP 403").count(), 1);
+    assert_eq!(
+        doctor.stdout.matches("HTTP 403").count(),
+        1,
+        "{}",
+        doctor.stdout
+    );
     doctor.says("FAIL  groups: the same fault as for users");
 
     world.control(

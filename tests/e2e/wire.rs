@@ -97,6 +97,7 @@ fn paging_that_loops_is_no_read() {
 #[test]
 fn a_page_that_is_no_list_or_too_large_is_no_read() {
     on_both_apis(|world| {
+        world.hurry();
         let portal = || reply(200, "<html><body>Sign in to the Wi-Fi</body></html>");
         let relay = Relay::start(world, move |call| {
             if lists_users(call) {
@@ -120,6 +121,7 @@ fn a_page_that_is_no_list_or_too_large_is_no_read() {
 #[test]
 fn a_200_that_is_not_the_apis_confirms_no_write() {
     on_both_apis(|world| {
+        world.hurry();
         world
             .import(
                 &["group,name\nstaff,Staff\n", "group,member\nstaff,ana\n"],

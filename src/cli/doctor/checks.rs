@@ -129,7 +129,7 @@ fn check_domain(directory: &Directory, name: &str, has_users: bool, findings: &m
                     CHECK,
                     format!("the account has users, but none in {name}; check --domain"),
                 ),
-                (true, _) => findings.skip(CHECK, format!("not tested: {error}")),
+                (true, _) => findings.skip(CHECK, "this sign-in may not list them"),
             }
             return;
         }

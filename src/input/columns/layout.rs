@@ -20,35 +20,53 @@ pub static CATALOGUE: LazyLock<Catalogue> =
     LazyLock::new(|| toml::from_str(SOURCE).expect("the catalogue is valid"));
 
 /// A column's name in the catalogue.
-///
-/// `[tag]` matches a heading with that tag, `=Name` only that spelling, `Name*` any ending, and
-/// `*name*` any heading that has it.
 #[derive(Debug, Deserialize)]
 #[serde(from = "String")]
 pub struct Name {
     pub text: String,
     key: String,
+    form: Form,
+}
+
+/// How a name is written, and so which headings it matches.
+#[derive(Clone, Copy, Debug)]
+enum Form {
+    /// `Name`: a heading with its key.
+    Plain,
+    /// `[tag]`: a heading with that tag.
+    Tag,
+    /// `=Name`: only that spelling.
+    Spelling,
+    /// `Name*`: with any ending.
+    Start,
+    /// `*name*`: any heading that has it.
+    Part,
 }
 
 impl From<String> for Name {
     fn from(text: String) -> Self {
+        let form = match text.as_bytes() {
+            [b'[', ..] => Form::Tag,
+            [b'=', ..] => Form::Spelling,
+            [b'*', .., b'*'] => Form::Part,
+            [.., b'*'] => Form::Start,
+            _ => Form::Plain,
+        };
         Self {
             key: key(&text),
             text,
+            form,
         }
     }
 }
 
 impl Name {
     pub fn matches(&self, heading: &Heading) -> bool {
-        if self.text.starts_with('[') {
-            heading.tag.as_ref() == Some(&self.key)
-        } else if let Some(spelling) = self.text.strip_prefix('=') {
-            heading.text.eq_ignore_ascii_case(spelling)
-        } else if self.is_pattern() {
-            self.matches_part_of(&heading.key)
-        } else {
-            heading.has_key(&self.key)
+        match self.form {
+            Form::Plain => heading.has_key(&self.key),
+            Form::Tag => heading.tag.as_ref() == Some(&self.key),
+            Form::Spelling => heading.text.eq_ignore_ascii_case(&self.text[1..]),
+            Form::Start | Form::Part => self.matches_part_of(&heading.key),
         }
     }
 
@@ -57,14 +75,13 @@ impl Name {
     }
 
     pub fn is_pattern(&self) -> bool {
-        self.text.ends_with('*')
+        matches!(self.form, Form::Start | Form::Part)
     }
 
     pub fn matches_part_of(&self, key: &str) -> bool {
-        if self.text.starts_with('*') {
-            key.contains(&self.key)
-        } else {
-            key.starts_with(&self.key)
+        match self.form {
+            Form::Part => key.contains(&self.key),
+            _ => key.starts_with(&self.key),
         }
     }
 }

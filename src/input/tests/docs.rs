@@ -1,4 +1,4 @@
-//! The tables that end `docs/columns.md` and `docs/layouts.md` are generated from the reader's own.
+//! The tables that end `docs/fields.md` and `docs/layouts.md` are generated from the reader's own.
 
 use std::collections::BTreeMap;
 
@@ -53,7 +53,7 @@ fn about(kind: Kind, target: &Target) -> &'static str {
         (_, Target::NewStatus) => "`Active`, `Suspended` or `Archived`",
         (_, Target::Type) => "`CUSTOMER` with no address is everyone in the organisation",
         (_, Target::FullName) => {
-            "A [whole name](#whole-names), if the row has no first and last name"
+            "A [whole name](columns.md#whole-names), if the row has no first and last name"
         }
         (_, Target::LastNamePrefix) => "What comes before the last name, such as `van der`",
         (_, Target::SecondLastName) => "What comes after the last name",
@@ -222,7 +222,7 @@ fn check_page(page: &str, lines: &[String]) {
 fn columns_page_is_true_to_the_code() {
     let mut lines = vec!["\n## Columns by kind".to_owned()];
     lines.extend(Kind::ALL.into_iter().flat_map(kind_section));
-    check_page("docs/columns.md", &lines);
+    check_page("docs/fields.md", &lines);
 }
 
 #[test]
