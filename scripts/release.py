@@ -7,10 +7,10 @@ import os
 import shutil
 import subprocess
 import tempfile
+import tomllib
 from pathlib import Path
 
 import toolchains
-import tomllib
 from toolchains import REPOSITORY, Toolchain
 
 DIST = REPOSITORY / "target" / "dist"

@@ -90,7 +90,8 @@ def add_rust_target(target: str) -> bool:
     """False where rustup cannot download the standard library, which must then be built."""
     if not shutil.which("rustup"):
         return False
-    return subprocess.run(["rustup", "target", "add", target], capture_output=True).returncode == 0
+    added = subprocess.run(["rustup", "target", "add", target], check=False, capture_output=True)
+    return added.returncode == 0
 
 
 def rust_version() -> str:

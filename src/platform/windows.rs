@@ -36,7 +36,11 @@ pub fn create_private(path: &Path) -> io::Result<File> {
     let rights = GENERIC_WRITE | READ_CONTROL | WRITE_DAC;
     match options.clone().access_mode(rights).open(path) {
         Ok(mut file) => {
-            let _ = restrict(&mut file);
+            let _ = restrict(&mut file, SeObjectType::SE_FILE_OBJECT);
+            if !is_private(path) {
+                // Wine adds the folder's entries even to a protected list, unless it is set this way.
+                let _ = restrict(&mut file, SeObjectType::SE_KERNEL_OBJECT);
+            }
             Ok(file)
         }
         Err(error) if error.kind() == io::ErrorKind::PermissionDenied => options.open(path),
@@ -44,7 +48,7 @@ pub fn create_private(path: &Path) -> io::Result<File> {
     }
 }
 
-fn restrict(file: &mut File) -> io::Result<()> {
+fn restrict(file: &mut File, treated_as: SeObjectType) -> io::Result<()> {
     // A protected list, which inherits nothing from the folder, with full access for each trustee.
     let mut list = String::from("D:P");
     for trustee in trustees()? {
@@ -53,7 +57,7 @@ fn restrict(file: &mut File) -> io::Result<()> {
     let descriptor: LocalBox<SecurityDescriptor> = list.parse()?;
     wrappers::SetSecurityInfo(
         file,
-        SeObjectType::SE_FILE_OBJECT,
+        treated_as,
         SecurityInformation::Dacl | SecurityInformation::ProtectedDacl,
         None,
         None,

@@ -172,6 +172,7 @@ fn a_permission_edited_in_a_backup_outranks_the_settings_beside_it() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "fills the disk with ulimit")]
 fn a_killed_or_failed_export_leaves_the_backup_as_it_was() {
     for api in APIS {
         let world = backed_up(api);

@@ -97,7 +97,11 @@ fn follow(name: &str) -> usize {
         }
         for (arguments, code) in commands(&block) {
             let output = output(rollbook(folder.path()).args(&arguments));
-            assert_eq!(output.code, code, "{name}: {arguments:?}\n{}", output.stderr);
+            assert_eq!(
+                output.code, code,
+                "{name}: {arguments:?}\n{}",
+                output.stderr
+            );
             count += 1;
             last = Some(output);
         }

@@ -102,6 +102,7 @@ fn an_account_that_is_listed_but_not_found_yet_is_credited_to_the_killed_run() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "sends Unix signals")]
 fn ctrl_c_finishes_the_call_in_flight_and_the_default_folder_is_found_again() {
     for api in APIS {
         let world = with_pupils(api, 4);
@@ -131,6 +132,7 @@ fn ctrl_c_finishes_the_call_in_flight_and_the_default_folder_is_found_again() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "sends Unix signals")]
 fn a_run_in_the_built_in_sandbox_survives_both_signals() {
     for api in APIS {
         let folder = tempfile::tempdir().unwrap();
@@ -162,6 +164,7 @@ fn a_run_in_the_built_in_sandbox_survives_both_signals() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "fills the disk with ulimit")]
 fn a_full_disk_stops_the_run_before_anything_goes_unrecorded() {
     for api in APIS {
         let world = World::new(api);

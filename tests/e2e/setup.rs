@@ -1,5 +1,7 @@
 //! `doctor`, the configuration file and its profiles, and the choice of sandbox.
 
+use std::path::MAIN_SEPARATOR;
+
 use serde_json::{Value, json};
 
 use crate::{

@@ -84,6 +84,7 @@ fn the_json_of_an_import_and_its_undo() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "its paths have forward slashes")]
 fn the_text_of_an_import_and_its_undo() {
     let folder = Folder::new();
     assert_snapshot("import_text", &folder.text(&format!("{IMPORT} --yes"), 1));

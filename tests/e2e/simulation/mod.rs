@@ -34,6 +34,7 @@ struct Progress {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "sends Unix signals")]
 fn faults_and_crashes_change_nothing_but_the_time_taken() {
     if let Some(tally) = run_seeds(scenario::run) {
         tally.assert_everything_happened();
@@ -41,6 +42,7 @@ fn faults_and_crashes_change_nothing_but_the_time_taken() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "sends Unix signals")]
 fn no_mail_or_transfer_goes_twice_and_no_deletion_comes_early() {
     if let Some(tally) = run_seeds(lifecycle::run) {
         assert!(tally.crashes > 0, "{tally}");
