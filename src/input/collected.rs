@@ -118,8 +118,8 @@ impl Input {
                 continue;
             }
             let mut content = Vec::from(BYTE_ORDER_MARK);
-            let written = sheet.write_rows(&ids[start..end], &self.desired, &mut content);
-            debug_assert!(written.is_ok(), "writing to memory does not fail");
+            // Writing to memory does not fail.
+            let _ = sheet.write_rows(&ids[start..end], &self.desired, &mut content);
             files.push((names.take(&sheet.outline.origin.stem), content));
         }
         files

@@ -1,7 +1,5 @@
 //! `doctor`, the configuration file and its profiles, and the choice of sandbox.
 
-use std::path::MAIN_SEPARATOR;
-
 use serde_json::{Value, json};
 
 use crate::{
@@ -232,9 +230,12 @@ fn assert_reset_finds(state_folder: &str, flags: &[&str], variable: Option<&str>
     };
     run(&["import", "in.csv", "--yes"]).exits(0);
     run(&["show", "chess"]).exits(0);
-    run(&["sandbox", "reset"])
-        .exits(0)
-        .says(&format!("The sandbox in {state_folder} is empty"));
+    let reset = run(&["sandbox", "reset"]).exits(0);
+    let said = reset.stderr.replace('\\', "/");
+    assert!(
+        said.contains(&format!("The sandbox in {state_folder} is empty")),
+        "{said}"
+    );
     run(&["show", "chess"]).exits(1);
 }
 
