@@ -307,7 +307,7 @@ def planned(place: Bench, status: str) -> int:
 
 
 def scale(binary: Path) -> None:
-    """Latency and quotas off."""
+    """Latency and quotas off. The plan against the larger backup should stay under 5 s of CPU time and 300 MB."""
     table("Work", "Time", "Rollbook's CPU time", "Peak memory")
     with bench(binary, (0, 0, 0), {}) as place:
         header = "email,first_name,last_name,org_unit,employee_id,title,department,manager,mobile_phone"
@@ -359,7 +359,7 @@ def district(pupils: int) -> tuple[list[str], list[str], dict[str, str]]:
 
 
 def link(binary: Path) -> None:
-    """Latency and quotas off. No account has an id."""
+    """Latency and quotas off. No account has an id. It should stay under 5 s of CPU time."""
     table("Work", "Time", "Rollbook's CPU time", "Peak memory")
     accounts, roster, truth = district(50_000)
     unlimited = [*UNLIMITED, "--org-unit-rate", "0"]

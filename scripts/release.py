@@ -107,4 +107,7 @@ def try_unpacked(toolchain: Toolchain, archive: Path) -> None:
 
 
 if __name__ == "__main__":
-    main()
+    try:
+        main()
+    except subprocess.CalledProcessError as error:
+        raise SystemExit(str(error)) from None

@@ -25,6 +25,7 @@ pub struct Progress {
     /// That of the current phase. It is hidden between phases, and where lines are printed.
     bar: ProgressBar,
     last_line: Instant,
+    notices: Vec<String>,
 }
 
 impl Progress {
@@ -32,13 +33,14 @@ impl Progress {
         Self {
             bar: ProgressBar::hidden(),
             last_line: Instant::now(),
+            notices: Vec::new(),
         }
     }
 }
 
 impl job::Observer for Progress {
     fn notice(&mut self, notice: Notice) {
-        console::say(&match notice {
+        let text = match notice {
             Notice::UsingSandbox(folder) => format!(
                 "This is the sandbox ({}), not Google: no real account is touched.",
                 folder.display()
@@ -46,7 +48,12 @@ impl job::Observer for Progress {
             Notice::Resuming(folder) => {
                 format!("Continuing the unfinished run in {}.", folder.display())
             }
-        });
+        };
+        // A job that reads a Google Sheet opens two sessions.
+        if !self.notices.contains(&text) {
+            console::say(&text);
+            self.notices.push(text);
+        }
     }
 
     fn begin(&mut self, phase: Phase) {

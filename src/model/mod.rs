@@ -5,9 +5,11 @@ mod address;
 pub mod cell;
 mod change;
 mod custom_value;
+mod desired;
 mod existing;
 mod feature;
 mod field;
+mod kind;
 mod leavers_place;
 mod left_out;
 mod license;
@@ -17,12 +19,14 @@ mod manifest;
 mod objects;
 pub mod org_unit;
 mod outcome;
+mod password;
 pub mod profile;
 mod read_set;
 mod record;
 mod schedule;
 mod schema;
 mod spreadsheet;
+mod standing;
 mod step;
 mod transfer;
 mod unread;
@@ -38,9 +42,11 @@ pub use change::{
     LicenseChange, Loss, Membership, Operation, OrgUnitChange, Power, Repeat, Revocation,
     SchemaChange, Task, UserChange,
 };
+pub use desired::{Desired, Fault, Row, RowId, Source};
 pub use existing::{Existing, Memberships};
 pub use feature::Feature;
 pub use field::{Field, FieldType, GROUP_FIELDS, USER_FIELDS, parse_flag};
+pub use kind::Kind;
 pub use leavers_place::LeaversPlace;
 pub use left_out::LeftOut;
 pub use license::{Holders, Sku};
@@ -59,15 +65,16 @@ pub use outcome::{
     Attention, ChangeCounts, Key, Names, Note, Problem, ResultRow, RowOutcome, Status,
     SuspensionCause, Totals, Verb,
 };
+pub use password::{HashFunction, Password};
 pub use read_set::{ReadSet, Select};
 pub use record::{
-    Action, AliasRecord, Departure, Desired, Fault, GroupRecord, HashFunction, Kind, LicenseRecord,
-    MemberRecord, MemberRef, OrgUnitRecord, Password, Record, Row, RowId, Source, Standing,
-    UserRecord,
+    Action, AliasRecord, GroupRecord, LicenseRecord, MemberRecord, MemberRef, OrgUnitRecord,
+    Record, UserRecord,
 };
 pub use schedule::{Day, Milestone, Schedule, Upcoming};
 pub use schema::Schema;
 pub use spreadsheet::{SheetLink, Spreadsheet, Tab};
+pub use standing::{Departure, Standing};
 pub use step::{Applied, Aside, Need, Step, StepId, StepOutcome};
 pub use transfer::{Receiver, Transfer, TransferStatus};
 pub use unread::{Part, Unread, UnreadObject};

@@ -3,7 +3,7 @@
 use std::{fmt::Write, io, path::Path};
 
 use super::{
-    sheet::{Formulas, Sheet},
+    csv_file::{CsvFile, Formulas},
     wording::detail,
 };
 use crate::{
@@ -15,7 +15,7 @@ const HEADER: [&str; 6] = ["file", "line", "kind", "key", "status", "detail"];
 
 pub fn write_results(path: &Path, rows: &[ResultRow]) -> io::Result<()> {
     platform::replace_with(path, Access::Usual, |file| {
-        let mut sheet = Sheet::new(file, &HEADER, Formulas::Disarmed)?;
+        let mut csv = CsvFile::new(file, &HEADER, Formulas::Disarmed)?;
         // Reused, so that an unchanged row allocates nothing.
         let mut line = String::new();
         let mut key = String::new();
@@ -26,7 +26,7 @@ pub fn write_results(path: &Path, rows: &[ResultRow]) -> io::Result<()> {
             }
             key.clear();
             write!(key, "{}", row.key).map_err(io::Error::other)?;
-            sheet.row([
+            csv.row([
                 &*row.outcome.file,
                 &line,
                 row.kind().singular(),
@@ -35,7 +35,7 @@ pub fn write_results(path: &Path, rows: &[ResultRow]) -> io::Result<()> {
                 &detail(row),
             ])?;
         }
-        sheet.finish()?;
+        csv.finish()?;
         Ok(())
     })
 }

@@ -14,7 +14,6 @@ mod earlier;
 mod guards;
 mod identity;
 mod leavers;
-mod leavers_place;
 pub mod link;
 mod losses;
 mod managers;
@@ -28,7 +27,6 @@ mod tests;
 pub mod undo;
 mod unread;
 mod upcoming;
-mod welcome;
 
 pub use allowance::Allowance;
 pub use approval::unapproved;

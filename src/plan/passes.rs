@@ -5,15 +5,15 @@ use super::{
     changes::{
         aliases, groups, licenses, members, org_units, outsiders, schemas,
         users::{self, Structure},
-        verdicts,
+        verdicts, welcome,
     },
     draft::{Draft, Plan},
     earlier::Earlier,
     guards::{self, Purpose},
     identity::{self, Context},
-    leavers, leavers_place, losses, managers,
+    leavers, losses, managers,
     options::Options,
-    unread, upcoming, welcome,
+    unread, upcoming,
 };
 use crate::model::{Desired, Existing};
 
@@ -58,7 +58,7 @@ pub fn plan_for(
     // Who is absent can be told only once every row's fate is known.
     let mut refusals = absence::unusable_subtrees(&draft, &structure.org_units);
     absence::plan(&mut draft, &people, &lists);
-    refusals.extend(leavers_place::move_leavers(
+    refusals.extend(leavers::place::move_leavers(
         &mut draft,
         &mut structure.org_units,
     ));

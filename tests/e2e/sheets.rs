@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use crate::{
     crash::{Held, Snag},
     harness::World,
+    probes::assert_private,
 };
 
 /// Nothing listens on this host, so a call to it would fail the test.
@@ -116,12 +117,7 @@ fn a_run_resumes_from_its_private_copy_and_any_other_reads_the_sheet_afresh() {
         let command = ["import", URL, "--yes", "--out", "run", "--workers", "1"];
         let snag = Snag::new(&world, Held::Landed, |call| call.is("POST", "/users"));
         snag.kill(&world, &command);
-        #[cfg(unix)]
-        {
-            use std::os::unix::fs::PermissionsExt;
-            let copy = world.path("run/sheets.json").metadata().unwrap();
-            assert_eq!(copy.permissions().mode() & 0o777, 0o600);
-        }
+        assert_private(&world.path("run/sheets.json"));
         publish(
             &world,
             json!([["email", "first_name", "last_name"], ["cy", "Cy", "Marsh"]]),
@@ -133,4 +129,18 @@ fn a_run_resumes_from_its_private_copy_and_any_other_reads_the_sheet_afresh() {
             ["ana@example.com", last_user]
         );
     }
+}
+
+#[test]
+fn a_run_that_cannot_be_continued_just_now_does_not_read_the_sheet_afresh() {
+    let world = World::new("directory");
+    publish(&world, people());
+    let command = ["import", URL, "--yes", "--out", "run", "--workers", "1"];
+    let snag = Snag::new(&world, Held::Landed, |call| call.is("POST", "/users"));
+    let _running = snag.catch(&world, &command);
+    world.take_stats();
+    let second = snag.relay.run(&world, &command);
+    second.exits(2).says("another Rollbook is using run");
+    assert_eq!(world.take_stats()["reads"], 0);
+    snag.release();
 }

@@ -2,8 +2,12 @@
 
 use ureq::http::Method;
 
+use super::services;
 use crate::{
-    backend::http::{Request, encode},
+    backend::{
+        auth::Area,
+        http::{Request, encode},
+    },
     model::{Account, Address, Holder, OrgUnit},
 };
 
@@ -23,8 +27,7 @@ pub fn settings_request(method: Method, group: &Address, encodes_slash_twice: bo
     if encodes_slash_twice {
         key = key.replace("%2F", "%252F");
     }
-    let path = format!("/groups/v1/groups/{key}?alt=json");
-    Request::new(method, "https://www.googleapis.com", path)
+    services::request(Area::Settings, method, &format!("/groups/{key}?alt=json"))
 }
 
 /// By id where it is known: a write to an address that has become an alias would hit its holder.

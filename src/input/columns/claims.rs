@@ -4,10 +4,11 @@ use std::{collections::BTreeMap, sync::LazyLock};
 
 use super::{
     heading::{Heading, key},
+    json_paths::use_of_json_path,
     layout::{CATALOGUE, Layout, Names, is_among},
 };
 use crate::{
-    input::{cells::is_digits, limits, options::Options, target::Target},
+    input::{options::Options, target::Target},
     model::{Field, Kind},
 };
 
@@ -21,20 +22,6 @@ static OWN_COLUMNS: LazyLock<BTreeMap<Kind, Vec<(String, Target)>>> = LazyLock::
     }
     by_kind
 });
-
-/// The lists of a flattened user that hold our fields.
-const LISTS: [&str; 7] = [
-    "phones",
-    "externalIds",
-    "organizations",
-    "relations",
-    "emails",
-    "addresses",
-    "locations",
-];
-
-/// The keys in those lists that we read and that are not all in lower case.
-const CAMEL_CASE_KEYS: [&str; 4] = ["costCenter", "buildingId", "floorName", "floorSection"];
 
 /// Why a column is taken for a field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -171,7 +158,7 @@ pub fn use_with_licenses(
         .unwrap_or(Use::Unknown)
 }
 
-fn read_as(target: Target, strength: Strength, rank: usize) -> Use {
+pub fn read_as(target: Target, strength: Strength, rank: usize) -> Use {
     Use::Read(Claim {
         target,
         strength,
@@ -301,43 +288,4 @@ fn custom_target(heading: &Heading, kind: Kind) -> Option<Target> {
         return None;
     }
     Target::named(&heading.text).filter(|target| target.suits(kind))
-}
-
-/// For a heading that is a path into Google's JSON of a user, such as `phones.0.value`.
-fn use_of_json_path(heading: &str) -> Option<Use> {
-    let path: Vec<&str> = heading.split('.').collect();
-    match path[..] {
-        [name] if name.eq_ignore_ascii_case("aliases") => {
-            Some(read_as(Target::Aliases, Strength::Layout, 0))
-        }
-        [name, entry] if name.eq_ignore_ascii_case("aliases") => {
-            let rank = entry_index(entry)? + 1;
-            Some(read_as(Target::Aliases, Strength::Layout, rank))
-        }
-        [name, schema, field]
-            if name.eq_ignore_ascii_case("customSchemas") && !is_digits(field) =>
-        {
-            let target = Target::Field(Field::custom(schema, field));
-            Some(read_as(target, Strength::Layout, 0))
-        }
-        [name, entry, key] => Some(Use::Listed {
-            list: spelling_among(&LISTS, name)?,
-            entry: entry_index(entry)?,
-            key: match spelling_among(&CAMEL_CASE_KEYS, key) {
-                Some(camel_case) => camel_case.to_owned(),
-                None => key.to_lowercase(),
-            },
-        }),
-        _ => None,
-    }
-}
-
-/// A list is rebuilt with room for this entry, so the index is bounded.
-fn entry_index(text: &str) -> Option<usize> {
-    text.parse().ok().filter(|index| *index < limits::COLUMNS)
-}
-
-fn spelling_among(spellings: &[&'static str], name: &str) -> Option<&'static str> {
-    let mut spellings = spellings.iter().copied();
-    spellings.find(|spelling| spelling.eq_ignore_ascii_case(name))
 }

@@ -10,6 +10,7 @@ pub mod doubt;
 pub mod header;
 pub mod heading;
 pub mod hints;
+mod json_paths;
 pub mod judge;
 mod kind;
 pub mod layout;

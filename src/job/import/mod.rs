@@ -41,10 +41,13 @@ pub fn prepare(request: &Request, observer: &mut dyn Observer) -> Result<Prepare
     let links = spreadsheets::links(&request.files)?;
     if !links.is_empty() {
         for copy in SheetCopy::of_unfinished_runs(request.run.out.as_deref(), &links)? {
-            // A copy serves only the run that made it. Any error will come again with fresh cells.
-            if let Ok(mut opened) = open(request, copy.spreadsheets.into(), observer)
-                && opened.attempt.is_resumed()
-            {
+            // A copy serves only the run that made it, and that run could read it.
+            let spreadsheets = copy.spreadsheets.into();
+            let Ok(input) = read(request, &spreadsheets) else {
+                continue;
+            };
+            let mut opened = open(request, input, spreadsheets, observer)?;
+            if opened.attempt.is_resumed() {
                 opened.warnings.push(USING_COPY.to_owned());
                 return make_plan(request, opened, observer);
             }
@@ -52,7 +55,7 @@ pub fn prepare(request: &Request, observer: &mut dyn Observer) -> Result<Prepare
     }
     let tabs = &request.options.reading.sheet;
     let sheets = spreadsheets::fetch(&links, tabs, &request.connect, observer)?;
-    let opened = open(request, sheets, observer)?;
+    let opened = open(request, read(request, &sheets)?, sheets, observer)?;
     make_plan(request, opened, observer)
 }
 
@@ -68,13 +71,18 @@ struct Opened {
     attempt: Attempt,
 }
 
+fn read(request: &Request, spreadsheets: &Arc<[Spreadsheet]>) -> Result<Input> {
+    let options = &request.options;
+    options.read(&request.files, Arc::clone(spreadsheets), &request.connect)
+}
+
 fn open(
     request: &Request,
+    mut input: Input,
     spreadsheets: Arc<[Spreadsheet]>,
     observer: &mut dyn Observer,
 ) -> Result<Opened> {
     let options = &request.options;
-    let mut input = options.read(&request.files, Arc::clone(&spreadsheets), &request.connect)?;
     let mut warnings = input.warnings.clone();
     let mut allowed = options.absence.clone();
     let picked_part = (!options.picks.is_everything()).then_some(Partial::Picked);

@@ -17,7 +17,7 @@ use crate::{
         CUSTOM_COLUMNS, EXPORT_FORMAT, Existing, Field, FileEntry, GROUP_FIELDS, Kind,
         MANIFEST_FILE, Manifest, Role, Schema, USER_FIELDS, Values,
     },
-    output::sheet::{Formulas, Sheet},
+    output::csv_file::{CsvFile, Formulas},
     platform::{self, Access},
 };
 
@@ -97,15 +97,15 @@ struct Table {
 }
 
 impl Table {
-    fn start(&self, header: &[impl AsRef<str>]) -> io::Result<Sheet<Summing<File>>> {
+    fn start(&self, header: &[impl AsRef<str>]) -> io::Result<CsvFile<Summing<File>>> {
         let file = File::create(&self.path)?;
-        Sheet::new(Summing::new(file), header, self.formulas)
+        CsvFile::new(Summing::new(file), header, self.formulas)
     }
 }
 
 /// Waits until the file is on disk, and returns its entry for the manifest.
-fn finish(sheet: Sheet<Summing<File>>, columns_left_out: Vec<String>) -> io::Result<FileEntry> {
-    let (summing, rows) = sheet.finish()?;
+fn finish(csv: CsvFile<Summing<File>>, columns_left_out: Vec<String>) -> io::Result<FileEntry> {
+    let (summing, rows) = csv.finish()?;
     let (file, sha256) = summing.finish();
     file.sync_all()?;
     Ok(FileEntry {
@@ -150,7 +150,7 @@ fn users(table: &Table, existing: &Existing) -> io::Result<FileEntry> {
         columns_left_out.extend(READ_ONLY_COLUMNS.map(String::from));
     }
 
-    let mut sheet = table.start(&header)?;
+    let mut csv = table.start(&header)?;
     let mut row = Vec::new();
     for user in existing.users.iter() {
         row.push(user.email.as_str());
@@ -160,9 +160,9 @@ fn users(table: &Table, existing: &Existing) -> io::Result<FileEntry> {
             row.push(user.created.as_deref().unwrap_or_default());
             row.push(user.last_login.as_deref().unwrap_or_default());
         }
-        sheet.row(row.drain(..))?;
+        csv.row(row.drain(..))?;
     }
-    finish(sheet, columns_left_out)
+    finish(csv, columns_left_out)
 }
 
 /// Those that a schema defines, and those that a user has: the schemas may not have been readable.
@@ -198,11 +198,11 @@ fn aliases(table: &Table, existing: &Existing) -> io::Result<FileEntry> {
         }
     }
     rows.sort_unstable();
-    let mut sheet = table.start(&["alias", "email"])?;
+    let mut csv = table.start(&["alias", "email"])?;
     for row in rows {
-        sheet.row(row)?;
+        csv.row(row)?;
     }
-    finish(sheet, Vec::new())
+    finish(csv, Vec::new())
 }
 
 fn groups(table: &Table, existing: &Existing) -> io::Result<FileEntry> {
@@ -213,14 +213,14 @@ fn groups(table: &Table, existing: &Existing) -> io::Result<FileEntry> {
     let mut header = vec!["group".to_owned()];
     header.extend(names(&fields));
 
-    let mut sheet = table.start(&header)?;
+    let mut csv = table.start(&header)?;
     let mut row = Vec::new();
     for group in existing.groups.values() {
         row.push(group.email.as_str());
         row.extend(cells(&fields, &group.values));
-        sheet.row(row.drain(..))?;
+        csv.row(row.drain(..))?;
     }
-    finish(sheet, names(&unread))
+    finish(csv, names(&unread))
 }
 
 fn was_read_of_groups(field: &Field, existing: &Existing) -> bool {
@@ -241,7 +241,7 @@ fn members(table: &Table, existing: &Existing) -> io::Result<FileEntry> {
         header.push("owner_only");
     }
 
-    let mut sheet = table.start(&header)?;
+    let mut csv = table.start(&header)?;
     let mut row = Vec::new();
     for (group, members) in &existing.members {
         let mut members: Vec<_> = members.iter().collect();
@@ -254,39 +254,39 @@ fn members(table: &Table, existing: &Existing) -> io::Result<FileEntry> {
                 let is_owner_only = member.role == Role::OwnerOnly;
                 row.push(if is_owner_only { "true" } else { "false" });
             }
-            sheet.row(row.drain(..))?;
+            csv.row(row.drain(..))?;
         }
     }
-    finish(sheet, Vec::new())
+    finish(csv, Vec::new())
 }
 
 fn licenses(table: &Table, existing: &Existing) -> io::Result<FileEntry> {
     let mut rows = Vec::from_iter(existing.licenses.values().flatten().flatten());
     rows.sort_unstable();
-    let mut sheet = table.start(&["email", "license"])?;
+    let mut csv = table.start(&["email", "license"])?;
     for (user, sku) in rows {
-        sheet.row([user.as_str(), &sku.cell()])?;
+        csv.row([user.as_str(), &sku.cell()])?;
     }
-    finish(sheet, Vec::new())
+    finish(csv, Vec::new())
 }
 
 fn org_units(table: &Table, existing: &Existing) -> io::Result<FileEntry> {
     let mut units: Vec<_> = existing.org_units.iter().flatten().collect();
     units.sort_unstable_by_key(|unit| &unit.path);
-    let mut sheet = table.start(&["org_unit", "description"])?;
+    let mut csv = table.start(&["org_unit", "description"])?;
     for unit in units {
-        sheet.row([unit.path.as_str(), &unit.description])?;
+        csv.row([unit.path.as_str(), &unit.description])?;
     }
-    finish(sheet, Vec::new())
+    finish(csv, Vec::new())
 }
 
 fn schemas(table: &Table, existing: &Existing) -> io::Result<FileEntry> {
     let mut schemas: Vec<_> = existing.schemas.iter().flatten().collect();
     schemas.sort_unstable_by_key(|schema| &schema.name);
-    let mut sheet = table.start(&["schema", "definition"])?;
+    let mut csv = table.start(&["schema", "definition"])?;
     for schema in schemas {
         let definition = serde_json::to_string(&schema.definition)?;
-        sheet.row([schema.name.as_str(), &definition])?;
+        csv.row([schema.name.as_str(), &definition])?;
     }
-    finish(sheet, Vec::new())
+    finish(csv, Vec::new())
 }

@@ -6,7 +6,7 @@ use std::{io, path::Path};
 use super::labels;
 use crate::{
     model::{AccountSummary, Candidate, Link, Links, ListedPerson, Undecided},
-    output::sheet::{Formulas, Sheet},
+    output::csv_file::{CsvFile, Formulas},
     platform::{self, Access},
 };
 
@@ -55,11 +55,11 @@ fn write(
     rows: impl Iterator<Item = Vec<String>>,
 ) -> io::Result<()> {
     platform::replace_with(path, Access::Usual, |file| {
-        let mut sheet = Sheet::new(file, &header.concat(), Formulas::Disarmed)?;
+        let mut csv = CsvFile::new(file, &header.concat(), Formulas::Disarmed)?;
         for row in rows {
-            sheet.row(row.iter().map(String::as_str))?;
+            csv.row(row.iter().map(String::as_str))?;
         }
-        sheet.finish()?;
+        csv.finish()?;
         Ok(())
     })
 }

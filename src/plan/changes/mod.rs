@@ -11,3 +11,4 @@ mod renamed_groups;
 pub mod schemas;
 pub mod users;
 pub mod verdicts;
+pub mod welcome;

@@ -1,4 +1,4 @@
-//! What `--offboard` and a hand-over add to a suspension or a deletion.
+//! What `--offboard`, a hand-over and `--leavers-to` add to a suspension or a deletion.
 //!
 //! This runs after `absence`, when every leaver is known. Each leaver's steps go in this order:
 //! backup codes, the suspension, the rest of the offboarding, the transfer, and the deletion.
@@ -6,6 +6,7 @@
 mod hand_over;
 mod leaver;
 mod offboard;
+pub mod place;
 mod staying_out;
 
 use std::collections::HashSet;

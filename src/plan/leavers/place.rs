@@ -3,8 +3,8 @@
 //! Only a suspension moves an account. So last year's leavers stay where they are, and someone who
 //! was suspended on purpose never gets to the place from which `--unsuspend-returners` takes people.
 
-use super::{changes::org_units::PlannedOrgUnits, draft::Draft};
 use crate::model::{Change, Field, LeaversPlace, Need, Standing, Step, StepId, UserChange};
+use crate::plan::{changes::org_units::PlannedOrgUnits, draft::Draft};
 
 /// Adds the move to each such suspension. Returns the refusal, if the place cannot be used.
 pub fn move_leavers(draft: &mut Draft, org_units: &mut PlannedOrgUnits) -> Option<String> {

@@ -3,8 +3,8 @@
 
 use console::Style;
 
-use super::{listing::belongs_to_another, report::Stage};
 use crate::model::{ChangeCounts, Kind, ResultRow, Totals, Verb, words::number};
+use crate::output::{listing::belongs_to_another, report::Stage};
 
 /// A line for each kind of thing that changes, and one for the rows.
 pub fn totals_text(rows: &[ResultRow], stage: Stage) -> String {

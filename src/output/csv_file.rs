@@ -15,7 +15,7 @@ pub enum Formulas {
     Raw,
 }
 
-pub struct Sheet<W: Write> {
+pub struct CsvFile<W: Write> {
     writer: csv::Writer<W>,
     /// The row being written. The writer is quickest with a whole one.
     record: csv::ByteRecord,
@@ -23,7 +23,7 @@ pub struct Sheet<W: Write> {
     rows: usize,
 }
 
-impl<W: Write> Sheet<W> {
+impl<W: Write> CsvFile<W> {
     pub fn new(mut sink: W, header: &[impl AsRef<str>], formulas: Formulas) -> io::Result<Self> {
         sink.write_all(BYTE_ORDER_MARK.as_bytes())?;
         let mut writer = csv::WriterBuilder::new()

@@ -3,14 +3,14 @@
 
 use console::Style;
 
-use super::{
+use super::totals::totals_text;
+use crate::model::{Attention, Note, ResultRow, Status, Upcoming, words::number};
+use crate::output::{
     listing::sort_and_cut,
     printable::printable,
     report::Stage,
-    terminal_totals::totals_text,
     wording::{Difference, describe_upcoming, detail, differences, names_key},
 };
-use crate::model::{Attention, Note, ResultRow, Status, Upcoming, words::number};
 
 #[derive(Clone, Copy)]
 enum Section {

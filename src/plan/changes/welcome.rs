@@ -2,14 +2,14 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::{
-    draft::{Draft, Obstacle},
-    identity::Identities,
-};
 use crate::model::{
     Account, Action, Address, Change, Field, RowId, StepId, Task, UserChange, UserRecord, Values,
     Welcome,
     words::{a_few, counted},
+};
+use crate::plan::{
+    draft::{Draft, Obstacle},
+    identity::Identities,
 };
 
 /// An account that is owed a mail.
