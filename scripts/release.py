@@ -63,7 +63,7 @@ def build(toolchain: Toolchain, profile: str) -> Path:
 def run(toolchain: Toolchain, program: Path, folder: Path, *arguments: str) -> bytes:
     """Runs a Rollbook command in `folder`, without the settings of whoever runs this script."""
     environment = {name: value for name, value in os.environ.items() if not name.startswith("ROLLBOOK_")}
-    environment |= toolchain.environment | {"XDG_CONFIG_HOME": str(folder)}
+    environment |= toolchain.environment | {"XDG_CONFIG_HOME": str(folder / "no-settings")}
     command = [*toolchain.launcher, str(program), *arguments]
     return subprocess.check_output(command, cwd=folder, env=environment, stdin=subprocess.DEVNULL)
 
@@ -75,6 +75,8 @@ def pack(toolchain: Toolchain, program: Path) -> Path:
         shutil.copytree(REPOSITORY / "docs", folder / "docs")
         for file in [program, REPOSITORY / "README.md", REPOSITORY / "LICENSE"]:
             shutil.copy(file, folder)
+        if not is_windows(toolchain):
+            toolchains.forget_build_paths(folder / program.name)
         (folder / "completions").mkdir()
         for shell, script in COMPLETIONS.items():
             (folder / "completions" / script).write_bytes(run(toolchain, program, folder, "completions", shell))

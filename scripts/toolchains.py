@@ -38,7 +38,7 @@ class Toolchain:
 
 def linux() -> Toolchain:
     """Links against an old glibc, and runs the result on that same glibc."""
-    prefix = conda("linux", "gcc_linux-64=13", f"sysroot_linux-64={OLDEST_GLIBC}")
+    prefix = conda("linux", "gcc_linux-64=13", f"sysroot_linux-64={OLDEST_GLIBC}", "patchelf")
     compiler = str(prefix / "bin" / "x86_64-conda-linux-gnu-gcc")
     libraries = prefix / "x86_64-conda-linux-gnu" / "sysroot" / "lib64"
     environment = {
@@ -48,6 +48,11 @@ def linux() -> Toolchain:
     # The library path replaces the system's, but for libgcc, which comes with the compiler.
     loader = [str(libraries / "ld-linux-x86-64.so.2"), "--library-path", f"{libraries}:{prefix / 'lib'}"]
     return Toolchain(LINUX, environment, [], loader)
+
+
+def forget_build_paths(program: Path) -> None:
+    """The compiler for Linux has each program look for libraries in the compiler's own folder."""
+    subprocess.run([TOOLS / "linux" / "bin" / "patchelf", "--remove-rpath", program], check=True)
 
 
 def windows() -> Toolchain:
