@@ -63,7 +63,7 @@ def build(toolchain: Toolchain, profile: str) -> Path:
 def run(toolchain: Toolchain, program: Path, folder: Path, *arguments: str) -> bytes:
     """Runs a Rollbook command in `folder`, without the settings of whoever runs this script."""
     environment = {name: value for name, value in os.environ.items() if not name.startswith("ROLLBOOK_")}
-    environment |= toolchain.environment | {"XDG_CONFIG_HOME": str(folder / "no-settings")}
+    environment |= toolchain.environment | {"XDG_CONFIG_HOME": str(toolchains.TOOLS / "no-settings")}
     command = [*toolchain.launcher, str(program), *arguments]
     return subprocess.check_output(command, cwd=folder, env=environment, stdin=subprocess.DEVNULL)
 

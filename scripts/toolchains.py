@@ -61,8 +61,8 @@ def windows() -> Toolchain:
         apt_install("gcc-mingw-w64-x86-64", "nasm", "wine", "wine64")
     environment = {
         "WINEPREFIX": str(TOOLS / "wine"),
-        # Without these, Wine offers to download .NET and a browser.
-        "WINEDLLOVERRIDES": "mscoree=;mshtml=",
+        # Without these, Wine offers to download .NET and a browser, and writes desktop menus.
+        "WINEDLLOVERRIDES": "mscoree=;mshtml=;winemenubuilder.exe=",
         "WINEDEBUG": "-all",
         # Wine takes the encoding of file names from the locale.
         "LC_ALL": "C.UTF-8",

@@ -50,7 +50,7 @@ pub fn run(args: Args) -> Result<Exit> {
     let options = args.options.over(job_file);
     let approval = options.approval.options(args.apply.mode())?;
     let request = import::Request {
-        files: input::expand_wildcards(&args.files)?,
+        files: input::wildcards::expand(&args.files)?,
         options: ImportOptions {
             picks: args.picks.picks()?,
             ..options.options()?

@@ -69,7 +69,7 @@ pub fn hide_import_flags(flag: clap::Arg) -> clap::Arg {
 pub fn run(args: Args) -> Result<Exit> {
     let job_file = ImportArgs::from_job_file(args.job.as_deref())?;
     let request = link::Request {
-        files: input::expand_wildcards(&args.files)?,
+        files: input::wildcards::expand(&args.files)?,
         options: args.options.over(job_file).options()?,
         out: args.out,
         connect: args.connect.resolve()?,

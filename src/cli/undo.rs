@@ -10,7 +10,10 @@ use super::{
     flags::{ConnectArgs, GuardArgs},
     progress::Progress,
 };
-use crate::job::{ApprovalOptions, undo};
+use crate::{
+    input::wildcards,
+    job::{ApprovalOptions, undo},
+};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -30,7 +33,7 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<Exit> {
     let request = undo::Request {
-        undone_folder: args.run_dir,
+        undone_folder: wildcards::expand_to_one(args.run_dir)?,
         limits: args.guards.limits(),
         run: args.apply.run_options(ApprovalOptions::Unused)?,
         connect: args.connect.resolve()?,

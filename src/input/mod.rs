@@ -46,7 +46,7 @@ pub use self::{
     read::read,
     rosters::{
         sets::{Gap, Lacks},
-        wildcards::expand as expand_wildcards,
+        wildcards,
     },
     survey::{Survey, SurveyedColumn, survey},
     target::Target,

@@ -55,7 +55,7 @@ pub fn run(args: Args) -> Result<Exit> {
     if let Some(domain) = &domain {
         options.domains = old_domain.into_iter().chain([domain.clone()]).collect();
     }
-    let files = input::expand_wildcards(&args.files)?;
+    let files = input::wildcards::expand(&args.files)?;
     options.spreadsheets = args.connect.fetch_sheets(&files, &options.sheet)?;
     let mut input = input::read(&files, &options)?;
     if let Some(domain) = &domain {

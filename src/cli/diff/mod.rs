@@ -8,11 +8,11 @@ mod tests;
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 
 use self::export::Export;
 use super::{console, exit::Exit};
-use crate::{diff, output};
+use crate::{diff, input::wildcards, output};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -36,9 +36,11 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Exit> {
-    let (old, new) = match &args.new {
-        Some(new) => Export::read_pair(&args.old, new)?,
-        None => Export::read_pair(&backup_before(&args.old)?, &args.old)?,
+    let named = Vec::from_iter([args.old].into_iter().chain(args.new));
+    let (old, new) = match &wildcards::expand(&named)?[..] {
+        [only] => Export::read_pair(&backup_before(only)?, only)?,
+        [old, new] => Export::read_pair(old, new)?,
+        found => bail!("{} folders match; name one or two", found.len()),
     };
     let (old_snapshot, new_snapshot) = (old.snapshot(), new.snapshot());
     let comparison = diff::compare(&old_snapshot, &new_snapshot);

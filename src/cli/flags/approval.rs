@@ -16,6 +16,7 @@ const MASKED_PASSWORD: &str = "{put the password back here}";
 
 #[derive(clap::Args, Clone, Default, Deserialize)]
 #[serde(default)]
+#[command(next_help_heading = "Approval")]
 pub struct ApprovalArgs {
     /// The folder of a dry run; apply without asking, but only if every change is in its plan
     #[arg(long, value_name = "DIR")]

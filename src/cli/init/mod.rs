@@ -22,6 +22,7 @@ use super::{
     flags::{ConnectArgs, domain_name},
 };
 use crate::{
+    input::wildcards,
     model::SheetLink,
     output::command_line,
     platform::{self, Access},
@@ -53,7 +54,8 @@ pub struct Args {
     connect: ConnectArgs,
 }
 
-pub fn run(args: Args) -> Result<Exit> {
+pub fn run(mut args: Args) -> Result<Exit> {
+    args.file = wildcards::expand_to_one(args.file)?;
     ensure!(
         args.file != Path::new("-"),
         "init reads the file several times, so it cannot be standard input; save it first"

@@ -5,7 +5,7 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use wildmatch::WildMatch;
 
 use super::folder;
@@ -25,6 +25,14 @@ pub fn expand(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
         expanded.extend(found);
     }
     Ok(expanded)
+}
+
+/// As [`expand`], for a command that takes a single path.
+pub fn expand_to_one(path: PathBuf) -> Result<PathBuf> {
+    match <[PathBuf; 1]>::try_from(expand(std::slice::from_ref(&path))?) {
+        Ok([only]) => Ok(only),
+        Err(found) => bail!("{} has {} matches; name one", path.display(), found.len()),
+    }
 }
 
 /// The `?` of a prefix such as `\\?\C:` is no wildcard.
@@ -99,6 +107,15 @@ mod tests {
             let error = expanded(pattern).unwrap_err().to_string();
             assert!(error.starts_with("no file matches"), "{error}");
         }
+    }
+
+    #[test]
+    fn one_path_means_one_match() {
+        let samples = Path::new(env!("CARGO_MANIFEST_DIR")).join("samples");
+        let only = expand_to_one(samples.join("onb*")).unwrap();
+        assert_eq!(only, samples.join("onboarding"));
+        let error = expand_to_one(only.join("*.csv")).unwrap_err().to_string();
+        assert!(error.ends_with("has 4 matches; name one"), "{error}");
     }
 
     #[test]
