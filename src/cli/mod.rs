@@ -22,12 +22,17 @@ mod shell_help;
 mod show;
 mod undo;
 
-use std::{ffi::OsString, path::PathBuf, process::ExitCode};
+use std::{
+    ffi::OsString,
+    path::{Path, PathBuf},
+    process::ExitCode,
+};
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use clap::{CommandFactory, Parser, Subcommand};
 
 use self::exit::Exit;
+use crate::output::printable;
 
 /// Makes a Google Workspace domain match a spreadsheet, and backs the domain up to CSV.
 #[derive(Parser)]
@@ -120,19 +125,23 @@ impl Command {
 /// Runs the command in the process's arguments and returns its exit code.
 pub fn main() -> ExitCode {
     let words = arguments::of_process();
+    let stray = stray_sandbox_folder(&words);
     let exit = match Cli::try_parse_from(&words) {
-        Ok(cli) => {
-            console::set_up(cli.quiet, cli.verbose);
-            cli.command.run().unwrap_or_else(|error| {
-                let message = format!("{error:#}");
-                console::error(&message);
-                hint_at_sandbox_folder(&words, &message);
-                Exit::Refused
-            })
-        }
+        Ok(cli) => run(cli, stray).unwrap_or_else(|error| {
+            let message = format!("{error:#}");
+            console::error(&message);
+            if let Some(folder) = stray
+                && message.contains(folder)
+            {
+                hint_at_equals(folder);
+            }
+            Exit::Refused
+        }),
         Err(usage) if usage.use_stderr() => {
             let _ = usage.print();
-            hint_at_sandbox_folder(&words, &usage.to_string());
+            if let Some(folder) = stray {
+                hint_at_equals(folder);
+            }
             Exit::Refused
         }
         Err(help) => help.exit(),
@@ -140,15 +149,27 @@ pub fn main() -> ExitCode {
     ExitCode::from(u8::from(exit))
 }
 
-/// `--sandbox foo` makes `foo` a file of the command. That is a slip if the command is whole
-/// without it, and either does not parse or fails over `foo`.
-fn hint_at_sandbox_folder(words: &[OsString], error: &str) {
-    if let Some((folder, joined)) = arguments::with_sandbox_joined(words)
-        && Cli::try_parse_from(joined).is_ok()
-        && (error.contains(folder) || Cli::try_parse_from(words).is_err())
+fn run(cli: Cli, stray: Option<&str>) -> Result<Exit> {
+    console::set_up(cli.quiet, cli.verbose);
+    // Read as a folder without tables, it would let the command change another sandbox.
+    if let Some(folder) = stray
+        && !matches!(cli.command, Command::Sandbox(_))
+        && crate::sandbox::is_kept_in(Path::new(folder))
     {
-        console::say(&format!(
-            "To keep the sandbox in {folder}, join the two with =, as in --sandbox={folder}"
-        ));
+        bail!("{folder} holds a sandbox, and no files to read");
     }
+    cli.command.run()
+}
+
+/// The `foo` of `--sandbox foo`, which is taken for a file, if the command is whole without it.
+fn stray_sandbox_folder(words: &[OsString]) -> Option<&str> {
+    let (folder, joined) = arguments::with_sandbox_joined(words)?;
+    Cli::try_parse_from(joined).is_ok().then_some(folder)
+}
+
+fn hint_at_equals(folder: &str) {
+    console::show(&format!(
+        "To keep the sandbox in a folder, join the two with =, as in --sandbox={}\n",
+        printable(folder)
+    ));
 }

@@ -132,6 +132,11 @@ impl Drop for Sandbox {
     }
 }
 
+/// Whether `dir` holds a sandbox's state.
+pub fn is_kept_in(dir: &Path) -> bool {
+    dir.join(disk::STATE).exists()
+}
+
 /// Forgets the domain kept in `dir`. Files that the sandbox did not write stay.
 pub fn reset(dir: &Path) -> anyhow::Result<()> {
     disk::reset(dir)

@@ -25,6 +25,10 @@ fn a_folder_after_the_sandbox_flag_gets_a_hint() {
     let run = |line: &str| output(rollbook(folder.path()).args(line.split(' '))).exits(2);
     run("import in.csv --yes --sandbox mine").says("--sandbox=mine");
     run("export saved --sandbox mine").says("--sandbox=mine");
+    let first = ["import", "in.csv", "--yes", "--sandbox=mine"];
+    output(rollbook(folder.path()).args(first)).exits(0);
+    run("import in.csv --yes --sandbox mine").says("--sandbox=mine");
+    assert!(!folder.path().join(".rollbook").exists());
     // Here the word can only be the file.
     assert!(
         !run("import --yes --sandbox gone.csv")

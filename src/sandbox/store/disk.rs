@@ -16,7 +16,7 @@ use crate::platform::{self, Access};
 use crate::sandbox::random::random_hex;
 
 const FORMAT: u64 = 1;
-const STATE: &str = "state.jsonl";
+pub const STATE: &str = "state.jsonl";
 const NEXT_STATE: &str = "state.jsonl.new";
 const MAIL_DIR: &str = "mail";
 const LOCK: &str = "state.lock";
