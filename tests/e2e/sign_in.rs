@@ -257,7 +257,8 @@ fn signed_in(world: &World, arguments: &[&str]) -> Output {
     )
 }
 
-#[cfg(target_os = "linux")]
+// On macOS no variable moves the configuration folder to `.config`.
+#[cfg(not(target_os = "macos"))]
 #[test]
 fn login_stores_a_private_sign_in_that_later_commands_use() {
     let world = World::new("directory");
