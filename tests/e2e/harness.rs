@@ -165,7 +165,7 @@ impl World {
             ("ROLLBOOK_LICENSE_RATE", "0"),
             ("ROLLBOOK_MAIL_RATE", "0"),
             // Starting the usual 32 is a third of a short command's time. The simulation uses more.
-            ("ROLLBOOK_WORKERS", "4"),
+            ("ROLLBOOK_WORKERS", "8"),
             (
                 "ROLLBOOK_CLOCK_SPEED",
                 if self.is_hurried.load(Ordering::Relaxed) {

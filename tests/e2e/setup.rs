@@ -189,7 +189,7 @@ fn a_switch_in_the_file_can_be_turned_off() {
         .says("/admin/directory/");
 }
 
-#[cfg(target_os = "linux")]
+#[cfg(not(target_os = "macos"))]
 #[test]
 fn the_usual_file_is_found_and_its_paths_start_at_its_folder() {
     let world = World::with_people("directory");
