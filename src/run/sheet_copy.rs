@@ -31,8 +31,8 @@ impl SheetCopy {
         };
         // The cells may hold passwords.
         let path = folder.join(SHEETS_FILE);
-        platform::replace(&path, &serde_json::to_vec(&copy)?, Access::Private)
-            .with_context(|| format!("cannot write {}", path.display()))
+        platform::replace(&path, &serde_json::to_vec(&copy)?, Access::Private)?;
+        Ok(())
     }
 
     /// The copies of these very sheets that unfinished runs hold, in `out` or else in the default

@@ -20,7 +20,7 @@ use crate::{
 };
 
 /// The exit code that [`Output`] has for a process that was killed.
-const KILLED: i32 = if cfg!(windows) { 1 } else { -1 };
+pub const KILLED: i32 = if cfg!(windows) { 1 } else { -1 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Signal {

@@ -9,7 +9,7 @@ mod tests;
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 
 use self::{
     answers::{Answers, Terminal},
@@ -95,8 +95,7 @@ pub fn run(mut args: Args) -> Result<Exit> {
         return Ok(Exit::Refused);
     }
     let job = interview.job;
-    platform::replace(&out, job.text().as_bytes(), Access::Usual)
-        .with_context(|| format!("cannot write {}", out.display()))?;
+    platform::replace(&out, job.text().as_bytes(), Access::Usual)?;
     for doubt in job.doubts() {
         console::warn(&format!("marked CHECK in {}: {doubt}", out.display()));
     }

@@ -1,6 +1,6 @@
 use std::{collections::VecDeque, fs};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 use super::*;
 use crate::{cli::flags::ImportArgs, input};

@@ -7,7 +7,7 @@ use super::{
     tally::{Event, Tally},
 };
 use crate::{
-    crash::{Running, Signal, journal},
+    crash::{KILLED, Running, Signal, journal},
     harness::{Output, World},
 };
 
@@ -29,8 +29,6 @@ const QUIRKS: [&str; 11] = [
     "guests",
 ];
 
-/// The exit code that the harness gives a process that a signal ended.
-const KILLED: i32 = -1;
 /// Rollbook's exit code after Ctrl-C.
 const INTERRUPTED: i32 = 3;
 
