@@ -5,9 +5,11 @@ use crate::{input::cells, model::cell::unprotect};
 /// A name without its case, accents, spaces and punctuation. `Staff #` is `staffnumber`.
 pub fn key(name: &str) -> String {
     let name = cells::trim(name);
-    let mut key = String::new();
-    for c in name.chars().filter(|c| c.is_alphanumeric()) {
+    let mut key = String::with_capacity(name.len());
+    for c in name.chars() {
         match c {
+            'a'..='z' | 'A'..='Z' | '0'..='9' => key.push(c),
+            _ if !c.is_alphanumeric() => {}
             'أ' | 'إ' | 'آ' => key.push('ا'),
             // In Latin letters, many words of these scripts would be spelt alike.
             '\u{370}'..'\u{1e00}' | '\u{2e80}'..'\u{ff00}' => key.extend(c.to_lowercase()),

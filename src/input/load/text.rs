@@ -115,10 +115,17 @@ fn best_dialect(text: &str, separators: &[u8], hints: Hints, options: &Options) 
     while !text.is_char_boundary(end) {
         end -= 1;
     }
+    let probe = &text[..end];
+    let is_absent = |separator: &&u8| !probe.as_bytes().contains(separator);
+    // Separators that the text lacks all give the same table, so the first stands for the others.
+    let first_absent = separators.iter().find(is_absent);
     let mut best_separator = separators[0];
     let mut best_fit = None;
     for separator in separators {
-        let fit = header_fit(&text[..end], *separator, hints, options);
+        if is_absent(&separator) && Some(separator) != first_absent {
+            continue;
+        }
+        let fit = header_fit(probe, *separator, hints, options);
         if fit > best_fit {
             best_separator = *separator;
             best_fit = fit;

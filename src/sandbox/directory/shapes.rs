@@ -70,7 +70,7 @@ impl Shape {
             return Some(shape);
         }
         let is_everywhere = matches!(name, "*" | "kind" | "etag");
-        let is_plain = plain.split_whitespace().any(|known| known == name);
+        let is_plain = plain.split_ascii_whitespace().any(|known| known == name);
         (is_everywhere || is_plain).then_some(&Shape::Any)
     }
 }
