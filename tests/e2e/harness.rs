@@ -109,7 +109,7 @@ impl World {
         }
         let mut serve = rollbook(folder.path());
         serve.args(["sandbox", "serve", "--json", "--domain", "example.com"]);
-        serve.arg("--sandbox").arg(state.path());
+        serve.env("ROLLBOOK_SANDBOX", state.path());
         let mut server = serve.stdout(Stdio::piped()).spawn().unwrap();
         let line = BufReader::new(server.stdout.take().unwrap())
             .lines()
@@ -165,7 +165,7 @@ impl World {
             ("ROLLBOOK_LICENSE_RATE", "0"),
             ("ROLLBOOK_MAIL_RATE", "0"),
             // Starting the usual 32 is a third of a short command's time. The simulation uses more.
-            ("ROLLBOOK_WORKERS", "8"),
+            ("ROLLBOOK_WORKERS", "4"),
             (
                 "ROLLBOOK_CLOCK_SPEED",
                 if self.is_hurried.load(Ordering::Relaxed) {

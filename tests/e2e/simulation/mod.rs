@@ -23,7 +23,10 @@ use std::{collections::BTreeSet, env, ops::Range, sync::Mutex, thread};
 
 use tally::Tally;
 
-const DEFAULT_SEEDS: Range<u64> = 0..6;
+/// One for each API.
+const DEFAULT_SEEDS: Range<u64> = 0..2;
+/// Enough to meet every kind of fault, crash and schema change. `.ci/run` runs these.
+const THOROUGH_SEEDS: Range<u64> = 0..6;
 const DEFAULT_THREADS: usize = 6;
 
 /// What the threads share.
@@ -70,8 +73,8 @@ fn run_seeds(scenario: fn(u64) -> Tally) -> Option<Tally> {
     let Progress { failed, tally, .. } = progress.into_inner().unwrap();
     println!("seeds {seeds:?}: {tally}");
     assert!(failed.is_empty(), "these seeds failed: {failed:?}");
-    let includes_default = DEFAULT_SEEDS.into_iter().all(|seed| seeds.contains(&seed));
-    includes_default.then_some(tally)
+    let is_thorough = THOROUGH_SEEDS.into_iter().all(|seed| seeds.contains(&seed));
+    is_thorough.then_some(tally)
 }
 
 fn chosen_seeds() -> Range<u64> {

@@ -1,6 +1,6 @@
 //! Whole schools are linked, settled and run through their nightly job.
 //!
-//! `SCHOOL_SEEDS=1000` tries more of them.
+//! `SCHOOL_SEEDS=1000` tries that many of each kind, instead of one.
 
 mod generator;
 
@@ -114,7 +114,7 @@ fn import_ids(school: &mut School, pairs: &str) {
 
 /// Returns the least share of sure links in any of the schools.
 fn adopt_many(upkeep: Upkeep) -> f64 {
-    let seeds: u64 = std::env::var("SCHOOL_SEEDS").map_or(3, |count| count.parse().unwrap());
+    let seeds: u64 = std::env::var("SCHOOL_SEEDS").map_or(1, |count| count.parse().unwrap());
     let shares: Vec<f64> = (0..seeds)
         .into_par_iter()
         .map(|seed| {
