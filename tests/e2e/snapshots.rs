@@ -5,6 +5,7 @@
 
 use std::fs;
 
+use regex_lite::Regex;
 use tempfile::TempDir;
 
 use crate::harness::{output, rollbook};
@@ -56,7 +57,7 @@ impl Folder {
 
 #[track_caller]
 fn assert_snapshot(name: &str, printed: &str) {
-    let filters = vec![
+    let filters = [
         (r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ", "[time]"),
         (r#""plan_id": ?"\w+""#, r#""plan_id": "[id]""#),
         (r"(plan|--plan-id) [0-9a-f]{8}\b", "$1 [id]"),
@@ -65,7 +66,12 @@ fn assert_snapshot(name: &str, printed: &str) {
         // A run that is slow for once prints its progress.
         (r"(?m)^\d+/\d+ changes.*\n", ""),
     ];
-    insta::with_settings!({filters => filters, omit_expression => true, prepend_module_to_snapshot => false}, {
+    let mut printed = printed.to_owned();
+    for (varying, stand_in) in filters {
+        let varying = Regex::new(varying).unwrap();
+        printed = varying.replace_all(&printed, stand_in).into_owned();
+    }
+    insta::with_settings!({omit_expression => true, prepend_module_to_snapshot => false}, {
         insta::assert_snapshot!(name, printed);
     });
 }

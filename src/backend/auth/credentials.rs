@@ -1,9 +1,9 @@
 //! Google's credential files.
 
-use jsonwebtoken::EncodingKey;
 use secrecy::SecretString;
 use serde::Deserialize;
 
+use super::signing_key::SigningKey;
 use crate::backend::http::Origin;
 
 /// The version of what `rollbook login` adds to an `authorized_user` file.
@@ -18,8 +18,7 @@ pub enum Grant {
 
 pub struct ServiceAccount {
     pub client_email: String,
-    pub key: Box<EncodingKey>,
-    pub key_id: Option<String>,
+    pub key: SigningKey,
 }
 
 /// A person's sign-in, as `rollbook login` and Google's own tools store it.
@@ -75,13 +74,12 @@ impl File {
 
     fn take_service_account(&mut self) -> Result<ServiceAccount, String> {
         let pem = required(&mut self.private_key, "private_key")?;
-        let key = EncodingKey::from_rsa_pem(pem.as_bytes()).map_err(
-            |_| "its private_key is not an RSA key; create a new JSON key in the Cloud console",
+        let key = SigningKey::from_pem(&pem, self.private_key_id.take()).ok_or(
+            "its private_key is not an RSA key; create a new JSON key in the Cloud console",
         )?;
         Ok(ServiceAccount {
             client_email: required(&mut self.client_email, "client_email")?,
-            key: Box::new(key),
-            key_id: self.private_key_id.take(),
+            key,
         })
     }
 }

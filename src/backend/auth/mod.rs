@@ -8,6 +8,7 @@ mod oauth;
 mod refusal;
 mod scope;
 pub mod scopes;
+mod signing_key;
 mod token;
 
 pub use browser::BrowserLogin;

@@ -9,7 +9,6 @@ use std::{
     time::{Duration, Instant},
 };
 
-use jsonwebtoken::{Algorithm, Header};
 use secrecy::{ExposeSecret, SecretString};
 use serde_json::json;
 
@@ -230,12 +229,8 @@ impl OAuth {
         if let Some(subject) = &self.subject {
             claims["sub"] = subject.as_str().into();
         }
-        let mut header = Header::new(Algorithm::RS256);
-        header.kid.clone_from(&account.key_id);
-        let assertion = jsonwebtoken::encode(&header, &claims, &account.key).map_err(|error| {
-            Error::fatal(format!(
-                "cannot sign with the key ({error}); create a new one in the Cloud console"
-            ))
+        let assertion = account.key.sign(&claims).ok_or_else(|| {
+            Error::fatal("cannot sign with the key; create a new one in the Cloud console")
         })?;
         let form = [
             ("grant_type", "urn:ietf:params:oauth:grant-type:jwt-bearer"),

@@ -78,7 +78,7 @@ fn the_page_and_the_tables_list_everyone() {
     };
     write_links(folder.path(), &page).unwrap();
     let read = |name| fs::read_to_string(folder.path().join(name)).unwrap();
-    without_assets(|| assert_snapshot!("page", read(LINKS_PAGE_FILE)));
+    assert_snapshot!("page", without_assets(read(LINKS_PAGE_FILE)));
     let tables = [LINKS_FILE, REVIEW_FILE, UNCLAIMED_FILE].map(read);
     assert_snapshot!("tables", tables.join("\n").replace('\u{feff}', ""));
 }

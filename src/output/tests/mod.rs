@@ -9,6 +9,8 @@ mod terminal;
 
 use std::{fs, io, path::Path};
 
+use regex_lite::Regex;
+
 /// Markup, a formula, and characters that drive a terminal or reorder text.
 const HOSTILE: &str = "=\"></script><img src=x onerror=alert(1)>\u{1b}[2J\r\u{202e}";
 
@@ -20,11 +22,15 @@ fn written(write: impl FnOnce(&Path) -> io::Result<()>) -> String {
     fs::read_to_string(path).unwrap()
 }
 
-/// Leaves a page's style sheet, its script and their checksums out of the snapshots in `test`.
-fn without_assets(test: impl FnOnce()) {
-    let mut settings = insta::Settings::clone_current();
-    settings.add_filter("(?s)<style>.*</style>", "[style]");
-    settings.add_filter(r#"(?s)<script type="module">.*</script>"#, "[script]");
-    settings.add_filter("sha256-[^']+", "[checksum]");
-    settings.bind(test);
+/// A page without its style sheet, its script and their checksums.
+fn without_assets(mut page: String) -> String {
+    for (asset, stand_in) in [
+        ("(?s)<style>.*</style>", "[style]"),
+        (r#"(?s)<script type="module">.*</script>"#, "[script]"),
+        ("sha256-[^']+", "[checksum]"),
+    ] {
+        let asset = Regex::new(asset).unwrap();
+        page = asset.replace_all(&page, stand_in).into_owned();
+    }
+    page
 }

@@ -66,7 +66,7 @@ fn a_small_plan() {
         estimate: Some("6 calls"),
         ..plan(&example.rows())
     });
-    without_assets(|| assert_snapshot!(page));
+    assert_snapshot!(without_assets(page));
 }
 
 #[test]

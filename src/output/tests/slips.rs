@@ -25,7 +25,7 @@ fn slips_are_named_escaped_and_in_class_order() {
         },
     ];
     let page = written(|path| write_slips(path, &slips));
-    without_assets(|| assert_snapshot!(page));
+    assert_snapshot!(without_assets(page));
 }
 
 #[cfg(unix)]

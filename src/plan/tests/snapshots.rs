@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use regex_lite::Regex;
+
 use super::{Case, Planned, ROSTER, schemas_file};
 use crate::model::Role;
 
@@ -23,13 +25,14 @@ fn outline(planned: &Planned) -> String {
     for refusal in &planned.plan.refusals {
         writeln!(text, "refusal: {refusal}").unwrap();
     }
-    text
+    // The files lie in a temporary folder.
+    let path = Regex::new(r"\S*[/\\](\d\.csv)").unwrap();
+    path.replace_all(&text, "$1").into_owned()
 }
 
 macro_rules! assert_plan {
     ($planned:expr) => {
-        // The files lie in a temporary folder.
-        insta::with_settings!({filters => [(r"\S*[/\\](\d\.csv)", "$1")], omit_expression => true}, {
+        insta::with_settings!({omit_expression => true}, {
             insta::assert_snapshot!(outline(&$planned));
         })
     };

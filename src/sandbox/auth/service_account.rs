@@ -9,7 +9,8 @@ use aws_lc_rs::encoding::AsDer;
 use aws_lc_rs::rsa::{KeyPair, KeySize};
 use aws_lc_rs::signature::{KeyPair as _, RSA_PKCS1_2048_8192_SHA256, UnparsedPublicKey};
 use base64::Engine;
-use base64::engine::general_purpose::{STANDARD, URL_SAFE_NO_PAD};
+use base64::engine::general_purpose::URL_SAFE_NO_PAD;
+use pem::{EncodeConfig, LineEnding, Pem};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
@@ -99,20 +100,15 @@ fn decode_json<T: DeserializeOwned>(jwt_part: &str) -> Option<T> {
 
 fn to_pem(key: &KeyPair) -> anyhow::Result<String> {
     let der = key.as_der().ok().context("encoding an RSA key")?;
-    let mut pem = String::from("-----BEGIN PRIVATE KEY-----\n");
-    // 48 bytes make one line of 64 characters.
-    for bytes in der.as_ref().chunks(48) {
-        pem += &STANDARD.encode(bytes);
-        pem += "\n";
-    }
-    pem += "-----END PRIVATE KEY-----\n";
-    Ok(pem)
+    let config = EncodeConfig::new().set_line_ending(LineEnding::LF);
+    Ok(pem::encode_config(
+        &Pem::new("PRIVATE KEY", der.as_ref()),
+        config,
+    ))
 }
 
 fn read_key(key_file: &str) -> Option<KeyPair> {
     let file: Value = serde_json::from_str(key_file).ok()?;
-    let pem = file["private_key"].as_str()?;
-    let encoded: String = pem.lines().filter(|line| !line.starts_with('-')).collect();
-    let der = STANDARD.decode(encoded).ok()?;
-    KeyPair::from_pkcs8(&der).ok()
+    let pem = pem::parse(file["private_key"].as_str()?).ok()?;
+    KeyPair::from_pkcs8(pem.contents()).ok()
 }

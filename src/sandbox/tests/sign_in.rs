@@ -1,8 +1,9 @@
 //! OAuth, and users' own passwords.
 
+use aws_lc_rs::rand::SystemRandom;
+use aws_lc_rs::signature::{RSA_PKCS1_SHA256, RsaKeyPair};
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
-use jsonwebtoken::{Algorithm, EncodingKey, Header};
 use serde_json::{Value, json};
 use sha_crypt::{PasswordHasher, ShaCrypt};
 use sha2::{Digest, Sha256};
@@ -21,8 +22,8 @@ fn signed_assertion(client: &Client) -> String {
     let dir = tempfile::tempdir().unwrap();
     let (key_file, _) = client.sandbox.write_credentials(dir.path()).unwrap();
     let file: Value = serde_json::from_slice(&std::fs::read(key_file).unwrap()).unwrap();
-    let pem = file["private_key"].as_str().unwrap();
-    let key = EncodingKey::from_rsa_pem(pem.as_bytes()).unwrap();
+    let pem = pem::parse(file["private_key"].as_str().unwrap()).unwrap();
+    let key = RsaKeyPair::from_pkcs8(pem.contents()).unwrap();
     let now = jiff::Timestamp::now().as_second();
     let claims = json!({
         "iss": file["client_email"],
@@ -31,7 +32,19 @@ fn signed_assertion(client: &Client) -> String {
         "iat": now,
         "exp": now + 3600,
     });
-    jsonwebtoken::encode(&Header::new(Algorithm::RS256), &claims, &key).unwrap()
+    let parts = [json!({"alg": "RS256"}), claims];
+    let text = parts
+        .map(|part| URL_SAFE_NO_PAD.encode(part.to_string()))
+        .join(".");
+    let mut signature = vec![0; key.public_modulus_len()];
+    key.sign(
+        &RSA_PKCS1_SHA256,
+        &SystemRandom::new(),
+        text.as_bytes(),
+        &mut signature,
+    )
+    .unwrap();
+    format!("{text}.{}", URL_SAFE_NO_PAD.encode(signature))
 }
 
 fn exchange_assertion(client: &Client, jwt: &str) -> Value {
